@@ -1,0 +1,1 @@
+//! The file formats of roundsym: bytes to syntax trees with spans.

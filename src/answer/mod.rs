@@ -1,0 +1,13 @@
+//! The answers to questions, in the user's own names. Plain data.
+
+mod counterexample;
+mod family;
+mod group;
+mod verdict;
+
+pub use counterexample::{Counterexample, Mismatch, Trace};
+pub use family::{Argument, Family, Segment};
+pub use group::{Group, GroupShape};
+pub use verdict::{
+    Cell, Checked, Limit, Mapping, Method, Proof, Reordering, Subject, Unknown, Verdict,
+};

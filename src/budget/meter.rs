@@ -1,0 +1,173 @@
+//! Counts a job's work and stops it when the budget is spent.
+//!
+//! Work is counted in ticks of roughly ten nanoseconds, which depend on the query alone and not on
+//! the machine. Whatever the engine decides by ticks is therefore reproducible.
+
+use super::turns::Turns;
+use super::{Budget, Listener, Progress};
+use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+/// Why a computation ended without its result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Time,
+    Memory,
+    Cancelled,
+    /// Another job of a race got there first, or a bounded attempt used up its ticks.
+    Overtaken,
+    /// This method cannot answer, for the reason given. Another one may.
+    GaveUp(String),
+    /// Two independent computations disagree, so there is a bug and no verdict.
+    Inconsistent(String),
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Stop::Time => f.write_str("the time ran out"),
+            Stop::Memory => f.write_str("the memory limit was reached"),
+            Stop::Cancelled | Stop::Overtaken => f.write_str("the check was cancelled"),
+            Stop::GaveUp(reason) => f.write_str(reason),
+            Stop::Inconsistent(what) => write!(f, "internal error, please report it: {what}"),
+        }
+    }
+}
+
+pub(crate) type Work<T> = Result<T, Stop>;
+
+/// Ticks between two looks at the clock, the memory and the other jobs.
+const QUANTUM: u64 = 100_000;
+
+/// What all jobs of one question share.
+pub(super) struct Shared {
+    budget: Budget,
+    deadline: Option<Instant>,
+    listener: Option<Listener>,
+    tried: Mutex<Vec<&'static str>>,
+    pub(super) turns: Turns,
+}
+
+/// One job's view of the budget. Once stopped, it stays stopped.
+pub(crate) struct Meter {
+    pub(super) shared: Arc<Shared>,
+    /// The job stops when its clock passes any of these.
+    pub(super) finish_lines: Vec<Arc<AtomicU64>>,
+    pub(super) clock: Cell<u64>,
+    next_look: Cell<u64>,
+    stopped: RefCell<Option<Stop>>,
+}
+
+impl Meter {
+    pub fn new(budget: &Budget, listener: Option<Listener>) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let shared = Shared {
+            budget: budget.clone(),
+            deadline: budget.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            listener,
+            tried: Mutex::default(),
+            turns: Turns::new(budget.threads.unwrap_or_else(cores)),
+        };
+        Self::starting_at(Arc::new(shared), Vec::new(), 0)
+    }
+
+    pub(super) fn starting_at(shared: Arc<Shared>, lines: Vec<Arc<AtomicU64>>, clock: u64) -> Self {
+        let (clock, next_look) = (Cell::new(clock), Cell::new(clock));
+        Self { shared, finish_lines: lines, clock, next_look, stopped: RefCell::new(None) }
+    }
+
+    /// Counts work without stopping for it; the next [`Self::spend`] will.
+    pub fn charge(&self, ticks: usize) {
+        self.clock.set(self.clock.get() + ticks as u64);
+    }
+
+    #[inline]
+    pub fn spend(&self, ticks: usize) -> Work<()> {
+        self.charge(ticks);
+        if self.clock.get() < self.next_look.get() { Ok(()) } else { self.look() }
+    }
+
+    pub fn memory_limit(&self) -> usize {
+        self.shared.budget.max_memory_mib.saturating_mul(1 << 20)
+    }
+
+    /// Fails if allocating `bytes` more would pass the memory limit.
+    pub fn reserve(&self, bytes: usize) -> Work<()> {
+        let resident = memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem);
+        if resident.saturating_add(bytes) > self.memory_limit() {
+            Err(Stop::Memory)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Runs `job` for at most about `ticks`. `None` if it needs more, or gives up.
+    pub fn attempt<T>(&self, ticks: u64, job: impl FnOnce(&Meter) -> Work<T>) -> Work<Option<T>> {
+        let end = self.clock.get().saturating_add(ticks);
+        let mut lines = self.finish_lines.clone();
+        lines.push(Arc::new(AtomicU64::new(end)));
+        let bounded = Self::starting_at(self.shared.clone(), lines, self.clock.get());
+        bounded.next_look.set(self.next_look.get().min(end));
+        let result = job(&bounded);
+        self.clock.set(bounded.clock.get());
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(Stop::Overtaken | Stop::GaveUp(_)) => self.look().map(|()| None),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// Tells the progress listener what is going on, and keeps it for an `unknown`.
+    pub fn announce(&self, k: Option<usize>, activity: &'static str) {
+        let mut tried = self.shared.tried.lock().expect("no job panics with the lock held");
+        if !tried.contains(&activity) {
+            tried.push(activity);
+        }
+        drop(tried);
+        if let Some(listener) = &self.shared.listener {
+            listener(&Progress { k, activity: activity.to_owned() });
+        }
+    }
+
+    /// Everything that was announced, sorted so that scheduling does not show.
+    pub fn tried(&self) -> Vec<String> {
+        let tried = self.shared.tried.lock().expect("no job panics with the lock held");
+        let mut activities: Vec<String> = tried.iter().map(|&text| text.to_owned()).collect();
+        activities.sort();
+        activities
+    }
+
+    #[cold]
+    pub(super) fn look(&self) -> Work<()> {
+        if let Some(stop) = self.stopped.borrow().clone() {
+            return Err(stop);
+        }
+        self.shared.turns.give_way(self.clock.get());
+        let result = self.check_limits();
+        match &result {
+            Ok(()) => self.next_look.set(self.clock.get() + QUANTUM),
+            Err(stop) => {
+                self.next_look.set(0);
+                self.stopped.replace(Some(stop.clone()));
+            }
+        }
+        result
+    }
+
+    fn check_limits(&self) -> Work<()> {
+        let passed = |line: &Arc<AtomicU64>| self.clock.get() > line.load(Ordering::Relaxed);
+        if self.finish_lines.iter().any(passed) {
+            return Err(Stop::Overtaken);
+        }
+        if self.shared.budget.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Stop::Cancelled);
+        }
+        if self.shared.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Stop::Time);
+        }
+        self.reserve(0)
+    }
+}

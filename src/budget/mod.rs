@@ -1,0 +1,49 @@
+//! Limits on time, memory and threads, and running jobs side by side within them.
+
+mod meter;
+mod race;
+mod subprocess;
+mod turns;
+
+pub(crate) use meter::{Meter, Stop, Work};
+pub(crate) use race::{Race, race};
+pub(crate) use subprocess::{Finished, find_program, run_program};
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+/// What a question may cost. Running out gives [`Verdict::Unknown`](crate::Verdict::Unknown).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Budget {
+    /// Wall-clock time for one question. None by default.
+    pub timeout: Option<Duration>,
+    /// Resident memory of the whole process, in MiB. 4096 by default.
+    pub max_memory_mib: usize,
+    /// The longest round that a search for k tries. By default 128, or twice the number of
+    /// processes if that is more.
+    pub max_k: Option<usize>,
+    /// How many threads compute at a time; by default one a core. Answers do not depend on it.
+    pub threads: Option<usize>,
+    /// Set this from another thread to stop the question.
+    pub cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { timeout: None, max_memory_mib: 4096, max_k: None, threads: None, cancel: None }
+    }
+}
+
+/// What the engine is doing, for a progress display.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The round length that is being checked.
+    pub k: Option<usize>,
+    /// The current step in a few words. The wording may change between releases.
+    pub activity: String,
+}
+
+pub(crate) type Listener = Arc<dyn Fn(&Progress) + Send + Sync>;

@@ -1,0 +1,113 @@
+//! Runs jobs side by side, with an outcome that does not depend on the scheduler.
+//!
+//! The winner is the job that settles the matter in the fewest ticks, not the one that happens to
+//! return first. Each other job goes on until its own clock shows that it cannot win.
+
+use super::turns::Turns;
+use super::{Meter, Stop, Work};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// Room for the recursion of the SAT solver and of decision trees.
+const STACK_BYTES: usize = 32 << 20;
+
+pub(crate) enum Race<T> {
+    /// The index and result of the job that settled the matter.
+    Won(usize, T),
+    /// No job settled it; these are all the results.
+    Open(Vec<Work<T>>),
+}
+
+impl<T> Race<T> {
+    /// The winner's result, or else the most telling reason why there is none.
+    pub fn winner(self) -> Work<T> {
+        match self {
+            Race::Won(_, result) => Ok(result),
+            Race::Open(results) => Err(gravest(results.into_iter().filter_map(Result::err))),
+        }
+    }
+}
+
+fn gravest(stops: impl Iterator<Item = Stop>) -> Stop {
+    let rank = |stop: &Stop| match stop {
+        Stop::Inconsistent(_) => 0,
+        Stop::Overtaken => 1,
+        Stop::Cancelled => 2,
+        Stop::Time => 3,
+        Stop::Memory => 4,
+        Stop::GaveUp(_) => 5,
+    };
+    stops.min_by_key(rank).unwrap_or_else(|| Stop::GaveUp("no method applies".into()))
+}
+
+/// Gives a turn back even if its job panics, so that the panic surfaces instead of a deadlock.
+struct Turn<'t>(&'t Turns);
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        self.0.release();
+    }
+}
+
+/// Runs `job(i, meter)` for each of `handicaps`, with that many ticks already on its clock.
+pub(crate) fn race<T: Send>(
+    meter: &Meter,
+    handicaps: &[u64],
+    job: impl Fn(usize, &Meter) -> Work<T> + Sync,
+    settles: impl Fn(&T) -> bool + Sync,
+) -> Work<Race<T>> {
+    let mut finishes = if let [_] = handicaps {
+        vec![(job(0, meter), meter.clock.get())]
+    } else {
+        run_side_by_side(meter, handicaps, &job, &settles)?
+    };
+    let decisive = |index: &usize| is_decisive(&finishes[*index].0, &settles);
+    let winner = (0..finishes.len()).filter(decisive).min_by_key(|&index| finishes[index].1);
+    let last = finishes.iter().map(|&(_, clock)| clock).max().unwrap_or(meter.clock.get());
+    meter.clock.set(winner.map_or(last, |index| finishes[index].1));
+    Ok(match winner {
+        Some(index) => Race::Won(index, finishes.swap_remove(index).0?),
+        None => Race::Open(finishes.into_iter().map(|(result, _)| result).collect()),
+    })
+}
+
+fn is_decisive<T>(result: &Work<T>, settles: impl Fn(&T) -> bool) -> bool {
+    match result {
+        Ok(value) => settles(value),
+        Err(stop) => matches!(stop, Stop::Inconsistent(_)),
+    }
+}
+
+/// Each job's result, and its clock at the end.
+fn run_side_by_side<T: Send>(
+    meter: &Meter,
+    handicaps: &[u64],
+    job: &(impl Fn(usize, &Meter) -> Work<T> + Sync),
+    settles: &(impl Fn(&T) -> bool + Sync),
+) -> Work<Vec<(Work<T>, u64)>> {
+    if handicaps.is_empty() {
+        return Ok(Vec::new());
+    }
+    // A thread for each job, since a job that never ends must not keep the others from starting.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(handicaps.len()).stack_size(STACK_BYTES);
+    let pool = pool.build().map_err(|error| Stop::GaveUp(format!("no more threads: {error}")))?;
+    let (shared, start) = (&meter.shared, meter.clock.get());
+    let finish_line = Arc::new(AtomicU64::new(u64::MAX));
+    let lines = [&meter.finish_lines[..], std::slice::from_ref(&finish_line)].concat();
+    let places: Vec<(u64, u64)> =
+        handicaps.iter().map(|handicap| shared.turns.enqueue(start + handicap)).collect();
+    shared.turns.release();
+    let finishes = pool.broadcast(|thread| {
+        let place = places[thread.index()];
+        shared.turns.wait_for(place);
+        let _turn = Turn(&shared.turns);
+        let own = Meter::starting_at(shared.clone(), lines.clone(), place.0);
+        let result = own.look().and_then(|()| job(thread.index(), &own));
+        if is_decisive(&result, settles) {
+            finish_line.fetch_min(own.clock.get(), Ordering::Relaxed);
+        }
+        (result, own.clock.get())
+    });
+    shared.turns.wait_for(shared.turns.enqueue(start));
+    Ok(finishes)
+}

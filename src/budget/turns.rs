@@ -1,0 +1,64 @@
+//! Lets a fixed number of jobs compute at a time: those that have done the least work.
+
+use std::collections::BTreeSet;
+use std::sync::{Condvar, Mutex, MutexGuard};
+
+pub(super) struct Turns {
+    queue: Mutex<Queue>,
+    changed: Condvar,
+}
+
+struct Queue {
+    free: usize,
+    /// The clock of each waiting job, and a ticket that tells equal clocks apart.
+    waiting: BTreeSet<(u64, u64)>,
+    tickets: u64,
+}
+
+/// How far a job may run ahead of a waiting one. Switching more often would cool the caches.
+const LEAD: u64 = 1_000_000;
+
+impl Turns {
+    /// The calling thread has the first turn.
+    pub fn new(threads: usize) -> Self {
+        let queue = Queue { free: threads.max(1) - 1, waiting: BTreeSet::new(), tickets: 0 };
+        Self { queue: Mutex::new(queue), changed: Condvar::new() }
+    }
+
+    /// Joins the queue without waiting yet, so that jobs start in the order of their clocks.
+    pub fn enqueue(&self, clock: u64) -> (u64, u64) {
+        let mut queue = self.lock();
+        queue.tickets += 1;
+        let place = (clock, queue.tickets);
+        queue.waiting.insert(place);
+        place
+    }
+
+    pub fn wait_for(&self, place: (u64, u64)) {
+        let blocked = |queue: &mut Queue| queue.free == 0 || queue.waiting.first() != Some(&place);
+        let waited = self.changed.wait_while(self.lock(), blocked);
+        let mut queue = waited.expect("no job panics with the lock held");
+        queue.waiting.remove(&place);
+        queue.free -= 1;
+        self.changed.notify_all();
+    }
+
+    pub fn release(&self) {
+        self.lock().free += 1;
+        self.changed.notify_all();
+    }
+
+    /// Hands the turn to a job that is well behind `clock`, if one is waiting.
+    pub fn give_way(&self, clock: u64) {
+        let behind = self.lock().waiting.first().is_some_and(|&(other, _)| other + LEAD < clock);
+        if behind {
+            let place = self.enqueue(clock);
+            self.release();
+            self.wait_for(place);
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().expect("no job panics with the lock held")
+    }
+}

@@ -1,0 +1,15 @@
+//! Symmetry and simulation of transducers, up to reordering within rounds.
+
+mod answer;
+mod budget;
+mod error;
+mod logic;
+mod model;
+
+pub use answer::{
+    Argument, Cell, Checked, Counterexample, Family, Group, GroupShape, Limit, Mapping, Method,
+    Mismatch, Proof, Reordering, Segment, Subject, Trace, Unknown, Verdict,
+};
+pub use budget::{Budget, Progress};
+pub use error::{Error, ErrorKind};
+pub use model::{Letter, Machine, Mode, Modes, Permutation};

@@ -1,0 +1,12 @@
+//! Boolean functions as and-inverter graphs, and a SAT solver for them. Knows no machine.
+
+mod aig;
+mod arithmetic;
+mod sat;
+
+pub(crate) use aig::{Aig, Lit};
+pub(crate) use arithmetic::{bits_for, from_bits, to_bits};
+pub(crate) use sat::Sat;
+
+/// A letter, a state or a choice. Numbers have their lowest bit first.
+pub(crate) type Bits = Vec<bool>;

@@ -1,0 +1,178 @@
+//! A machine as a circuit. Its traces are the words of inputs and outputs along runs that begin in
+//! a start state, take only allowed steps, and end in an accepting state.
+
+use super::Alphabet;
+use crate::logic::{Aig, Bits, Lit};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Latch {
+    pub name: String,
+    /// A leaf.
+    pub value: Lit,
+    pub next: Lit,
+    /// `None` if it may start with either value, as far as [`Circuit::start`] allows.
+    pub initial: Option<bool>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Circuit {
+    pub aig: Aig,
+    pub inputs: Alphabet,
+    pub outputs: Alphabet,
+    /// Leaves, one for each bit of an input letter.
+    pub input_bits: Vec<Lit>,
+    pub output_bits: Vec<Lit>,
+    /// Leaves that the machine picks in each step, unseen. Without any, steps are deterministic.
+    pub choices: Vec<Lit>,
+    pub latches: Vec<Latch>,
+    /// A start state has each latch's `initial` value, and satisfies this for some `seeds`.
+    pub start: Lit,
+    /// Leaves that only `start` reads.
+    pub seeds: Vec<Lit>,
+    /// Over latches, inputs and choices. False wherever the input or output bits code no letter.
+    pub allowed: Lit,
+    /// Over latches. True unless an assumption is built in.
+    pub accepting: Lit,
+}
+
+/// One step of a circuit, in terms of some graph's literals, or of simulated values.
+#[derive(Clone, Debug)]
+pub(crate) struct Step<T = Lit> {
+    pub next: Vec<T>,
+    pub output: Vec<T>,
+    pub allowed: T,
+}
+
+impl Circuit {
+    /// A circuit with input leaves and nothing else: no latches, and output bits that are all low.
+    pub fn new(inputs: Alphabet, outputs: Alphabet) -> Self {
+        let mut aig = Aig::default();
+        let input_bits = aig.leaves(inputs.width());
+        let allowed = match inputs.is_signals {
+            true => Lit::TRUE,
+            false => aig.is_below(&input_bits, inputs.symbols.len()),
+        };
+        Self {
+            aig,
+            input_bits,
+            output_bits: vec![Lit::FALSE; outputs.width()],
+            inputs,
+            outputs,
+            choices: Vec::new(),
+            latches: Vec::new(),
+            start: Lit::TRUE,
+            seeds: Vec::new(),
+            allowed,
+            accepting: Lit::TRUE,
+        }
+    }
+
+    /// Adds a latch that keeps its value until its `next` is set, and returns that value.
+    pub fn add_latch(&mut self, name: impl Into<String>, initial: Option<bool>) -> Lit {
+        let value = self.aig.leaf();
+        self.latches.push(Latch { name: name.into(), value, next: value, initial });
+        value
+    }
+
+    pub fn add_choices(&mut self, count: usize) -> Vec<Lit> {
+        let fresh = self.aig.leaves(count);
+        self.choices.extend(&fresh);
+        fresh
+    }
+
+    /// Sets `next` of consecutive latches.
+    pub fn set_next(&mut self, first: usize, next: &[Lit]) {
+        for (latch, &next) in self.latches[first..].iter_mut().zip(next) {
+            latch.next = next;
+        }
+    }
+
+    /// Allows only those steps in which `condition` holds.
+    pub fn constrain(&mut self, condition: Lit) {
+        self.allowed = self.aig.and(self.allowed, condition);
+    }
+
+    pub fn state(&self) -> Vec<Lit> {
+        self.latches.iter().map(|latch| latch.value).collect()
+    }
+
+    pub fn next_state(&self) -> Vec<Lit> {
+        self.latches.iter().map(|latch| latch.next).collect()
+    }
+
+    /// The start state, if the initial values show that there is exactly one.
+    pub fn only_start(&self) -> Option<Bits> {
+        let state: Option<Bits> = self.latches.iter().map(|latch| latch.initial).collect();
+        state.filter(|_| self.start == Lit::TRUE)
+    }
+
+    /// Builds one step of this circuit in `aig`.
+    pub fn step(&self, aig: &mut Aig, state: &[Lit], input: &[Lit], choice: &[Lit]) -> Step {
+        let leaves =
+            self.state().into_iter().chain(self.input_bits.iter().chain(&self.choices).copied());
+        let values = state.iter().chain(input).chain(choice).copied();
+        let roots = [&self.next_state()[..], &self.output_bits, &[self.allowed]].concat();
+        let mut next = aig.embed(&self.aig, leaves.zip(values), &roots);
+        let allowed = next.pop().expect("`allowed` is the last root");
+        let output = next.split_off(self.latches.len());
+        Step { next, output, allowed }
+    }
+
+    /// A condition in `aig` that some value of `seeds` meets exactly if `state` is a start state.
+    pub fn starts_in(&self, aig: &mut Aig, state: &[Lit], seeds: &[Lit]) -> Lit {
+        let leaves = self.state().into_iter().chain(self.seeds.iter().copied());
+        let values = state.iter().chain(seeds).copied();
+        let condition = aig.embed(&self.aig, leaves.zip(values), &[self.start]);
+        let initial = self.latches.iter().zip(state).filter_map(|(l, v)| Some(v.is(l.initial?)));
+        aig.all(initial.chain(condition))
+    }
+
+    /// Any start state, as constants and fresh leaves of `aig`, with the condition on these.
+    pub fn any_start(&self, aig: &mut Aig) -> (Vec<Lit>, Lit) {
+        let value = |latch: &Latch| latch.initial.map_or_else(|| aig.leaf(), Lit::constant);
+        let state: Vec<Lit> = self.latches.iter().map(value).collect();
+        let seeds = aig.leaves(self.seeds.len());
+        let condition = self.starts_in(aig, &state, &seeds);
+        (state, condition)
+    }
+
+    pub fn accepts_in(&self, aig: &mut Aig, state: &[Lit]) -> Lit {
+        let bindings = self.state().into_iter().zip(state.iter().copied());
+        aig.embed(&self.aig, bindings, &[self.accepting])[0]
+    }
+
+    /// Appends the latches and seeds of `part`, with its start and acceptance conditions, and
+    /// returns the new latches' values. The caller sets their `next`.
+    pub fn adopt_state(&mut self, part: &Circuit) -> Vec<Lit> {
+        let state: Vec<Lit> =
+            part.latches.iter().map(|latch| self.add_latch(&latch.name, latch.initial)).collect();
+        let seeds = self.aig.leaves(part.seeds.len());
+        let leaves = part.state().into_iter().chain(part.seeds.iter().copied());
+        let values = state.iter().chain(&seeds).copied();
+        let conditions =
+            self.aig.embed(&part.aig, leaves.zip(values), &[part.start, part.accepting]);
+        self.start = self.aig.and(self.start, conditions[0]);
+        self.accepting = self.aig.and(self.accepting, conditions[1]);
+        self.seeds.extend(seeds);
+        state
+    }
+
+    /// Runs a copy of `part` inside this circuit, reading `input`, and returns its output bits.
+    /// Its latches, choices and seeds come after the present ones, in their own order.
+    pub fn include(&mut self, part: &Circuit, input: &[Lit]) -> Vec<Lit> {
+        let first = self.latches.len();
+        let state = self.adopt_state(part);
+        let choice = self.add_choices(part.choices.len());
+        let step = part.step(&mut self.aig, &state, input, &choice);
+        self.set_next(first, &step.next);
+        self.constrain(step.allowed);
+        step.output
+    }
+
+    /// The traces of this circuit whose input word the acceptor `assumption` has as well.
+    pub fn assuming(&self, assumption: &Circuit) -> Circuit {
+        let mut product = self.clone();
+        product.include(assumption, &self.input_bits);
+        product
+    }
+}

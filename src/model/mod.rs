@@ -1,0 +1,20 @@
+//! The one form that every machine takes, whatever file it came from.
+
+mod alphabet;
+mod circuit;
+mod machine;
+mod mode;
+mod permutation;
+mod processes;
+mod simulator;
+mod unify;
+
+pub use alphabet::Letter;
+pub(crate) use alphabet::{Alphabet, IdBus, Port, Symbol, listing};
+pub(crate) use circuit::{Circuit, Latch, Step};
+pub use machine::Machine;
+pub use mode::{Mode, Modes};
+pub use permutation::Permutation;
+pub(crate) use processes::processes;
+pub(crate) use simulator::{Run, Simulator, broadcast, lane};
+pub(crate) use unify::unify;
