@@ -5,6 +5,7 @@ mod budget;
 mod error;
 mod logic;
 mod model;
+mod symbolic;
 
 pub use answer::{
     Argument, Cell, Checked, Counterexample, Family, Group, GroupShape, Limit, Mapping, Method,

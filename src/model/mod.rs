@@ -2,6 +2,7 @@
 
 mod alphabet;
 mod circuit;
+mod derived;
 mod machine;
 mod mode;
 mod permutation;

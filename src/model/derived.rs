@@ -1,0 +1,78 @@
+//! Circuits and facts that the engine derives from a circuit.
+
+use super::{Alphabet, Circuit, Port, Symbol};
+use crate::logic::Lit;
+
+impl Alphabet {
+    /// Nameless signals that only say which process each belongs to, for the variable order.
+    pub fn anonymous(processes: impl IntoIterator<Item = Option<usize>>) -> Self {
+        let port = |process| Port { family: String::new(), process };
+        let symbol =
+            |process: Option<usize>| Symbol { name: String::new(), port: process.map(port) };
+        Self::of_signals(processes.into_iter().map(symbol).collect())
+    }
+
+    pub fn bit_processes(&self) -> impl Iterator<Item = Option<usize>> + Clone {
+        (0..self.width()).map(|bit| self.process_of_bit(bit))
+    }
+}
+
+impl Circuit {
+    /// Two circuits in one graph, reading the same inputs: the whole, which has the outputs of
+    /// both, and each of the two alone. All three use the same literals.
+    pub fn side_by_side(left: &Circuit, right: &Circuit) -> (Circuit, [Circuit; 2]) {
+        let outputs = left.outputs.bit_processes().chain(right.outputs.bit_processes());
+        let mut joint = Circuit::new(left.inputs.clone(), Alphabet::anonymous(outputs));
+        let mut parts = [left, right].map(|part| {
+            let mut alone = Circuit::new(part.inputs.clone(), part.outputs.clone());
+            alone.aig = std::mem::take(&mut joint.aig);
+            alone.output_bits = alone.include(part, &joint.input_bits);
+            joint.aig = std::mem::take(&mut alone.aig);
+            alone
+        });
+        let [left, right] = &parts;
+        joint.output_bits = [&left.output_bits[..], &right.output_bits].concat();
+        joint.choices = [&left.choices[..], &right.choices].concat();
+        joint.latches = [&left.latches[..], &right.latches].concat();
+        joint.seeds = [&left.seeds[..], &right.seeds].concat();
+        joint.start = joint.aig.and(left.start, right.start);
+        joint.allowed = joint.aig.and(left.allowed, right.allowed);
+        joint.accepting = joint.aig.and(left.accepting, right.accepting);
+        for part in &mut parts {
+            part.aig = joint.aig.clone();
+        }
+        (joint, parts)
+    }
+
+    /// The same literals, and after the other latches one that stores each output bit.
+    pub fn with_outputs_latched(&self) -> Circuit {
+        let mut latched = self.clone();
+        for _ in &self.output_bits {
+            latched.add_latch("", Some(false));
+        }
+        latched.set_next(self.latches.len(), &self.output_bits);
+        latched
+    }
+
+    /// For each latch, whether no input or choice can ever influence it.
+    pub fn autonomous_latches(&self) -> Vec<bool> {
+        let mut readers: Vec<Vec<u32>> = vec![Vec::new(); self.aig.node_count()];
+        for node in 0..readers.len() {
+            for operand in self.aig.gate(node).into_iter().flatten() {
+                readers[operand.node()].push(node as u32);
+            }
+        }
+        for latch in &self.latches {
+            readers[latch.next.node()].push(latch.value.node() as u32);
+        }
+        let mut influenced = vec![false; readers.len()];
+        let mut pending: Vec<usize> =
+            self.input_bits.iter().chain(&self.choices).copied().map(Lit::node).collect();
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut influenced[node], true) {
+                pending.extend(readers[node].iter().map(|&reader| reader as usize));
+            }
+        }
+        self.latches.iter().map(|latch| !influenced[latch.value.node()]).collect()
+    }
+}

@@ -1,0 +1,104 @@
+//! One step of a circuit, forwards on sets and backwards on single states.
+
+use super::{Assignment, Bdd, Layout, Product, Var};
+use crate::budget::Work;
+use crate::logic::{Aig, Lit};
+use crate::model::{Circuit, Run};
+use rustc_hash::FxHashMap;
+
+/// The prepared steps are dropped when together they have more nodes than this.
+const CACHED_NODES: usize = 4_000_000;
+
+/// Sets are over the latches' present values. They may mention origin variables too, which stay.
+pub(crate) struct Stepper<'a> {
+    layout: &'a Layout<'a>,
+    circuit: &'a Circuit,
+    /// Latches that no input can influence, such as a slot counter.
+    autonomous: Vec<bool>,
+    /// A step for each combination of autonomous latches that was found constant in a set. A step
+    /// of one slot is far smaller than the step of all slots, however they are coded and ordered.
+    prepared: FxHashMap<Vec<Option<bool>>, Product>,
+    prepared_nodes: usize,
+}
+
+impl<'a> Stepper<'a> {
+    pub fn new(layout: &'a Layout<'a>, circuit: &'a Circuit) -> Self {
+        let autonomous = circuit.autonomous_latches();
+        Self { layout, circuit, autonomous, prepared: FxHashMap::default(), prepared_nodes: 0 }
+    }
+
+    pub fn image(&mut self, set: &Bdd) -> Work<Bdd> {
+        let (layout, latches) = (self.layout, &self.circuit.latches);
+        if set.is_empty() {
+            return Ok(set.clone());
+        }
+        let constants = self.constants(set);
+        if !self.prepared.contains_key(&constants) {
+            let parts = layout.transition_from(self.circuit, self.functions(&constants)?)?;
+            let step = Product::new(&layout.space, parts, &layout.now(latches), &self.free())?;
+            if self.prepared_nodes > CACHED_NODES {
+                self.prepared.clear();
+                self.prepared_nodes = 0;
+            }
+            self.prepared_nodes += step.size() + constants.len();
+            self.prepared.insert(constants.clone(), step);
+        }
+        let successors = self.prepared[&constants].apply(&layout.space, set)?;
+        Ok(layout.space.rename(&successors, &layout.next(latches), &layout.now(latches)))
+    }
+
+    /// A run that is in `layers[t]` before step `t` and ends in the state `last`, with few inputs
+    /// high. `last` must be in the image of the last layer, and each layer in that of the previous.
+    pub fn run_to(&self, layers: &[Bdd], last: &[bool]) -> Work<Run> {
+        let mut run = Run { start: last.to_vec(), ..Run::default() };
+        for layer in layers.iter().rev() {
+            let step = self.step_into(layer, &run.start)?;
+            run.start = self.layout.values(&step, &self.circuit.state());
+            run.inputs.push(self.layout.values(&step, &self.circuit.input_bits));
+            run.choices.push(self.layout.values(&step, &self.circuit.choices));
+        }
+        run.inputs.reverse();
+        run.choices.reverse();
+        Ok(run)
+    }
+
+    fn step_into(&self, layer: &Bdd, target: &[bool]) -> Work<Assignment> {
+        let mut parts = self.functions(&self.constants(layer))?;
+        for (function, _) in parts.iter_mut().zip(target).filter(|(_, high)| !**high) {
+            *function = function.not();
+        }
+        Ok(self.layout.space.product(layer, parts, &[])?.pick(false))
+    }
+
+    fn free(&self) -> Vec<Var> {
+        self.layout.variables(&[&self.circuit.input_bits[..], &self.circuit.choices].concat())
+    }
+
+    fn constants(&self, set: &Bdd) -> Vec<Option<bool>> {
+        self.layout.space.meter.charge(set.size());
+        let forced = set.forced();
+        let latches = self.layout.now(&self.circuit.latches).into_iter().zip(&self.autonomous);
+        latches.map(|(var, &autonomous)| forced[var].filter(|_| autonomous)).collect()
+    }
+
+    /// The next-state functions, then conditions for an allowed step, with `constants` put in.
+    /// That is sound on a set in which these latches have these values.
+    fn functions(&self, constants: &[Option<bool>]) -> Work<Vec<Bdd>> {
+        let circuit = self.circuit;
+        self.layout.space.meter.spend(2 * circuit.aig.node_count())?;
+        let mut aig = Aig::default();
+        let leaves =
+            [circuit.state(), circuit.input_bits.clone(), circuit.choices.clone()].concat();
+        let copies = aig.leaves(leaves.len());
+        let value = |(index, &copy): (usize, &Lit)| {
+            constants.get(index).copied().flatten().map_or(copy, Lit::constant)
+        };
+        let bindings = leaves.iter().copied().zip(copies.iter().enumerate().map(value));
+        let roots = [circuit.next_state(), circuit.aig.conjuncts(circuit.allowed)].concat();
+        let roots = aig.embed(&circuit.aig, bindings, &roots);
+        // The copies are the first nodes after the constant.
+        self.layout
+            .space
+            .evaluate(&aig, &roots, |copy| self.layout.variable(leaves[copy.node() - 1]))
+    }
+}

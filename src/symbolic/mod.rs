@@ -1,0 +1,20 @@
+//! Sets of letters and states as BDDs. The only module that names the BDD library.
+
+mod image;
+mod layout;
+mod letters;
+mod order;
+mod product;
+mod reach;
+mod space;
+mod table;
+mod translate;
+
+pub(crate) use image::Stepper;
+pub(crate) use layout::Layout;
+pub(crate) use letters::{input_classes, output_letters};
+pub(crate) use order::{Placed, Style, variable_order};
+pub(crate) use product::Product;
+pub(crate) use reach::{path_to, path_to_output, reachable_as_start};
+pub(crate) use space::{Assignment, Bdd, Space, Var};
+pub(crate) use table::{Cube, Row, Table, tabulate};
