@@ -1,1 +1,21 @@
-//! The file formats of roundsym: bytes to syntax trees with spans.
+//! The file formats of roundsym, from bytes to syntax trees.
+//!
+//! Text passes through [`text::decode`] first. Trees and faults refer to places by byte offset in
+//! the decoded text. No parser panics, recurses deeper than [`MAX_NESTING`], or allocates for what
+//! a header merely claims.
+
+pub mod aiger;
+mod cursor;
+pub mod cycles;
+pub mod expression;
+mod fault;
+mod formula;
+pub mod guard;
+pub mod name;
+pub mod rsm;
+pub mod text;
+pub mod word;
+
+pub use cursor::MAX_NESTING;
+pub use fault::{Fault, Result, Spanned};
+pub use formula::Formula;

@@ -1,0 +1,3 @@
+//! Writes machines and evidence in other tools' formats.
+
+pub(crate) mod aiger;
