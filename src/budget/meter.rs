@@ -58,6 +58,8 @@ pub(crate) struct Meter {
     pub(super) finish_lines: Vec<Arc<AtomicU64>>,
     pub(super) clock: Cell<u64>,
     next_look: Cell<u64>,
+    /// The job's round lengths are its own affair, and would make a progress display jump about.
+    pub(super) background: Cell<bool>,
     stopped: RefCell<Option<Stop>>,
 }
 
@@ -76,7 +78,20 @@ impl Meter {
 
     pub(super) fn starting_at(shared: Arc<Shared>, lines: Vec<Arc<AtomicU64>>, clock: u64) -> Self {
         let (clock, next_look) = (Cell::new(clock), Cell::new(clock));
-        Self { shared, finish_lines: lines, clock, next_look, stopped: RefCell::new(None) }
+        Self {
+            shared,
+            finish_lines: lines,
+            clock,
+            next_look,
+            background: Cell::new(false),
+            stopped: RefCell::new(None),
+        }
+    }
+
+    /// From now on, the progress listener hears nothing of this job.
+    pub fn in_background(&self) -> &Self {
+        self.background.set(true);
+        self
     }
 
     /// Counts work without stopping for it; the next [`Self::spend`] will.
@@ -111,6 +126,7 @@ impl Meter {
         lines.push(Arc::new(AtomicU64::new(end)));
         let bounded = Self::starting_at(self.shared.clone(), lines, self.clock.get());
         bounded.next_look.set(self.next_look.get().min(end));
+        bounded.background.set(self.background.get());
         let result = job(&bounded);
         self.clock.set(bounded.clock.get());
         match result {
@@ -127,7 +143,7 @@ impl Meter {
             tried.push(activity);
         }
         drop(tried);
-        if let Some(listener) = &self.shared.listener {
+        if let Some(listener) = self.shared.listener.as_ref().filter(|_| !self.background.get()) {
             listener(&Progress { k, activity: activity.to_owned() });
         }
     }

@@ -91,7 +91,7 @@ fn run_side_by_side<T: Send>(
     // A thread for each job, since a job that never ends must not keep the others from starting.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(handicaps.len()).stack_size(STACK_BYTES);
     let pool = pool.build().map_err(|error| Stop::GaveUp(format!("no more threads: {error}")))?;
-    let (shared, start) = (&meter.shared, meter.clock.get());
+    let (shared, start, background) = (&meter.shared, meter.clock.get(), meter.background.get());
     let finish_line = Arc::new(AtomicU64::new(u64::MAX));
     let lines = [&meter.finish_lines[..], std::slice::from_ref(&finish_line)].concat();
     let places: Vec<(u64, u64)> =
@@ -102,6 +102,7 @@ fn run_side_by_side<T: Send>(
         shared.turns.wait_for(place);
         let _turn = Turn(&shared.turns);
         let own = Meter::starting_at(shared.clone(), lines.clone(), place.0);
+        own.background.set(background);
         let result = own.look().and_then(|()| job(thread.index(), &own));
         if is_decisive(&result, settles) {
             finish_line.fetch_min(own.clock.get(), Ordering::Relaxed);

@@ -1,7 +1,16 @@
 //! Circuits and facts that the engine derives from a circuit.
 
 use super::{Alphabet, Circuit, Port, Symbol};
-use crate::logic::Lit;
+use crate::budget::{Meter, Work};
+use crate::logic::{Aig, Lit};
+
+/// Several steps of a circuit, in terms of some graph's literals.
+pub(crate) struct Unrolled {
+    pub outputs: Vec<Vec<Lit>>,
+    pub end: Vec<Lit>,
+    /// All of the steps are allowed.
+    pub allowed: Lit,
+}
 
 impl Alphabet {
     /// Nameless signals that only say which process each belongs to, for the variable order.
@@ -18,6 +27,35 @@ impl Alphabet {
 }
 
 impl Circuit {
+    /// Adds a nameless input signal for each of `processes`.
+    pub fn add_inputs(&mut self, processes: impl IntoIterator<Item = Option<usize>>) -> Vec<Lit> {
+        let added = Alphabet::anonymous(processes).symbols;
+        let fresh = self.aig.leaves(added.len());
+        self.inputs.symbols.extend(added);
+        self.input_bits.extend(&fresh);
+        fresh
+    }
+
+    /// Builds one step in `aig` for each of the inputs and choices.
+    pub fn unroll(
+        &self,
+        aig: &mut Aig,
+        state: &[Lit],
+        (inputs, choices): (&[Vec<Lit>], &[Vec<Lit>]),
+        meter: &Meter,
+    ) -> Work<Unrolled> {
+        let (mut end, mut outputs, mut allowed) = (state.to_vec(), Vec::new(), Vec::new());
+        for (input, choice) in inputs.iter().zip(choices) {
+            let before = aig.node_count();
+            let step = self.step(aig, &end, input, choice);
+            meter.spend(50 + self.aig.node_count() + 4 * (aig.node_count() - before))?;
+            end = step.next;
+            outputs.push(step.output);
+            allowed.push(step.allowed);
+        }
+        Ok(Unrolled { outputs, end, allowed: aig.all(allowed) })
+    }
+
     /// Two circuits in one graph, reading the same inputs: the whole, which has the outputs of
     /// both, and each of the two alone. All three use the same literals.
     pub fn side_by_side(left: &Circuit, right: &Circuit) -> (Circuit, [Circuit; 2]) {

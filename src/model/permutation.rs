@@ -1,8 +1,8 @@
 //! Permutations of processes, and their action on circuits.
 
-use super::{Alphabet, Circuit, Port};
+use super::{Alphabet, Circuit, Port, Simulator};
 use crate::error::Error;
-use crate::logic::{Aig, Lit};
+use crate::logic::{Aig, Bits, Lit};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
@@ -67,6 +67,20 @@ impl Permutation {
 
     pub(crate) fn inverse(&self) -> Self {
         Self::from_pairs(self.images.iter().map(|(&from, &to)| (to, from)))
+    }
+
+    /// This permutation, and after it `other`.
+    pub(crate) fn then(&self, other: &Self) -> Self {
+        Self::from_pairs(
+            self.moved().chain(other.moved()).map(|from| (from, other.image(self.image(from)))),
+        )
+    }
+
+    pub(crate) fn act_on_word(&self, alphabet: &Alphabet, word: &[Bits]) -> Vec<Bits> {
+        let mut acting = Circuit::new(alphabet.clone(), alphabet.clone());
+        acting.output_bits = self.act(alphabet, &mut acting.aig, &acting.input_bits);
+        let mut simulator = Simulator::new(&acting);
+        word.iter().map(|letter| simulator.step(&[], letter, &[]).output).collect()
     }
 
     /// The circuit with the trace (π(x), π(y)) for each trace (x, y) of `circuit`, and the same

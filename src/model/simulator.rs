@@ -11,6 +11,14 @@ pub(crate) struct Run {
     pub choices: Vec<Bits>,
 }
 
+impl Run {
+    /// Continues with the steps of `more`, which begins where this run ends.
+    pub fn append(&mut self, more: Run) {
+        self.inputs.extend(more.inputs);
+        self.choices.extend(more.choices);
+    }
+}
+
 /// The same value in every lane.
 pub(crate) fn broadcast(bits: &[bool]) -> Vec<u64> {
     bits.iter().map(|&bit| u64::from(bit).wrapping_neg()).collect()
@@ -28,6 +36,11 @@ pub(crate) struct Simulator<'c> {
 impl<'c> Simulator<'c> {
     pub fn new(circuit: &'c Circuit) -> Self {
         Self { circuit, nodes: vec![0; circuit.aig.node_count()] }
+    }
+
+    /// What a step costs, for the meter.
+    pub fn ticks_per_step(&self) -> usize {
+        20 + self.nodes.len() / 4
     }
 
     /// Choices that `choice` is too short for are left as they were, which at first is low.

@@ -47,6 +47,19 @@ impl<'a> Stepper<'a> {
         Ok(layout.space.rename(&successors, &layout.next(latches), &layout.now(latches)))
     }
 
+    /// The steps from `set`, over origin variables, inputs and present values.
+    pub fn relation(&self, set: &Bdd) -> Work<Bdd> {
+        let (layout, latches) = (self.layout, &self.circuit.latches);
+        let parts = layout.transition_from(self.circuit, self.functions(&self.constants(set))?)?;
+        let steps = layout.space.product(set, parts, &layout.variables(&self.circuit.choices))?;
+        let from = [layout.now(latches), layout.next(latches)].concat();
+        Ok(layout.space.rename(
+            &steps,
+            &from,
+            &[layout.origin(latches), layout.now(latches)].concat(),
+        ))
+    }
+
     /// A run that is in `layers[t]` before step `t` and ends in the state `last`, with few inputs
     /// high. `last` must be in the image of the last layer, and each layer in that of the previous.
     pub fn run_to(&self, layers: &[Bdd], last: &[bool]) -> Work<Run> {
