@@ -1,0 +1,105 @@
+//! Looks for a counterexample among random words. Each is matched exactly, by SAT.
+//!
+//! Words with few different letters come first: they have few reorderings, so they are quick to
+//! refute, and they make counterexamples that are easy to read.
+
+use super::Sampler;
+use crate::budget::{Meter, Stop, Work};
+use crate::evidence::is_refutation;
+use crate::logic::Bits;
+use crate::model::{Query, Run, Simulator};
+
+/// The effort for one word, beyond that of unrolling the circuit.
+const TICKS_PER_WORD: u64 = 2_000_000;
+const TICKS_PER_GATE: u64 = 100;
+
+#[derive(Clone, Copy)]
+enum Shape {
+    /// Each round repeats one letter, so there is nothing to reorder.
+    Constant,
+    /// A few letters stand out from a background.
+    Sparse,
+    /// The same, at the same positions in every round, which tells uniform from letter mode.
+    Columns,
+    /// Only two or three signals are ever high.
+    FewSignals,
+    Dense,
+}
+
+/// A check that costs about as much as simulating a few rounds, and dismisses most round lengths.
+pub(crate) fn hunt_constant_rounds(query: &Query, meter: &Meter) -> Work<Option<Run>> {
+    let mut sampler = Sampler::new(query.left, meter);
+    let busy = sampler.letter(1.0);
+    try_word(query, &mut sampler, vec![busy; query.k], meter)
+}
+
+pub(super) fn hunt(query: &Query, meter: &Meter) -> Work<Run> {
+    meter.announce(Some(query.k), "random words");
+    let mut sampler = Sampler::new(query.left, meter);
+    let shapes = [
+        Shape::Sparse,
+        Shape::Columns,
+        Shape::Constant,
+        Shape::FewSignals,
+        Shape::Sparse,
+        Shape::Dense,
+    ];
+    for (trial, &shape) in shapes.iter().cycle().take(96 + 8 * query.k).enumerate() {
+        // Short rounds leave little to reorder, so their words may be long.
+        let most = (2 + trial / 6).min(8) * (8 / query.k).max(1);
+        let rounds = sampler.rng.usize(1..=most);
+        let wishes = word(shape, rounds, query.k, &mut sampler);
+        if let Some(run) = try_word(query, &mut sampler, wishes, meter)? {
+            return Ok(run);
+        }
+    }
+    Err(Stop::GaveUp("no random word is a counterexample".into()))
+}
+
+fn word(shape: Shape, rounds: usize, k: usize, sampler: &mut Sampler) -> Vec<Bits> {
+    let background =
+        if sampler.rng.u8(..4) == 0 { sampler.any_letter() } else { sampler.letter(0.0) };
+    let mut word = vec![background; rounds * k];
+    let mut positions = Vec::new();
+    let signals = sampler.letter(2.5 / word[0].len().max(3) as f32);
+    for round in word.chunks_mut(k) {
+        if positions.is_empty() || !matches!(shape, Shape::Columns) {
+            positions = (0..sampler.rng.usize(1..=2)).map(|_| sampler.rng.usize(..k)).collect();
+        }
+        match shape {
+            Shape::Constant => round.fill(sampler.any_letter()),
+            Shape::Sparse | Shape::Columns => {
+                for &position in &positions {
+                    let density = if sampler.rng.bool() { 1.0 } else { 0.5 };
+                    round[position] = sampler.letter(density);
+                }
+            }
+            Shape::FewSignals => {
+                round.fill_with(|| signals.iter().map(|&used| used && sampler.rng.bool()).collect())
+            }
+            Shape::Dense => round.fill_with(|| sampler.any_letter()),
+        }
+    }
+    word
+}
+
+fn try_word(
+    query: &Query,
+    sampler: &mut Sampler,
+    wishes: Vec<Bits>,
+    meter: &Meter,
+) -> Work<Option<Run>> {
+    let Some(start) = sampler.start_state()? else { return Ok(None) };
+    let mut run = sampler.walk(start, wishes)?;
+    let mut simulator = Simulator::new(query.left);
+    let steps = simulator.steps(&run).unwrap_or_default();
+    let rounds = (1..=steps.len() / query.k)
+        .rfind(|rounds| simulator.accepts(&steps[rounds * query.k - 1].next));
+    let Some(rounds) = rounds else { return Ok(None) };
+    run.inputs.truncate(rounds * query.k);
+    run.choices.truncate(rounds * query.k);
+    let ticks =
+        TICKS_PER_WORD + TICKS_PER_GATE * (run.inputs.len() * query.right.aig.node_count()) as u64;
+    let refuted = meter.attempt(ticks, |meter| is_refutation(query, &run, meter))?;
+    Ok((refuted == Some(true)).then_some(run))
+}

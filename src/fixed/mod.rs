@@ -1,0 +1,125 @@
+//! Decides a query for one round length.
+//!
+//! No single method suits every machine, so several race. Each of them either proves its answer or
+//! gives up, and the race is won by the least work, not by the scheduler.
+
+mod counters;
+mod hunt;
+mod inclusion;
+mod order_sets;
+mod round;
+mod route;
+mod sampler;
+mod strategy;
+mod tally;
+
+pub(crate) use round::has_a_round;
+pub use route::{Engine, Route};
+pub(crate) use sampler::Sampler;
+pub(crate) use strategy::proved_miter;
+
+use crate::answer::{Method, Reordering};
+use crate::budget::{Meter, Work, race};
+use crate::model::{Query, Run};
+use crate::safety::Prover;
+use crate::symbolic::Style;
+use counters::Arrangement;
+use inclusion::Pruning;
+use tally::Tally;
+
+pub(crate) enum Outcome {
+    Holds(Method, Option<Reordering>),
+    /// A run of the left circuit whose trace has no match.
+    Fails(Run),
+}
+
+/// Which methods may be used.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Methods {
+    pub engine: Engine,
+    /// `None` for all of them.
+    pub route: Option<Route>,
+}
+
+impl Methods {
+    pub fn prover(self) -> Prover {
+        if self.engine == Engine::Abc { Prover::Abc } else { Prover::BuiltIn }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Job {
+    Strategy(Prover),
+    Hunt,
+    Counters(Arrangement),
+    OrderSets(Style, Pruning),
+}
+
+/// A strategy explains a `holds` best and is the quickest where it works, so it starts ahead by
+/// this many ticks, and by about the cost of unrolling the round a few dozen times.
+const HEAD_START: u64 = 400_000;
+const MOST_HEAD_START: u64 = 30_000_000;
+/// Whoever asks for ABC wants it to be used.
+const HEAD_START_OF_ABC: u64 = 1_000_000_000;
+
+pub(crate) fn decide(query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
+    let prover = methods.prover();
+    let Some(route) = methods.route else {
+        return race_all(query, prover, meter);
+    };
+    let job = match route {
+        Route::Hunt => Job::Hunt,
+        Route::Strategy => Job::Strategy(prover),
+        Route::StrategyByBdd => Job::Strategy(Prover::Bdd),
+        Route::StrategyByPdr => Job::Strategy(Prover::Pdr),
+        Route::Counters => Job::Counters(Arrangement::Blocks),
+        Route::InterleavedCounters => Job::Counters(Arrangement::Interleaved),
+        Route::OrderSets => Job::OrderSets(Style::ByProcess, Pruning::BySimulation),
+        Route::Subsets => Job::OrderSets(Style::DepthFirst, Pruning::None),
+    };
+    job.run(query, meter)
+}
+
+fn race_all(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
+    if let Some(run) = hunt::hunt_constant_rounds(query, meter)? {
+        return Ok(Outcome::Fails(run));
+    }
+    let gates = query.k * (query.left.aig.node_count() + query.right.aig.node_count());
+    let lead = match prover {
+        Prover::Abc => HEAD_START_OF_ABC,
+        _ => (HEAD_START + 40 * gates as u64).min(MOST_HEAD_START),
+    };
+    let sets = |style| Job::OrderSets(style, Pruning::BySimulation);
+    let mut jobs = vec![(Job::Strategy(prover), 0), (Job::Hunt, lead)];
+    if query.k == 1 {
+        // There is nothing to count, and only one order.
+        jobs.extend([
+            (sets(Style::ByProcess), lead),
+            (sets(Style::DepthFirst), lead + MOST_HEAD_START),
+        ]);
+    } else {
+        jobs.extend([
+            (Job::Counters(Arrangement::Blocks), lead),
+            (Job::Counters(Arrangement::Interleaved), lead + HEAD_START),
+        ]);
+        let counters_decide = Tally::is_exact_without_classes(query);
+        let late = if counters_decide { 20 * MOST_HEAD_START } else { lead + 5 * HEAD_START };
+        jobs.extend([
+            (sets(Style::ByProcess), late),
+            (sets(Style::DepthFirst), late + MOST_HEAD_START),
+        ]);
+    }
+    let handicaps: Vec<u64> = jobs.iter().map(|&(_, handicap)| handicap).collect();
+    race(meter, &handicaps, |index, meter| jobs[index].0.run(query, meter), |_| true)?.winner()
+}
+
+impl Job {
+    fn run(self, query: &Query, meter: &Meter) -> Work<Outcome> {
+        match self {
+            Job::Strategy(prover) => strategy::decide(query, prover, meter),
+            Job::Hunt => hunt::hunt(query, meter).map(Outcome::Fails),
+            Job::Counters(arrangement) => counters::decide(query, arrangement, meter),
+            Job::OrderSets(style, pruning) => order_sets::decide(query, style, pruning, meter),
+        }
+    }
+}

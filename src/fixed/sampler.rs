@@ -1,0 +1,118 @@
+//! Seeded random runs of a circuit. They only guide searches; no verdict rests on them.
+
+use crate::budget::{Meter, Work};
+use crate::logic::{Aig, Bits, Lit, Sat, to_bits};
+use crate::model::{Circuit, Run, Simulator};
+use fastrand::Rng;
+
+/// Random letters to try before asking the SAT solver for an allowed one.
+const GUESSES: usize = 4;
+
+pub(crate) struct Sampler<'a> {
+    pub rng: Rng,
+    circuit: &'a Circuit,
+    simulator: Simulator<'a>,
+    meter: &'a Meter,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(circuit: &'a Circuit, meter: &'a Meter) -> Self {
+        Self { rng: Rng::with_seed(0), circuit, simulator: Simulator::new(circuit), meter }
+    }
+
+    /// A letter in which each signal is high with this probability. Of named letters, 0 gives the
+    /// first, and anything else a random one.
+    pub fn letter(&mut self, density: f32) -> Bits {
+        let alphabet = &self.circuit.inputs;
+        if alphabet.is_signals {
+            return (0..alphabet.width()).map(|_| self.rng.f32() < density).collect();
+        }
+        let code = if density == 0.0 { 0 } else { self.rng.usize(..alphabet.symbols.len().max(1)) };
+        to_bits(code, alphabet.width())
+    }
+
+    /// A letter of some density, from a single signal to all of them.
+    pub fn any_letter(&mut self) -> Bits {
+        let few = 1.5 / self.circuit.inputs.width().max(3) as f32;
+        let densities = [0.0, 1.0, 0.5, 0.5, 0.5, few, few, 0.2, 1.0 - few];
+        let density = densities[self.rng.usize(..densities.len())];
+        self.letter(density)
+    }
+
+    pub fn start_state(&mut self) -> Work<Option<Bits>> {
+        if let Some(state) = self.circuit.only_start() {
+            return Ok(Some(state));
+        }
+        let mut aig = Aig::default();
+        let (state, condition) = self.circuit.any_start(&mut aig);
+        let wish: Bits = state.iter().map(|_| self.rng.bool()).collect();
+        self.nearest_solution(&aig, condition, &state, &wish)
+    }
+
+    /// A run from `start` that reads `wishes` where they are allowed, and other letters where not.
+    /// It is shorter if it meets a dead end.
+    pub fn walk(&mut self, start: Bits, wishes: impl IntoIterator<Item = Bits>) -> Work<Run> {
+        let mut run = Run { start: start.clone(), ..Run::default() };
+        let mut state = start;
+        for wish in wishes {
+            let Some((input, choice, next)) = self.step(&state, wish)? else { break };
+            run.inputs.push(input);
+            run.choices.push(choice);
+            state = next;
+        }
+        Ok(run)
+    }
+
+    /// An allowed input and choice, and the next state.
+    fn step(&mut self, state: &[bool], wish: Bits) -> Work<Option<(Bits, Bits, Bits)>> {
+        let mut input = wish.clone();
+        let mut choice = Bits::new();
+        for guess in 0..GUESSES {
+            choice = self.circuit.choices.iter().map(|_| self.rng.bool()).collect();
+            self.meter.spend(self.simulator.ticks_per_step() + input.len())?;
+            let step = self.simulator.step(state, &input, &choice);
+            if step.allowed {
+                return Ok(Some((input, choice, step.next)));
+            }
+            if self.circuit.choices.is_empty() || guess > 0 {
+                input = self.any_letter();
+            }
+        }
+        let mut aig = Aig::default();
+        let free = aig.leaves(input.len() + choice.len());
+        let constants: Vec<Lit> = state.iter().map(|&bit| Lit::constant(bit)).collect();
+        self.meter.spend(self.circuit.aig.node_count())?;
+        let step =
+            self.circuit.step(&mut aig, &constants, &free[..input.len()], &free[input.len()..]);
+        let Some(mut input) =
+            self.nearest_solution(&aig, step.allowed, &free, &[wish, choice].concat())?
+        else {
+            return Ok(None);
+        };
+        let choice = input.split_off(self.circuit.input_bits.len());
+        let next = self.simulator.step(state, &input, &choice).next;
+        Ok(Some((input, choice, next)))
+    }
+
+    /// Values of `lits` that meet `condition`, with much of `wish` kept.
+    fn nearest_solution(
+        &mut self,
+        aig: &Aig,
+        condition: Lit,
+        lits: &[Lit],
+        wish: &[bool],
+    ) -> Work<Option<Bits>> {
+        let mut sat = Sat::new(self.meter);
+        sat.require(aig, condition);
+        let free = lits.iter().zip(wish).filter(|(lit, _)| lit.as_constant().is_none());
+        let mut kept: Vec<Lit> = free.map(|(lit, &value)| lit.is(value)).collect();
+        self.rng.shuffle(&mut kept);
+        while !sat.solve(aig, &kept)? {
+            let Some(culprit) = kept.iter().rposition(|&lit| sat.needed(lit)) else {
+                return Ok(None);
+            };
+            kept.remove(culprit);
+        }
+        Ok(Some(sat.values(lits)))
+    }
+}

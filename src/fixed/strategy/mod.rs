@@ -1,0 +1,112 @@
+//! Learns how the right machine should reorder each round, and proves that it always works.
+//!
+//! The learning is by simulation and may be wrong. Only the safety check of the miter gives a
+//! `holds`, and only a word that SAT cannot match gives a `fails`.
+
+mod clusters;
+mod learner;
+mod miter;
+mod probe;
+mod start;
+mod tree;
+
+use super::{Outcome, Tally};
+use crate::answer::{Method, Reordering};
+use crate::budget::{Meter, Stop, Work};
+use crate::evidence::{Order, is_refutation};
+use crate::logic::Lit;
+use crate::model::{Circuit, Mode, Query};
+use crate::safety::{Prover, find_violation};
+use learner::Learner;
+use start::StartMap;
+use tree::Tree;
+
+/// What the right machine does. Any strategy is a legal way to match, so none can mislead.
+#[derive(Clone, PartialEq, Eq)]
+struct Strategy {
+    start: StartMap,
+    input: Policy,
+    /// `None` if the outputs are compared by counting.
+    output: Option<Policy>,
+}
+
+/// Picks an order from the states of both machines before the round, or on a uniform side before
+/// the first round.
+#[derive(Clone, PartialEq, Eq)]
+struct Policy {
+    orders: Vec<Order>,
+    tree: Tree,
+}
+
+/// How often the learner is corrected before the method gives up.
+const MOST_CORRECTIONS: usize = 48;
+/// A violation that taught nothing makes success unlikely, so other methods are let go first.
+const SETBACK_TICKS: usize = 20_000_000;
+
+pub(super) fn decide(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
+    meter.announce(Some(query.k), "a learnt reordering");
+    Ok(search(query, prover, meter)?.0)
+}
+
+/// A safety problem whose outputs stay low, which shows that `query` holds.
+pub(crate) fn proved_miter(query: &Query, prover: Prover, meter: &Meter) -> Work<Circuit> {
+    match search(query, prover, meter)? {
+        (Outcome::Holds(..), miter) => Ok(miter),
+        (Outcome::Fails(_), _) => Err(Stop::GaveUp("it does not hold".into())),
+    }
+}
+
+fn search(query: &Query, prover: Prover, meter: &Meter) -> Work<(Outcome, Circuit)> {
+    let mut learner = Learner::new(query, meter)?;
+    let mut strategy = learner.strategy()?;
+    let mut tally = None;
+    // Ways of going wrong that say nothing new. Without them the search can still refute.
+    let mut ignored = Vec::new();
+    for _ in 0..MOST_CORRECTIONS {
+        if strategy.output.is_none() && tally.is_none() {
+            tally = Some(Tally::of_outputs(query, meter)?);
+        }
+        let mut miter = miter::build(query, &strategy, tally.as_ref(), meter)?;
+        for &output in &ignored {
+            miter.problem.output_bits[output] = Lit::FALSE;
+        }
+        let Some((rounds, output)) = find_violation(&miter.problem, prover, meter)? else {
+            let compared_exactly = strategy.output.is_some()
+                || query.modes.output != Mode::Uniform && tally.is_some_and(|tally| tally.exact);
+            if ignored.is_empty() && compared_exactly {
+                return Ok((strategy.outcome(), miter.problem));
+            }
+            break;
+        };
+        let run = miter.run(&rounds);
+        if is_refutation(query, &run, meter)? {
+            return Ok((Outcome::Fails(run), miter.problem));
+        }
+        learner.correct(&run)?;
+        let revised = learner.strategy()?;
+        if revised == strategy {
+            ignored.push(output);
+            meter.spend(SETBACK_TICKS)?;
+        } else {
+            (strategy, ignored) = (revised, Vec::new());
+            if learner.has_failed() {
+                meter.spend(SETBACK_TICKS)?;
+            }
+        }
+    }
+    Err(Stop::GaveUp("the state does not tell which reordering serves".into()))
+}
+
+impl Strategy {
+    fn outcome(&self) -> Outcome {
+        let only =
+            |policy: &Policy| policy.tree.as_leaf().map(|index| policy.orders[index].clone());
+        match (only(&self.input), self.output.as_ref().map(only)) {
+            (None, _) | (_, Some(None)) => Outcome::Holds(Method::ReorderingByState, None),
+            (Some(input), output) => Outcome::Holds(
+                Method::FixedReordering,
+                Some(Reordering { input, output: output.flatten() }),
+            ),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! A question as a list of simulations, and its verdict for one round length.
+
+mod obligation;
+
+pub(crate) use obligation::{Obligation, Source};
+
+use crate::answer::{Checked, Proof, Verdict};
+use crate::budget::{Meter, Race, Work, race};
+use crate::evidence::shrink;
+use crate::fixed::{self, Methods, Outcome, has_a_round};
+use crate::model::{Modes, Run};
+
+/// Each obligation takes a few threads, so only this many are checked at a time.
+const SIDE_BY_SIDE: usize = 4;
+
+/// It holds if all of its obligations do.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    pub obligations: &'a [Obligation],
+    pub modes: Modes,
+    pub methods: Methods,
+}
+
+/// A verdict before it is explained.
+pub(crate) enum Decision {
+    Holds(Vec<Checked>),
+    /// Which obligation, and a run of its left circuit.
+    Fails(usize, Run),
+}
+
+impl Problem<'_> {
+    pub fn check(&self, k: usize, meter: &Meter) -> Work<Verdict> {
+        match self.decide(k, meter)? {
+            Decision::Holds(checks) => self.proof(k, checks, meter).map(Verdict::Holds),
+            Decision::Fails(index, run) => {
+                let obligation = &self.obligations[index];
+                let run = shrink(&obligation.query(k, self.modes), run, meter)?;
+                Ok(Verdict::Fails(Box::new(obligation.counterexample(k, self.modes, &run, meter)?)))
+            }
+        }
+    }
+
+    pub fn decide(&self, k: usize, meter: &Meter) -> Work<Decision> {
+        let (mut checks, mut stops) = (Vec::new(), Vec::new());
+        for (chunk, obligations) in self.obligations.chunks(SIDE_BY_SIDE).enumerate() {
+            let job = |index: usize, meter: &Meter| {
+                fixed::decide(&obligations[index].query(k, self.modes), self.methods, meter)
+            };
+            let fails = |outcome: &Outcome| matches!(outcome, Outcome::Fails(_));
+            let outcomes = match race(meter, &vec![0; obligations.len()], job, fails)? {
+                Race::Won(index, outcome) => vec![(index, Ok(outcome))],
+                Race::Open(outcomes) => outcomes.into_iter().enumerate().collect(),
+            };
+            for (index, outcome) in outcomes {
+                match outcome {
+                    Ok(Outcome::Fails(run)) => {
+                        return Ok(Decision::Fails(chunk * SIDE_BY_SIDE + index, run));
+                    }
+                    Ok(Outcome::Holds(method, reordering)) => {
+                        checks.push(Checked {
+                            subject: obligations[index].subject.clone(),
+                            method,
+                            reordering,
+                        });
+                    }
+                    // A later obligation may still fail, which would settle it.
+                    Err(stop) => stops.push(stop),
+                }
+            }
+        }
+        stops.into_iter().next().map_or(Ok(Decision::Holds(checks)), Err)
+    }
+
+    pub fn proof(&self, k: usize, checks: Vec<Checked>, meter: &Meter) -> Work<Proof> {
+        let mut vacuous = true;
+        for obligation in self.obligations {
+            vacuous = vacuous && !has_a_round(&obligation.left, k, meter)?;
+        }
+        Ok(Proof { k, vacuous, checks })
+    }
+}

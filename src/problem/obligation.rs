@@ -1,0 +1,137 @@
+//! One simulation of a question, and the way back from its runs to the user's machine.
+
+use crate::answer::{Counterexample, Subject, Trace};
+use crate::budget::{Meter, Stop, Work};
+use crate::evidence::{explain, replay};
+use crate::logic::{Bits, from_bits};
+use crate::model::{Alphabet, Circuit, Letter, Machine, Modes, Permutation, Query, Run};
+use std::sync::Arc;
+
+/// A machine whose traces are to be matched.
+pub(crate) struct Source {
+    /// The machine over the question's alphabets, with the assumption built in. The machine's own
+    /// latches and choices come first.
+    pub circuit: Circuit,
+    own: Own,
+}
+
+/// What the machine itself has.
+struct Own {
+    inputs: Alphabet,
+    latches: usize,
+    choices: usize,
+    state_names: Option<Vec<String>>,
+}
+
+impl Source {
+    pub fn new(machine: &Machine, circuit: Circuit) -> Arc<Self> {
+        let own = Own {
+            inputs: machine.circuit.inputs.clone(),
+            latches: machine.circuit.latches.len(),
+            choices: machine.circuit.choices.len(),
+            state_names: machine.state_names.clone(),
+        };
+        Arc::new(Self { circuit, own })
+    }
+
+    fn name_of_start(&self, state: &[bool]) -> Option<Letter> {
+        let latches = &self.circuit.latches[..self.own.latches];
+        latches.iter().find(|latch| latch.initial.is_none())?;
+        let high = latches
+            .iter()
+            .zip(state)
+            .filter(|(_, high)| **high)
+            .map(|(latch, _)| latch.name.clone());
+        let name = self.own.state_names.as_ref().and_then(|names| names.get(from_bits(state)));
+        Some(
+            name.map_or_else(
+                || Letter::Signals(high.collect()),
+                |name| Letter::Named(name.clone()),
+            ),
+        )
+    }
+}
+
+pub(crate) struct Obligation {
+    pub subject: Subject,
+    /// The source's circuit, permuted if the subject says so.
+    pub left: Circuit,
+    pub right: Circuit,
+    source: Arc<Source>,
+}
+
+impl Obligation {
+    pub fn simulation(subject: Subject, source: Arc<Source>, right: Circuit) -> Self {
+        Self { subject, left: source.circuit.clone(), right, source }
+    }
+
+    /// The assumption is part of the source, so it binds both words.
+    pub fn symmetry(source: &Arc<Source>, permutation: Permutation) -> Self {
+        let (left, right) = (permutation.apply(&source.circuit), source.circuit.clone());
+        Self { subject: Subject::Permutation(permutation), left, right, source: source.clone() }
+    }
+
+    pub fn query(&self, k: usize, modes: Modes) -> Query<'_> {
+        Query { left: &self.left, right: &self.right, k, modes }
+    }
+
+    /// What the left circuit reads when the source reads `inputs`.
+    pub fn permuted_inputs(&self, inputs: &[Bits]) -> Vec<Bits> {
+        match &self.subject {
+            Subject::Permutation(permutation) => permutation.act_on_word(&self.left.inputs, inputs),
+            _ => inputs.to_vec(),
+        }
+    }
+
+    /// The source's run that `run` of the left circuit stands for.
+    pub fn source_run(&self, run: &Run) -> Run {
+        match &self.subject {
+            Subject::Permutation(permutation) => Run {
+                inputs: permutation.inverse().act_on_word(&self.left.inputs, &run.inputs),
+                ..run.clone()
+            },
+            _ => run.clone(),
+        }
+    }
+
+    /// The source's trace for `run` of the left circuit, replayed on the source itself.
+    pub fn source_trace(&self, run: &Run, meter: &Meter) -> Work<Trace> {
+        let word = replay(&self.source.circuit, &self.source_run(run), meter)?;
+        Ok(word.ok_or_else(not_a_trace)?.named(&self.source.circuit))
+    }
+
+    /// `run` of the left circuit is proved to have no match.
+    pub fn counterexample(
+        &self,
+        k: usize,
+        modes: Modes,
+        run: &Run,
+        meter: &Meter,
+    ) -> Work<Counterexample> {
+        let own = &self.source.own;
+        let word = replay(&self.left, run, meter)?.ok_or_else(not_a_trace)?;
+        let trace = self.source_trace(run, meter)?;
+        let explanation = explain(&self.query(k, modes), &word, meter)?;
+        let run = Run {
+            start: run.start[..own.latches].to_vec(),
+            inputs: own.inputs.encode_word(&trace.input).map_err(|_| not_a_trace())?,
+            choices: run.choices.iter().map(|choice| choice[..own.choices].to_vec()).collect(),
+        };
+        Ok(Counterexample {
+            k,
+            subject: self.subject.clone(),
+            trace,
+            wanted: word.named(&self.left),
+            round: explanation.round,
+            mismatch: explanation.mismatch,
+            instead: explanation.instead.map(|word| word.named(&self.right)),
+            start: self.source.name_of_start(&run.start),
+            family: None,
+            run,
+        })
+    }
+}
+
+fn not_a_trace() -> Stop {
+    Stop::Inconsistent("a counterexample is no trace of its machine".into())
+}
