@@ -3,12 +3,19 @@
 mod answer;
 mod assumption;
 mod budget;
+mod checker;
 mod error;
+mod evidence;
+mod existential;
 mod export;
+mod fixed;
 mod import;
 mod logic;
 mod model;
+mod problem;
+mod safety;
 mod symbolic;
+mod symmetry;
 
 pub use answer::{
     Argument, Cell, Checked, Counterexample, Family, Group, GroupShape, Limit, Mapping, Method,
@@ -16,6 +23,8 @@ pub use answer::{
 };
 pub use assumption::Assumption;
 pub use budget::{Budget, Progress};
+pub use checker::{Checker, Question};
 pub use error::{Error, ErrorKind};
+pub use fixed::{Engine, Route};
 pub use import::{load_word, parse_word};
 pub use model::{Letter, Machine, Mode, Modes, Permutation};

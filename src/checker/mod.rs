@@ -1,0 +1,218 @@
+//! The way in for callers: questions, and the checker that answers them within a budget.
+
+mod compare;
+mod question;
+mod words;
+
+pub use question::Question;
+
+use crate::answer::{Group, Limit, Proof, Unknown, Verdict};
+use crate::assumption::Assumption;
+use crate::budget::{Budget, Listener, Meter, Progress, Stop};
+use crate::error::{Error, ErrorKind, Result};
+use crate::existential::{Search, least_k};
+use crate::export::aiger;
+use crate::fixed::{Engine, Methods, Route, proved_miter};
+use crate::model::{Machine, Modes, processes};
+use crate::problem::{Obligation, Problem};
+use crate::safety::{find_abc, fold};
+use crate::symmetry::find_group;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+
+/// The longest round that can be asked about.
+const MAX_K: usize = 65_536;
+const DEFAULT_MAX_K: usize = 128;
+
+/// Answers questions. By default in letter mode, with no assumption and the default [`Budget`].
+///
+/// Its methods return an [`Error`] only if the question makes no sense. One that is too hard gets
+/// an [`Unknown`].
+#[derive(Clone, Default)]
+pub struct Checker {
+    modes: Modes,
+    assumption: Option<Assumption>,
+    budget: Budget,
+    methods: Methods,
+    listener: Option<Listener>,
+}
+
+/// Why there is no answer: the question is bad, or too hard.
+enum Failure {
+    Refused(Error),
+    Stopped(Stop),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Failure::Refused(error)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Failure::Stopped(stop)
+    }
+}
+
+impl Checker {
+    /// A checker with the defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets how rounds are compared.
+    pub fn modes(self, modes: impl Into<Modes>) -> Self {
+        Self { modes: modes.into(), ..self }
+    }
+
+    /// Counts only the input words in `assumption`. For symmetry it binds the matching word too.
+    pub fn assume(self, assumption: Assumption) -> Self {
+        Self { assumption: Some(assumption), ..self }
+    }
+
+    /// Sets what each question may cost.
+    pub fn budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Sets who proves the safety problems.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { methods: Methods { engine, ..self.methods }, ..self }
+    }
+
+    /// Calls `listener`, from any thread, whenever the engine takes up something new.
+    pub fn on_progress(self, listener: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Arc::new(listener)), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn route(self, route: Route) -> Self {
+        Self { methods: Methods { route: Some(route), ..self.methods }, ..self }
+    }
+
+    /// Decides `question` for rounds of `k` steps.
+    pub fn check(&self, question: &Question, k: usize) -> Result<Verdict> {
+        check_length(k)?;
+        let answer = self.answer(|meter| {
+            Ok(self.problem(&self.obligations(question, meter)?).check(k, meter)?)
+        })?;
+        Ok(answer.unwrap_or_else(Verdict::Unknown))
+    }
+
+    /// Finds the least k for which `question` holds, or proves that it fails for every k.
+    pub fn least_k(&self, question: &Question) -> Result<Verdict> {
+        self.budget.max_k.map_or(Ok(()), check_length)?;
+        let refuted = AtomicUsize::new(0);
+        let answer = self.answer(|meter| {
+            let obligations = self.obligations(question, meter)?;
+            let by_processes = 2 * processes(&obligations[0].left).map_or(0, |found| found.len());
+            let max_k = self.budget.max_k.unwrap_or(DEFAULT_MAX_K.max(by_processes).min(MAX_K));
+            Ok(match least_k(&self.problem(&obligations), max_k, &refuted, meter)? {
+                Search::Decided(verdict) => Ok(verdict),
+                Search::Exhausted(advice) => Err(Unknown {
+                    limit: Limit::MaxK,
+                    reason: format!("the search ended at k = {max_k}; {advice}"),
+                    tried: meter.tried(),
+                    fails_up_to: None,
+                }),
+            })
+        })?;
+        let fails_up_to = Some(refuted.into_inner()).filter(|&k| k > 0);
+        Ok(answer
+            .flatten()
+            .unwrap_or_else(|unknown| Verdict::Unknown(Unknown { fails_up_to, ..unknown })))
+    }
+
+    /// Finds the permutations under which `machine` is symmetric in rounds of `k` steps.
+    pub fn group(&self, machine: &Machine, k: usize) -> Result<Result<Group, Unknown>> {
+        check_length(k)?;
+        self.check_engine()?;
+        let processes = question::processes_to_permute(machine)?;
+        self.answer(|meter| {
+            let source = question::symmetry_source(machine, self.assumption.as_ref(), meter)?;
+            let (group, stop) =
+                find_group(&source, &processes, (k, self.modes, self.methods), meter)?;
+            Ok(Group { incomplete: stop.map(|stop| unknown(&stop, meter)), ..group })
+        })
+    }
+
+    /// A safety problem in binary AIGER with which any model checker can confirm `proof`: if its one
+    /// output never rises, `question` holds. One step of it is one round.
+    ///
+    /// # Errors
+    /// Also if no reordering that the state determines is found for each permutation or direction.
+    pub fn miter(&self, question: &Question, proof: &Proof) -> Result<Vec<u8>> {
+        let answer = self.answer(|meter| {
+            let mut miters = Vec::new();
+            for obligation in self.obligations(question, meter)? {
+                miters.push(proved_miter(
+                    &obligation.query(proof.k, self.modes),
+                    self.methods.prover(),
+                    meter,
+                )?);
+            }
+            Ok(miters)
+        })?;
+        let miters = answer.map_err(|unknown| {
+            Error::usage(format!("there is no miter for this proof: {}", unknown.reason))
+        })?;
+        Ok(aiger::write(&fold(&miters), true))
+    }
+
+    fn obligations(&self, question: &Question, meter: &Meter) -> Result<Vec<Obligation>, Failure> {
+        self.check_engine()?;
+        question.obligations(self.assumption.as_ref(), meter)
+    }
+
+    fn problem<'a>(&self, obligations: &'a [Obligation]) -> Problem<'a> {
+        Problem { obligations, modes: self.modes, methods: self.methods }
+    }
+
+    /// Runs `job` on a fresh budget.
+    fn answer<T>(
+        &self,
+        job: impl FnOnce(&Meter) -> Result<T, Failure>,
+    ) -> Result<Result<T, Unknown>> {
+        let meter = Meter::new(&self.budget, self.listener.clone());
+        match job(&meter) {
+            Ok(answer) => Ok(Ok(answer)),
+            Err(Failure::Stopped(stop)) => Ok(Err(unknown(&stop, &meter))),
+            Err(Failure::Refused(error)) => Err(error),
+        }
+    }
+
+    fn check_engine(&self) -> Result<()> {
+        if self.methods.engine == Engine::Abc && find_abc().is_none() {
+            let problem = "ABC was not found; install it (Debian's `berkeley-abc`), or name the program in ROUNDSYM_ABC";
+            return Err(Error::new(ErrorKind::Tool, problem));
+        }
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Checker {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Checker")
+            .field("modes", &self.modes)
+            .field("budget", &self.budget)
+            .finish_non_exhaustive()
+    }
+}
+
+fn check_length(k: usize) -> Result<()> {
+    if (1..=MAX_K).contains(&k) {
+        return Ok(());
+    }
+    Err(Error::usage(format!("a round has from 1 to {MAX_K} steps, so k cannot be {k}")))
+}
+
+fn unknown(stop: &Stop, meter: &Meter) -> Unknown {
+    let limit = match stop {
+        Stop::Time => Limit::Time,
+        Stop::Memory => Limit::Memory,
+        Stop::Cancelled | Stop::Overtaken => Limit::Cancelled,
+        Stop::GaveUp(_) | Stop::Inconsistent(_) => Limit::Method,
+    };
+    Unknown { limit, reason: stop.to_string(), tried: meter.tried(), fails_up_to: None }
+}

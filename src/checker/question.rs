@@ -1,0 +1,163 @@
+//! What can be asked, and its translation into obligations.
+
+use super::Failure;
+use crate::answer::Subject;
+use crate::assumption::Assumption;
+use crate::budget::Meter;
+use crate::error::{Error, Result};
+use crate::model::{Circuit, Machine, Permutation, listing, processes, unify};
+use crate::problem::{Obligation, Source};
+use crate::symbolic::reachable_as_start;
+use crate::symmetry::generators;
+use std::sync::Arc;
+
+/// Something to prove or refute about one or two machines. A [`Checker`](super::Checker) answers it.
+#[derive(Clone, Debug)]
+pub struct Question<'m>(Kind<'m>);
+
+#[derive(Clone, Debug)]
+enum Kind<'m> {
+    /// Without permutations, all are meant.
+    Symmetry(&'m Machine, Vec<Permutation>),
+    Simulation {
+        machines: [&'m Machine; 2],
+        both_ways: bool,
+    },
+}
+
+impl<'m> Question<'m> {
+    /// Does `machine` treat all of its processes alike?
+    pub fn symmetry(machine: &'m Machine) -> Self {
+        Self::symmetry_under(machine, Vec::new())
+    }
+
+    /// Is `machine` symmetric under each of `permutations`? If there are none, all are meant.
+    pub fn symmetry_under(machine: &'m Machine, permutations: Vec<Permutation>) -> Self {
+        Self(Kind::Symmetry(machine, permutations))
+    }
+
+    /// Does `right` have an equivalent of each trace of `left`?
+    pub fn simulation(left: &'m Machine, right: &'m Machine) -> Self {
+        Self(Kind::Simulation { machines: [left, right], both_ways: false })
+    }
+
+    /// Does each of the two machines simulate the other?
+    pub fn equivalence(left: &'m Machine, right: &'m Machine) -> Self {
+        Self(Kind::Simulation { machines: [left, right], both_ways: true })
+    }
+
+    /// There is at least one.
+    pub(super) fn obligations(
+        &self,
+        assumption: Option<&Assumption>,
+        meter: &Meter,
+    ) -> Result<Vec<Obligation>, Failure> {
+        match self.0 {
+            Kind::Symmetry(machine, ref given) => {
+                let processes = processes_to_permute(machine)?;
+                given
+                    .iter()
+                    .try_for_each(|permutation| check_moves(machine, &processes, permutation))?;
+                let source = symmetry_source(machine, assumption, meter)?;
+                let permutations =
+                    if given.is_empty() { generators(&processes) } else { given.clone() };
+                Ok(permutations
+                    .into_iter()
+                    .map(|permutation| Obligation::symmetry(&source, permutation))
+                    .collect())
+            }
+            Kind::Simulation { machines, both_ways } => {
+                let [left, right] =
+                    unify(&machines[0].circuit, &machines[1].circuit, machines.map(Machine::name))?;
+                let acceptor =
+                    assumption.map(|assumption| assumption.acceptor(&left.inputs)).transpose()?;
+                let circuits = [
+                    with_its_starts(machines[0], left, meter)?,
+                    with_its_starts(machines[1], right, meter)?,
+                ];
+                let directions =
+                    [Subject::LeftByRight, Subject::RightByLeft].into_iter().enumerate();
+                let obligation = |(side, subject): (usize, Subject)| {
+                    let source =
+                        Source::new(machines[side], assuming(&circuits[side], acceptor.as_ref()));
+                    Obligation::simulation(subject, source, circuits[1 - side].clone())
+                };
+                Ok(directions.take(1 + usize::from(both_ways)).map(obligation).collect())
+            }
+        }
+    }
+}
+
+pub(super) fn symmetry_source(
+    machine: &Machine,
+    assumption: Option<&Assumption>,
+    meter: &Meter,
+) -> Result<Arc<Source>, Failure> {
+    let acceptor =
+        assumption.map(|assumption| assumption.acceptor(&machine.circuit.inputs)).transpose()?;
+    let circuit = with_its_starts(machine, machine.circuit.clone(), meter)?;
+    Ok(Source::new(machine, assuming(&circuit, acceptor.as_ref())))
+}
+
+fn assuming(circuit: &Circuit, acceptor: Option<&Circuit>) -> Circuit {
+    acceptor.map_or_else(|| circuit.clone(), |acceptor| circuit.assuming(acceptor))
+}
+
+/// `circuit` has the latches of `machine`.
+pub(super) fn with_its_starts(
+    machine: &Machine,
+    circuit: Circuit,
+    meter: &Meter,
+) -> Result<Circuit, Failure> {
+    Ok(if machine.starts_anywhere { reachable_as_start(&circuit, meter)? } else { circuit })
+}
+
+/// Refuses a machine for which symmetry would hold without saying anything.
+pub(super) fn processes_to_permute(machine: &Machine) -> Result<Vec<usize>> {
+    let refuse = |problem: String| Err(Error::usage(problem).in_file(machine.name()));
+    if machine.circuit.outputs.symbols.is_empty() {
+        return refuse("it has no outputs, so there is nothing to compare; pass `--observe GLOB` to watch latches or bad-state signals".into());
+    }
+    let found = processes(&machine.circuit).map_err(|error| error.in_file(machine.name()))?;
+    if found.len() < 2 {
+        return refuse(format!(
+            "symmetry needs two or more processes, but its names show {}; its inputs are {}. Number them like `req[0]` and `req[1]`, or pass `--ports` or `--ports-regex`",
+            if found.is_empty() { "none" } else { "only one" },
+            listing(machine.circuit.inputs.names()),
+        ));
+    }
+    Ok(found)
+}
+
+fn check_moves(machine: &Machine, processes: &[usize], permutation: &Permutation) -> Result<()> {
+    match permutation.moved().find(|process| !processes.contains(process)) {
+        None => Ok(()),
+        Some(stranger) => {
+            let problem = format!(
+                "`{permutation}` moves process {stranger}, but the processes are {}",
+                listing(processes)
+            );
+            Err(Error::usage(problem).in_file(machine.name()))
+        }
+    }
+}
+
+impl Machine {
+    /// The machine that has the trace (π(x), π(y)) for each trace (x, y) of this one.
+    ///
+    /// # Errors
+    /// If `permutation` moves a process that the machine does not have.
+    pub fn permuted(&self, permutation: &Permutation) -> Result<Machine> {
+        check_moves(
+            self,
+            &processes(&self.circuit).map_err(|error| error.in_file(self.name()))?,
+            permutation,
+        )?;
+        let mut permuted =
+            Machine::new(self.name.clone(), self.format, permutation.apply(&self.circuit));
+        permuted.notes.clone_from(&self.notes);
+        permuted.state_names.clone_from(&self.state_names);
+        permuted.starts_anywhere = self.starts_anywhere;
+        Ok(permuted)
+    }
+}

@@ -1,0 +1,67 @@
+//! Without a given k: the least one that works, or a proof that none does.
+//!
+//! The search upwards from 1 races with a search for a family of counterexamples. Exactly one of the
+//! two can succeed; `docs/algorithms.md` shows that without a uniform side one of them must.
+
+mod candidates;
+mod finite_state;
+mod presburger;
+mod pumped;
+mod refuter;
+mod solver;
+
+use crate::answer::Verdict;
+use crate::budget::{Meter, Race, Stop, Work, race};
+use crate::problem::{Decision, Problem};
+use refuter::Refuter;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The effort for families, for each k that the search may try, and for at least this many.
+const TICKS_PER_K: u64 = 5_000_000;
+const LEAST_ALLOWANCE: usize = 128;
+
+pub(crate) enum Search {
+    Decided(Verdict),
+    /// Every k up to the bound fails. The text says what else is known, or would help.
+    Exhausted(String),
+}
+
+/// `refuted` tells how far the search got, whichever way it ends.
+pub(crate) fn least_k(
+    problem: &Problem,
+    max_k: usize,
+    refuted: &AtomicUsize,
+    meter: &Meter,
+) -> Work<Search> {
+    let job = |index: usize, meter: &Meter| match index {
+        0 => search(problem, max_k, refuted, meter),
+        _ => {
+            let mut refuter = Refuter::new(problem);
+            let allowance = TICKS_PER_K * max_k.max(LEAST_ALLOWANCE) as u64;
+            Ok(match meter.attempt(allowance, |meter| refuter.run(meter.in_background()))? {
+                Some(found) => {
+                    Search::Decided(Verdict::Fails(Box::new(found.counterexample(problem, meter)?)))
+                }
+                None => Search::Exhausted(refuter.advice()),
+            })
+        }
+    };
+    match race(meter, &[0, 0], job, |result| matches!(result, Search::Decided(_)))? {
+        Race::Won(_, result) => Ok(result),
+        Race::Open(results) => {
+            results.into_iter().reduce(Result::and).unwrap_or(Err(Stop::Cancelled))
+        }
+    }
+}
+
+/// An `unknown` for one k ends it, since a later k could not be called the least.
+fn search(problem: &Problem, max_k: usize, refuted: &AtomicUsize, meter: &Meter) -> Work<Search> {
+    for k in 1..=max_k {
+        meter.announce(Some(k), "the search for k");
+        if let Decision::Holds(checks) = problem.decide(k, meter)? {
+            return Ok(Search::Decided(Verdict::Holds(problem.proof(k, checks, meter)?)));
+        }
+        refuted.store(k, Ordering::Relaxed);
+    }
+    Ok(Search::Exhausted(String::new()))
+}

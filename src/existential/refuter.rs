@@ -1,0 +1,273 @@
+//! Looks for a family of counterexamples that covers a multiple of every k.
+
+use super::pumped::{Demand, Pumped};
+use super::solver::Solver;
+use super::{candidates, finite_state, presburger};
+use crate::answer::{Argument, Counterexample, Family, Segment, Trace};
+use crate::budget::{Meter, Stop, Work};
+use crate::evidence::{is_refutation, replay, shrink};
+use crate::fixed::{self, Outcome};
+use crate::model::{Query, Run, Simulator};
+use crate::problem::Problem;
+use crate::symbolic::{Table, tabulate};
+use itertools::Itertools;
+use num_integer::Integer;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The effort for each single step in a turn. It grows with the turns, so that nothing is lost for good.
+const TICKS_PER_STEP: u64 = 4_000_000;
+/// How many families are taken from the loops of a counterexample, and how many runs from the list
+/// of all runs, in each turn.
+const LOOP_GUESSES: usize = 12;
+const LISTED_RUNS: usize = 40;
+/// The solver is slow to start, so it gets this many families in each turn.
+const SOLVER_CALLS: usize = 4;
+const LARGEST_TABLE: usize = 20_000;
+
+pub(super) struct Refutation {
+    obligation: usize,
+    pumped: Pumped,
+    argument: Argument,
+}
+
+pub(super) struct Refuter<'a> {
+    problem: &'a Problem<'a>,
+    /// For each obligation, a k at which it holds, once one is known.
+    holds_at: Vec<Option<usize>>,
+    seen: FxHashSet<(usize, Pumped)>,
+    /// Families that counting could not refute, for the solver.
+    backlog: std::collections::VecDeque<(usize, Pumped, Vec<Demand>)>,
+    solver: Option<Solver>,
+    tables: FxHashMap<usize, Work<Table>>,
+    /// Why the solver was last of no use.
+    complaint: Option<String>,
+    effort: u64,
+}
+
+impl<'a> Refuter<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        Self {
+            problem,
+            holds_at: vec![None; problem.obligations.len()],
+            seen: FxHashSet::default(),
+            backlog: Default::default(),
+            solver: Solver::find(),
+            tables: FxHashMap::default(),
+            complaint: None,
+            effort: 0,
+        }
+    }
+
+    /// A uniform side is taken as a letter side: what fails there fails in uniform mode too.
+    fn query(&self, obligation: usize, k: usize) -> Query<'a> {
+        self.problem.obligations[obligation].query(k, self.problem.modes.per_round())
+    }
+
+    /// In turn `k`, guesses from a counterexample for that k, and goes on with the list of all runs.
+    pub fn run(&mut self, meter: &Meter) -> Work<Refutation> {
+        meter.announce(None, "families of counterexamples");
+        let mut listings = self
+            .problem
+            .obligations
+            .iter()
+            .map(|obligation| candidates::every_run(&obligation.left))
+            .collect_vec();
+        let mut k = 0;
+        while self.holds_at.contains(&None) {
+            k += 1;
+            self.effort = TICKS_PER_STEP * (4 + k as u64) / 4;
+            for obligation in self.holds_at.iter().positions(Option::is_none).collect_vec() {
+                if let Some(found) = self.guess(obligation, k, meter)? {
+                    return Ok(found);
+                }
+                for (run, k) in listings[obligation].by_ref().take(LISTED_RUNS) {
+                    if let Some(found) = self.try_loops(obligation, &run, k, usize::MAX, meter)? {
+                        return Ok(found);
+                    }
+                }
+            }
+            // Counting is preferred, as it needs no trust in another program.
+            if k > 2
+                && let Some(found) = self.ask_solver(meter)?
+            {
+                return Ok(found);
+            }
+        }
+        Err(Stop::GaveUp("every obligation holds for some k".into()))
+    }
+
+    fn guess(&mut self, obligation: usize, k: usize, meter: &Meter) -> Work<Option<Refutation>> {
+        let query = self.query(obligation, k);
+        let run = match meter
+            .attempt(4 * self.effort, |meter| fixed::decide(&query, self.problem.methods, meter))?
+        {
+            Some(Outcome::Fails(run)) => shrink(&query, run, meter)?,
+            Some(Outcome::Holds(..)) => {
+                self.holds_at[obligation] = Some(k);
+                return Ok(None);
+            }
+            None => return Ok(None),
+        };
+        for (grain, outlines) in
+            [1, k].into_iter().dedup().cartesian_product(candidates::outlines(&run, k, query.left))
+        {
+            if let Some(pumped) = candidates::fill(query.left, &run.start, &outlines, grain, meter)?
+                && let Some(found) = self.try_family(obligation, pumped, meter)?
+            {
+                return Ok(Some(found));
+            }
+        }
+        self.try_loops(obligation, &run, k, LOOP_GUESSES, meter)
+    }
+
+    fn try_loops(
+        &mut self,
+        obligation: usize,
+        run: &Run,
+        k: usize,
+        most: usize,
+        meter: &Meter,
+    ) -> Work<Option<Refutation>> {
+        let query = self.query(obligation, k);
+        if self.holds_at[obligation].is_some()
+            || replay(query.left, run, meter)?.is_none()
+            || self.is_matched(&query, run, meter)?
+        {
+            return Ok(None);
+        }
+        for pumped in candidates::along_loops(query.left, run, k, most, meter)?.take(most) {
+            if let Some(found) = self.try_family(obligation, pumped, meter)? {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether `run` is quickly seen to be no counterexample.
+    fn is_matched(&self, query: &Query, run: &Run, meter: &Meter) -> Work<bool> {
+        Ok(meter.attempt(self.effort / 4, |meter| is_refutation(query, run, meter))? == Some(false))
+    }
+
+    fn try_family(
+        &mut self,
+        obligation: usize,
+        pumped: Pumped,
+        meter: &Meter,
+    ) -> Work<Option<Refutation>> {
+        meter.spend(20 * pumped.rounds.len() * (pumped.base + pumped.period))?;
+        let query = self.query(obligation, pumped.base);
+        // Loops return to their state, so if one member is a trace, all are.
+        if !self.seen.insert((obligation, pumped.clone()))
+            || replay(query.left, &pumped.run(0), meter)?.is_none()
+        {
+            return Ok(None);
+        }
+        for j in 0..3 {
+            if self.is_matched(
+                &self.query(obligation, pumped.base + j * pumped.period),
+                &pumped.run(j),
+                meter,
+            )? {
+                return Ok(None);
+            }
+        }
+        let demands = pumped.demands(&query, meter)?;
+        for cap in [0, pumped.base] {
+            let refutes = |meter: &Meter| {
+                finite_state::refutes(query.right, &demands, pumped.period, cap, meter)
+            };
+            match meter.attempt(4 * self.effort, refutes)? {
+                Some(true) => {
+                    return Ok(Some(Refutation {
+                        obligation,
+                        pumped,
+                        argument: Argument::FiniteState,
+                    }));
+                }
+                Some(false) => {}
+                None => break,
+            }
+        }
+        self.backlog.extend(self.solver.is_some().then_some((obligation, pumped, demands)));
+        Ok(None)
+    }
+
+    /// Takes the newest and the oldest families by turns, so that each is reached in the end.
+    fn ask_solver(&mut self, meter: &Meter) -> Work<Option<Refutation>> {
+        for call in 0..SOLVER_CALLS {
+            let next =
+                if call % 2 == 0 { self.backlog.pop_front() } else { self.backlog.pop_back() };
+            let (Some((obligation, pumped, demands)), Some(solver)) = (next, &mut self.solver)
+            else {
+                break;
+            };
+            meter.announce(None, "Presburger formulas");
+            let right = &self.problem.obligations[obligation].right;
+            let table = self
+                .tables
+                .entry(obligation)
+                .or_insert_with(|| tabulate(right, LARGEST_TABLE, meter));
+            let answer = table.as_ref().map_err(Stop::clone).and_then(|table| {
+                let mut simulator = Simulator::new(right);
+                let accepting =
+                    table.states.iter().map(|state| simulator.accepts(state)).collect_vec();
+                solver.is_unsatisfiable(&presburger::formula(table, &accepting, &demands), meter)
+            });
+            match answer {
+                Ok(true) => {
+                    return Ok(Some(Refutation {
+                        obligation,
+                        pumped,
+                        argument: Argument::Presburger,
+                    }));
+                }
+                Ok(false) => {}
+                Err(Stop::GaveUp(reason)) => {
+                    self.backlog.extend(table.is_ok().then_some((obligation, pumped, demands)));
+                    self.complaint = Some(reason);
+                    break;
+                }
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(None)
+    }
+
+    /// What the user should know when there is no verdict.
+    pub fn advice(&self) -> String {
+        let common =
+            self.holds_at.iter().try_fold(1, |common: usize, k| Some(common.lcm(k.as_ref()?)));
+        match (common, &self.complaint) {
+            (Some(k), _) if self.problem.modes.has_uniform_side() => {
+                format!(
+                    "without the uniform side it holds for k = {k}, and with one no method is known that proves that no k works"
+                )
+            }
+            (Some(k), _) => format!("k = {k} works, but may not be the least"),
+            _ if self.solver.is_none() => {
+                "an SMT solver (z3 or cvc5) on the PATH might prove that no k works".into()
+            }
+            (_, Some(complaint)) => format!("the SMT solver could not help: {complaint}"),
+            _ => "no family of counterexamples was found".into(),
+        }
+    }
+}
+
+impl Refutation {
+    pub fn counterexample(&self, problem: &Problem, meter: &Meter) -> Work<Counterexample> {
+        let (obligation, pumped) = (&problem.obligations[self.obligation], &self.pumped);
+        let whole = obligation.source_trace(&pumped.run(1), meter)?;
+        let rounds = pumped.cut(|steps, repeated| Segment {
+            trace: Trace {
+                input: whole.input[steps.clone()].to_vec(),
+                output: whole.output[steps].to_vec(),
+            },
+            repeated,
+        });
+        let family =
+            Family { base: pumped.base, period: pumped.period, rounds, argument: self.argument };
+        let shortest =
+            obligation.counterexample(pumped.base, problem.modes, &pumped.run(0), meter)?;
+        Ok(Counterexample { family: Some(family), ..shortest })
+    }
+}

@@ -1,0 +1,143 @@
+//! Finds the whole group along a chain of stabilisers, without trying n! permutations.
+//!
+//! The order of a group is the product, over the processes in sequence, of how many places each can
+//! be sent to by the members that fix all earlier ones. So it is enough to ask, level by level, for
+//! a member that reaches a new place. [`Candidates`] proposes one or proves that there is none; a
+//! proposal that fails leaves its counterexample behind, which rules out many others.
+
+use super::candidates::Candidates;
+use super::generators;
+use super::shape::{orbit, order, shape};
+use crate::answer::{Counterexample, Group};
+use crate::budget::{Meter, Stop, Work};
+use crate::evidence::{Word, shrink, word_of};
+use crate::fixed::{self, Methods, Outcome, Sampler, has_a_round};
+use crate::logic::Lit;
+use crate::model::{Modes, Permutation, Run};
+use crate::problem::{Obligation, Source};
+use std::sync::Arc;
+
+/// After this many failed proposals for each process, the group found so far is the answer.
+const FAILURES_PER_PROCESS: usize = 40;
+
+struct Search<'a> {
+    source: &'a Arc<Source>,
+    processes: &'a [usize],
+    k: usize,
+    modes: Modes,
+    methods: Methods,
+    members: Vec<Permutation>,
+    counterexample: Option<Counterexample>,
+    meter: &'a Meter,
+}
+
+/// The group, and if it may be larger, what stopped the search.
+pub(crate) fn find_group(
+    source: &Arc<Source>,
+    processes: &[usize],
+    (k, modes, methods): (usize, Modes, Methods),
+    meter: &Meter,
+) -> Work<(Group, Option<Stop>)> {
+    let vacuous = !has_a_round(&source.circuit, k, meter)?;
+    let mut search = Search {
+        source,
+        processes,
+        k,
+        modes,
+        methods,
+        members: Vec::new(),
+        counterexample: None,
+        meter,
+    };
+    let stop = match search.run() {
+        Ok(()) => None,
+        Err(stop @ Stop::Inconsistent(_)) => return Err(stop),
+        Err(stop) => Some(stop),
+    };
+    let everything = search.members == generators(processes);
+    let order = order(processes, (!everything).then_some(&search.members));
+    let group = Group {
+        processes: processes.to_vec(),
+        shape: shape(processes, &search.members, &order),
+        order: order.to_string(),
+        generators: search.members,
+        counterexample: search.counterexample,
+        vacuous,
+        incomplete: None,
+    };
+    Ok((group, stop))
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Work<()> {
+        let mut refutations = Vec::new();
+        for generator in generators(self.processes) {
+            refutations.extend(self.try_member(generator)?);
+        }
+        if refutations.is_empty() || self.processes.len() == 2 {
+            return Ok(());
+        }
+        self.meter.announce(Some(self.k), "the search for further permutations");
+        let mut candidates =
+            Candidates::new(&self.source.circuit, self.processes, self.k, self.modes, self.meter);
+        for word in refutations.iter().chain(&self.busy_trace()?) {
+            candidates.learn(word)?;
+        }
+        let mut failures = 0;
+        for level in (0..self.processes.len() - 1).rev() {
+            while let Some(candidate) =
+                candidates.find(level, &orbit(self.processes, level, &self.members))?
+            {
+                if let Some(word) = self.try_member(candidate)? {
+                    failures += 1;
+                    if failures > FAILURES_PER_PROCESS * self.processes.len() {
+                        return Err(Stop::GaveUp(format!(
+                            "{failures} further permutations failed, and more are left"
+                        )));
+                    }
+                    candidates.learn(&word)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds `permutation` if it holds. If not, returns a trace whose image has no match.
+    fn try_member(&mut self, permutation: Permutation) -> Work<Option<Word>> {
+        let obligation = Obligation::symmetry(self.source, permutation.clone());
+        let query = obligation.query(self.k, self.modes);
+        let Outcome::Fails(run) = fixed::decide(&query, self.methods, self.meter)? else {
+            self.members.push(permutation);
+            return Ok(None);
+        };
+        // A long trace rules out more, but is cheap to match only if there is nothing to reorder.
+        let short = match self.k > 1 || self.counterexample.is_none() {
+            true => shrink(&query, run.clone(), self.meter)?,
+            false => run.clone(),
+        };
+        if self.counterexample.is_none() {
+            self.counterexample =
+                Some(obligation.counterexample(self.k, self.modes, &short, self.meter)?);
+        }
+        let word = self.trace(&obligation.source_run(if self.k > 1 { &short } else { &run }));
+        word.map(Some)
+            .ok_or_else(|| Stop::Inconsistent("a counterexample cannot be replayed".into()))
+    }
+
+    /// Full load for as long as it takes to serve everybody, which shows a cyclic order at once.
+    fn busy_trace(&self) -> Work<Option<Word>> {
+        let mut sampler = Sampler::new(&self.source.circuit, self.meter);
+        let Some(start) =
+            sampler.start_state()?.filter(|_| self.source.circuit.allowed == Lit::TRUE)
+        else {
+            return Ok(None);
+        };
+        let wishes = vec![sampler.letter(1.0); (self.processes.len() + 1).next_multiple_of(self.k)];
+        Ok(self.trace(&sampler.walk(start, wishes)?))
+    }
+
+    fn trace(&self, run: &Run) -> Option<Word> {
+        word_of(&self.source.circuit, run, self.meter)
+            .and_then(|(word, accepted)| accepted.then_some(word))
+    }
+}
