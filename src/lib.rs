@@ -3,6 +3,7 @@
 mod answer;
 mod assumption;
 mod budget;
+mod builder;
 mod checker;
 mod error;
 mod evidence;
@@ -23,8 +24,10 @@ pub use answer::{
 };
 pub use assumption::Assumption;
 pub use budget::{Budget, Progress};
+pub use builder::{MachineBuilder, Symbols, TableBuilder, Wire};
 pub use checker::{Checker, Question};
 pub use error::{Error, ErrorKind};
+pub use export::Format;
 pub use fixed::{Engine, Route};
 pub use import::{load_word, parse_word};
 pub use model::{Letter, Machine, Mode, Modes, Permutation};

@@ -47,19 +47,37 @@ pub struct Symbol<'a> {
     pub text: Cow<'a, str>,
 }
 
+/// Whether these are the bytes of a binary file.
+pub fn is_binary(bytes: &[u8]) -> bool {
+    after_verdict(bytes).starts_with(b"aig ")
+}
+
+/// Whether the text begins as only an ASCII file does.
+pub fn is_ascii(text: &str) -> bool {
+    let rest = after_verdict(text.as_bytes()).strip_prefix(b"aag");
+    rest.is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace))
+}
+
+/// Synthesis tools write their verdict above the circuit.
+fn after_verdict(bytes: &[u8]) -> &[u8] {
+    let bytes = bytes.trim_ascii_start();
+    let rest = bytes.strip_prefix(b"REALIZABLE").or_else(|| bytes.strip_prefix(b"UNREALIZABLE"));
+    rest.unwrap_or(bytes).trim_ascii_start()
+}
+
 /// Parses a binary file, or the decoded text of an ASCII file.
 ///
 /// # Errors
 /// If it is malformed, cut short, or past a limit.
 pub fn parse(bytes: &[u8]) -> Result<File<'_>> {
-    let binary = bytes.starts_with(b"aig");
+    let binary = is_binary(bytes);
     let mut reader = Reader { length: bytes.len(), rest: bytes, binary, greatest_literal: 0 };
     let [inputs, latches, outputs, gates, bad, constraints, justice, fairness] = reader.header()?;
-    let mut file = File::default();
-    file.inputs = match binary {
+    let input_literals = match binary {
         true => (1..=inputs).map(|variable| Spanned { at: 0, value: 2 * variable }).collect(),
         false => reader.literals(inputs.into(), "an input")?,
     };
+    let mut file = File { inputs: input_literals, ..File::default() };
     for index in 0..latches {
         file.latches.push(reader.latch(2 * (inputs + index + 1))?);
     }
@@ -93,7 +111,7 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// The counts after the greatest variable: I, L, O, A, B, C, J, F.
     fn header(&mut self) -> Result<[u32; 8]> {
-        self.take(multispace0);
+        self.rest = after_verdict(self.rest);
         let magic = if self.binary { b"aig" } else { b"aag" };
         self.rest = self.rest.strip_prefix(magic).ok_or_else(|| self.expected("`aag` or `aig`"))?;
         let variables = self.number("the greatest variable index")?;

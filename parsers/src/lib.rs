@@ -7,10 +7,14 @@
 pub mod aiger;
 mod cursor;
 pub mod cycles;
+pub mod dot;
+pub mod dot_label;
 pub mod expression;
 mod fault;
 mod formula;
 pub mod guard;
+pub mod hoa;
+pub mod kiss2;
 pub mod name;
 pub mod rsm;
 pub mod text;

@@ -2,7 +2,7 @@
 
 use super::automaton::Automaton;
 use crate::budget::{Meter, Work};
-use crate::import::table::unmetered;
+use crate::import::overlap::unmetered;
 use crate::logic::{Lit, Sat};
 use crate::model::Circuit;
 use itertools::Itertools;

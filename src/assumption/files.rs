@@ -1,10 +1,15 @@
 //! Automata that are written out in a file.
 
 use super::automaton::Automaton;
+use crate::import::dot::{Diagram, input_letters};
 use crate::import::guards::Scope;
+use crate::import::hoa::{Body, refuse_other_automata};
 use crate::import::rsm::{States, guards};
 use crate::import::table::Table;
-use roundsym_parsers::{Fault, Result, rsm};
+use crate::logic::Lit;
+use crate::model::Circuit;
+use roundsym_parsers::name::{Letter, Name};
+use roundsym_parsers::{Fault, Result, dot, hoa, rsm};
 
 /// Letters may have no edge or several, without saying so. Without a line `accepting`, every state
 /// accepts. The inputs need not be declared, and may be fewer than the machine's.
@@ -46,4 +51,47 @@ fn refuse_outputs(file: &rsm::File) -> Result<()> {
         Some(at) => Err(Fault::new(at, "an assumption is about inputs alone, and has no outputs")),
         None => Ok(()),
     }
+}
+
+/// A DFA or NFA over named letters, with accepting states drawn as double circles.
+pub(super) fn from_dot(text: &str, circuit: &mut Circuit) -> Result<Automaton> {
+    let graph = dot::parse(text)?;
+    let diagram = Diagram::of(&graph)?;
+    let accepting: Vec<bool> = (0..diagram.states.len()).map(|s| diagram.is_accepting(s)).collect();
+    // An assumption has no notes, so nothing may be guessed.
+    if diagram.note.is_some() {
+        return Err(Fault::new(0, "mark the start state with an edge `__start0 -> STATE`"));
+    }
+    if !accepting.contains(&true) {
+        return Err(Fault::new(0, "no state accepts; mark some with `shape=doublecircle`"));
+    }
+    let scope = Scope::new(&circuit.inputs, "input");
+    let mut edges = vec![Vec::new(); accepting.len()];
+    for arrow in &diagram.arrows {
+        for name in input_letters(arrow.label) {
+            let letter = Letter::Named(Name { at: arrow.label.at, value: name.into() });
+            let guard = scope.is_letter(&letter, &mut circuit.aig, &circuit.input_bits)?;
+            edges[arrow.from].push((guard, arrow.to));
+        }
+    }
+    Ok(Automaton { starts: diagram.starts, accepting, edges })
+}
+
+/// A safety automaton or monitor over some of the input signals. Every state accepts.
+pub(super) fn from_hoa(text: &str, circuit: &mut Circuit) -> Result<Automaton> {
+    let file = hoa::parse(text)?;
+    refuse_other_automata(&file)?;
+    if !circuit.inputs.is_signals {
+        return Err(Fault::new(0, "HOA is about signals, but the machine's inputs are letters"));
+    }
+    let scope = Scope::new(&circuit.inputs, "input");
+    let signal = |name| Ok(circuit.input_bits[scope.position(name)?]);
+    let propositions: Vec<Lit> = file.propositions.iter().map(signal).collect::<Result<_>>()?;
+    let Body { starts, edges, .. } = Body::lower(&file, &propositions, &mut circuit.aig)?;
+    let plain = |edges: &Vec<(Lit, hoa::Number)>| edges.iter().map(|e| (e.0, e.1.value)).collect();
+    Ok(Automaton {
+        starts,
+        accepting: vec![true; edges.len()],
+        edges: edges.iter().map(plain).collect(),
+    })
 }

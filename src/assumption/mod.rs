@@ -29,6 +29,8 @@ pub struct Assumption {
 enum Form {
     Expression,
     Rsm,
+    Dot,
+    Hoa,
 }
 
 impl Assumption {
@@ -41,7 +43,7 @@ impl Assumption {
         Self::checked(Source::unpack("assumption", expression.as_bytes())?, Form::Expression)
     }
 
-    /// Reads a file with an expression or an automaton. `-` is standard input.
+    /// Reads a file with an expression, or an automaton in `.rsm`, DOT or HOA. `-` is standard input.
     ///
     /// # Errors
     /// If it cannot be read, or is malformed.
@@ -56,17 +58,23 @@ impl Assumption {
     /// If it is malformed.
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
         let source = Source::unpack(name, bytes)?;
-        // An expression may begin with a letter called `initial`, but has no line that declares a state.
+        // An expression may begin with a letter called `initial`, but declares no state.
         let declares = |line: &str| line.split_whitespace().next() == Some("state");
-        let is_rsm =
-            parsers::rsm::is_rsm(&source.text) && source.text.lines().skip(1).any(declares);
-        Self::checked(source, if is_rsm { Form::Rsm } else { Form::Expression })
+        let form = match &*source.text {
+            text if parsers::rsm::is_rsm(text) && text.lines().skip(1).any(declares) => Form::Rsm,
+            text if parsers::dot::is_dot(text) => Form::Dot,
+            text if parsers::hoa::is_hoa(text) => Form::Hoa,
+            _ => Form::Expression,
+        };
+        Self::checked(source, form)
     }
 
     fn checked(source: Source<'static>, form: Form) -> Result<Self> {
         source.read(|text| match form {
             Form::Expression => parsers::expression::parse(text).map(drop),
             Form::Rsm => parsers::rsm::parse(text).map(drop),
+            Form::Dot => parsers::dot::parse(text).map(drop),
+            Form::Hoa => parsers::hoa::parse(text).map(drop),
         })?;
         Ok(Self { source: Arc::new(source), form })
     }
@@ -79,6 +87,8 @@ impl Assumption {
             let automaton: Automaton = match self.form {
                 Form::Expression => expression::automaton(text, &mut guards.circuit)?,
                 Form::Rsm => files::from_rsm(text, &mut guards)?,
+                Form::Dot => files::from_dot(text, &mut guards.circuit)?,
+                Form::Hoa => files::from_hoa(text, &mut guards.circuit)?,
             };
             automaton.into_acceptor(guards.circuit)
         })

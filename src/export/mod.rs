@@ -1,3 +1,11 @@
 //! Writes machines and evidence in other tools' formats.
 
 pub(crate) mod aiger;
+mod dot;
+mod format;
+mod guards;
+mod hoa;
+mod rsm;
+mod states;
+
+pub use format::Format;

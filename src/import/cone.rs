@@ -33,6 +33,10 @@ impl Cone {
         cone
     }
 
+    pub fn size(&self) -> usize {
+        self.gates.len() + self.leaves.len()
+    }
+
     /// Builds the roots in `aig`, with `values` in place of the leaves.
     pub fn rebuild(&self, aig: &mut Aig, values: &[Lit]) -> Vec<Lit> {
         let leaves = self.leaves.iter().map(|leaf| leaf.node()).zip(values.iter().copied());

@@ -24,6 +24,15 @@ pub(crate) fn check_name(name: &str) -> Result<(), String> {
     }
 }
 
+/// Text from a file, with its control characters escaped so that it cannot steer a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    if !text.contains(char::is_control) {
+        return text.to_owned();
+    }
+    let show = |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+    text.chars().map(show).collect()
+}
+
 /// Checks names that must differ from each other, and are each called a `what`.
 pub(crate) fn distinct<'n>(
     names: impl IntoIterator<Item = &'n Name<'n>>,

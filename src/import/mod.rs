@@ -6,9 +6,15 @@
 mod aiger;
 mod aiger_names;
 mod cone;
+pub(crate) mod dot;
+mod foreign;
 pub(crate) mod guards;
-mod overlap;
+pub(crate) mod hoa;
+mod kiss2;
+pub(crate) mod overlap;
+mod relation;
 pub(crate) mod rsm;
+pub(crate) mod script;
 mod source;
 pub(crate) mod table;
 mod word;
@@ -18,6 +24,7 @@ pub use word::{load_word, parse_word};
 
 use crate::error::{Error, Result};
 use crate::model::Machine;
+use roundsym_parsers as parsers;
 use source::{inflate, locate};
 use std::path::Path;
 
@@ -40,12 +47,28 @@ pub(crate) fn read_path(path: impl AsRef<Path>) -> Result<Machine> {
 
 pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<Machine> {
     let bytes = inflate(name, bytes)?;
-    if bytes.starts_with(b"aig ") {
+    if parsers::aiger::is_binary(&bytes) {
         return aiger::read(name, &bytes).map_err(|fault| locate(name, &bytes, &fault));
     }
+    if let Some(refusal) = foreign::binary(&bytes) {
+        return Err(Error::input(refusal).in_file(name));
+    }
     let source = Source::decode(name, &bytes)?;
-    source.read(|text| match text.trim_start().starts_with("aag") {
-        true => aiger::read(name, text.as_bytes()),
-        false => rsm::read(name, text),
-    })
+    let reader: fn(&str, &str) -> parsers::Result<Machine> = match &*source.text {
+        text if parsers::aiger::is_ascii(text) => |name, text| aiger::read(name, text.as_bytes()),
+        text if parsers::rsm::is_rsm(text) => rsm::read,
+        text if parsers::hoa::is_hoa(text) => hoa::read,
+        text if parsers::kiss2::is_kiss2(text) => kiss2::read,
+        text if parsers::dot::is_dot(text) => dot::read,
+        text => return Err(Error::input(foreign::text(text)).in_file(name)),
+    };
+    let mut machine = source.read(|text| reader(name, text))?;
+    let symbols = machine.circuit.inputs.symbols.iter().chain(&machine.circuit.outputs.symbols);
+    if let Some(accented) = symbols.map(|s| &s.name).find(|name| source.guessed && !name.is_ascii())
+    {
+        machine
+            .notes
+            .push(format!("the file is not UTF-8; as Latin-1, it has names like `{accented}`"));
+    }
+    Ok(machine)
 }

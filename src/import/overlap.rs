@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 const MAX_TICKS: u64 = 2_000_000_000;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Coverage {
+pub(crate) struct Coverage {
     /// For each guard a layer, such that guards of one layer share no letter.
     pub layers: Vec<usize>,
     /// Two guards, and a letter that meets both.

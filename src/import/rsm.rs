@@ -6,7 +6,7 @@ use crate::logic::Lit;
 use crate::model::{Alphabet, Machine};
 use roundsym_parsers::name::{Letter, Name};
 use roundsym_parsers::rsm::{self, File};
-use roundsym_parsers::{Fault, Result, Spanned, text};
+use roundsym_parsers::{Fault, Result, Spanned};
 use rustc_hash::FxHashMap;
 
 pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
@@ -27,12 +27,14 @@ pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
     if let Some(Finding { state, letter, places }) =
         table.overlap.take().filter(|_| !file.nondeterministic)
     {
-        let (state, line) = (&states.names[state], text::position(text.as_bytes(), places[0]).0);
+        let (state, other) =
+            (&states.names[state], text[places[0]..].lines().next().unwrap_or_default());
         return Err(Fault::new(
             places[1],
             format!(
-                "in state `{state}`, the letter `{letter}` leads both to this result and to that of \
-             line {line}; make the guards disjoint, or declare `nondeterministic`"
+                "in state `{state}`, the letter `{letter}` fits both this edge and `{}`, which disagree; \
+             make the guards disjoint, or declare `nondeterministic`",
+                other.trim()
             ),
         ));
     }

@@ -1,5 +1,6 @@
 //! Where text comes from, and errors that point into it.
 
+use super::guards::printable;
 use crate::error::{Error, ErrorKind, Result};
 use flate2::read::MultiGzDecoder;
 use roundsym_parsers::{Fault, text};
@@ -41,11 +42,7 @@ impl<'a> Source<'a> {
 
 pub(super) fn locate(name: &str, content: &[u8], fault: &Fault) -> Error {
     let (line, column) = text::position(content, fault.at);
-    // Messages quote the file, which must not get to steer a terminal.
-    let printable =
-        |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
-    let message: String = fault.message.chars().map(printable).collect();
-    Error::input(message).in_file(name).at(line, column)
+    Error::input(printable(&fault.message)).in_file(name).at(line, column)
 }
 
 /// What to call the file, and its content. `-` is standard input.

@@ -1,7 +1,6 @@
 //! Turns a table of states into a circuit whose latches hold the state's number.
 
-use super::overlap::Coverage;
-pub(crate) use super::overlap::unmetered;
+use super::overlap::{Coverage, unmetered};
 use crate::budget::Meter;
 use crate::logic::{Aig, Bits, Lit, bits_for, to_bits};
 use crate::model::{Alphabet, Circuit, Letter, Machine};
@@ -44,6 +43,7 @@ pub(crate) struct Table {
     pub circuit: Circuit,
     pub gap: Option<Finding>,
     pub overlap: Option<Finding>,
+    has_free_outputs: bool,
     state_count: usize,
     /// For each state: the bits of the next state and of the output, then whether it has an edge.
     rows: Vec<Vec<Lit>>,
@@ -70,6 +70,7 @@ impl Table {
             circuit,
             gap: None,
             overlap: None,
+            has_free_outputs: false,
             state_count: states,
             rows: Vec::new(),
             cells: 0,
@@ -181,6 +182,7 @@ impl Table {
                 picked.into_iter().map(|bit| self.circuit.aig.and(bit, exists)).collect()
             }
         };
+        self.has_free_outputs |= edge.output.iter().any(|bit| bit.as_constant().is_none());
         bits.extend(&edge.output);
         bits
     }
@@ -234,6 +236,29 @@ impl Table {
             circuit.start = circuit.aig.any(options);
         }
         without_unused_choices(circuit)
+    }
+
+    /// For formats that cannot say whether they mean to be partial or nondeterministic.
+    pub fn into_noted_machine(
+        mut self,
+        name: &str,
+        format: &'static str,
+        state_names: Vec<String>,
+        starts: &[usize],
+    ) -> Machine {
+        let example =
+            |Finding { state, letter, .. }| format!("`{letter}` in state `{}`", state_names[state]);
+        let notes = [
+            self.gap.take().map(example).map(|example| {
+                format!("the table is partial: a letter without an edge, such as {example}, is not allowed")
+            }),
+            self.overlap.take().map(example).map(|example| {
+                format!("several edges are open to some letters, such as {example}; the machine may take any")
+            }),
+            self.has_free_outputs.then(|| "some edges leave outputs open, which may then take either value".to_owned()),
+        ];
+        let notes = notes.into_iter().flatten().collect();
+        Machine { notes, ..self.into_machine(name, format, state_names, starts) }
     }
 
     pub fn into_machine(
