@@ -7,5 +7,7 @@ mod guards;
 mod hoa;
 mod rsm;
 mod states;
+mod vcd;
+mod witness;
 
 pub use format::Format;

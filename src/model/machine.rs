@@ -1,7 +1,9 @@
 //! A circuit together with what its users need to know about where it came from.
 
-use super::Circuit;
+use super::{Circuit, Origin, processes};
+use crate::error::Error;
 use crate::logic::Lit;
+use std::sync::Arc;
 
 /// A transducer: it reads one input letter a step and writes one output letter.
 ///
@@ -18,10 +20,12 @@ pub struct Machine {
     pub(crate) notes: Vec<String>,
     /// For a table of states: the latches hold a position in this list, in binary.
     pub(crate) state_names: Option<Vec<String>>,
-    /// AIGER's bad-state signals. They refer to the circuit as it was read.
+    /// AIGER's bad-state signals. They are literals of `circuit`.
     pub(crate) bad_states: Vec<(String, Lit)>,
     /// Every reachable state counts as a start state. Each question computes them, on its budget.
     pub(crate) starts_anywhere: bool,
+    /// The circuit before inputs were tied or a reset applied, if any were.
+    pub(crate) origin: Option<Arc<Origin>>,
 }
 
 impl Machine {
@@ -34,7 +38,14 @@ impl Machine {
             state_names: None,
             bad_states: Vec::new(),
             starts_anywhere: false,
+            origin: None,
         }
+    }
+
+    /// Whether its latches are the user's own, and do not merely code the states of a table.
+    pub(crate) fn is_circuit(&self) -> bool {
+        let Circuit { inputs, outputs, .. } = &self.circuit;
+        self.state_names.is_none() && inputs.is_signals && outputs.is_signals
     }
 
     /// The file name, or the name that it was built with.
@@ -45,5 +56,13 @@ impl Machine {
     /// What had to be assumed or left out in reading it. Show these to the user.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The numbers of its processes, ascending.
+    ///
+    /// # Errors
+    /// If the indices of its signals disagree about them.
+    pub fn processes(&self) -> Result<Vec<usize>, Error> {
+        processes(&self.circuit).map_err(|error| error.in_file(&self.name))
     }
 }

@@ -1,0 +1,98 @@
+//! Buses that hold a process number in binary.
+
+use super::names::{Lookups, select, suggestion};
+use super::{signal_names, verilog};
+use crate::error::{Error, Result};
+use crate::logic::Lit;
+use crate::model::{Alphabet, Circuit, IdBus, Machine, Symbol, named_processes};
+use itertools::Itertools;
+
+pub(super) fn declare(
+    machine: &mut Machine,
+    ids: &[(String, Option<String>)],
+    lookups: &mut Lookups,
+) -> Result<()> {
+    // Verilog ports come lowest bit first, even if declared `[0:3]`. Elsewhere the index tells.
+    let by_index = machine.format != verilog::FORMAT;
+    let circuit = &mut machine.circuit;
+    for (bus, valid) in ids.iter().unique() {
+        for (is_input, alphabet) in [(true, &mut circuit.inputs), (false, &mut circuit.outputs)] {
+            let mut bits = lookups.select(("--id", "signal"), bus, signal_names(alphabet));
+            if bits.is_empty() {
+                continue;
+            }
+            let refuse = |problem: String| Error::usage(format!("`--id {bus}`: {problem}"));
+            if is_input && valid.is_some() {
+                return Err(refuse("an input id always names a process, so give no VALID".into()));
+            }
+            let indices = bit_indices(alphabet, &bits).map_err(refuse)?;
+            if by_index {
+                bits = indices.into_iter().zip(bits).sorted().map(|pair| pair.1).collect();
+            }
+            let valid = valid.as_ref().map(|name| valid_signal(alphabet, name, &bits));
+            let valid = valid.transpose().map_err(refuse)?;
+            for &bit in bits.iter().chain(&valid) {
+                alphabet.symbols[bit].port = None;
+            }
+            alphabet.ids.push(IdBus { name: bus.clone(), bits, valid });
+        }
+    }
+    restrict_values(circuit);
+    Ok(())
+}
+
+/// The index of each of `bits`, if they make up one whole bus that is no id yet.
+fn bit_indices(alphabet: &Alphabet, bits: &[usize]) -> Result<Vec<usize>, String> {
+    let name = |bit: usize| alphabet.symbols[bit].name.as_str();
+    let taken = |bit: &&usize| {
+        alphabet.ids.iter().any(|id| id.bits.contains(bit) || id.valid == Some(**bit))
+    };
+    if let Some(&bit) = bits.iter().find(taken) {
+        return Err(format!("`{}` is part of another id already", name(bit)));
+    }
+    if bits.len() == 1 {
+        return Ok(vec![0]);
+    }
+    let numbered: Option<Vec<(String, usize)>> =
+        bits.iter().map(|&bit| last_number(name(bit))).collect();
+    let is_one_bus = |members: &Vec<(String, usize)>| {
+        let indices = members.iter().map(|member| member.1).sorted();
+        members.iter().map(|member| &member.0).all_equal()
+            && indices.tuple_windows().all(|(low, high)| high - low == 1)
+    };
+    let members = numbered.filter(is_one_bus).ok_or("its signals are not the bits of one bus")?;
+    Ok(members.into_iter().map(|member| member.1).collect())
+}
+
+/// A name without its last number, and that number: latches have names such as `sel<1>_out`.
+fn last_number(name: &str) -> Option<(String, usize)> {
+    let end = name.rfind(|c: char| c.is_ascii_digit())? + 1;
+    let port = Symbol::new(&name[..end]).port?;
+    Some((port.family + &name[end..], port.process))
+}
+
+fn valid_signal(alphabet: &Alphabet, name: &str, bits: &[usize]) -> Result<usize, String> {
+    let in_an_id = |bit: usize| alphabet.ids.iter().any(|id| id.bits.contains(&bit));
+    match select(name, &alphabet.names().collect_vec())[..] {
+        [] => Err(format!("there is no output `{name}`; {}", suggestion(name, alphabet.names()))),
+        [signal] if !bits.contains(&signal) && !in_an_id(signal) => Ok(signal),
+        _ => Err(format!("`{name}` must be a single output outside the id buses")),
+    }
+}
+
+/// An input id names a process, and an output id is 0 unless it is valid.
+fn restrict_values(circuit: &mut Circuit) {
+    for id in &circuit.outputs.ids {
+        let valid = id.valid.map_or(Lit::TRUE, |bit| circuit.output_bits[bit]);
+        for &bit in &id.bits {
+            circuit.output_bits[bit] = circuit.aig.and(valid, circuit.output_bits[bit]);
+        }
+    }
+    let processes = named_processes(circuit);
+    for id in circuit.inputs.ids.clone() {
+        let number = id.bits.iter().map(|&bit| circuit.input_bits[bit]).collect_vec();
+        let names = processes.iter().map(|&p| circuit.aig.is_number(&number, p)).collect_vec();
+        let names_a_process = circuit.aig.any(names);
+        circuit.constrain(names_a_process);
+    }
+}

@@ -1,0 +1,77 @@
+//! Takes inputs away from the environment: ties, resets, and Yosys's `init:` inputs.
+
+use super::names::Lookups;
+use super::{LoadOptions, reset, signal_names};
+use crate::error::{Error, Result};
+use crate::model::{Alphabet, Circuit, Feed, Machine, Origin, listing};
+use itertools::Itertools;
+use std::sync::Arc;
+
+pub(super) fn rewire(
+    machine: &mut Machine,
+    options: &LoadOptions,
+    lookups: &mut Lookups,
+) -> Result<()> {
+    let feeds = feeds(machine, options, lookups)?;
+    if feeds.iter().all(|&feed| feed == Feed::Free) {
+        return Ok(());
+    }
+    let symbols = &machine.circuit.inputs.symbols;
+    let fed_by = |wanted: Feed| symbols.iter().zip(&feeds).filter(move |pair| *pair.1 == wanted);
+    let hidden = fed_by(Feed::Hidden).map(|(symbol, _)| &symbol.name).collect_vec();
+    if !hidden.is_empty() {
+        machine.notes.push(format!(
+            "the circuit chooses {} itself: `write_aiger -zinit` adds these inputs for registers \
+             without an initial value",
+            listing(&hidden)
+        ));
+    }
+    let inputs = Alphabet::of_signals(fed_by(Feed::Free).map(|pair| pair.0.clone()).collect());
+    let mut circuit = Circuit::new(inputs, machine.circuit.outputs.clone());
+    let choices = circuit.add_choices(hidden.len());
+    let is_reset = feeds.iter().any(|feed| matches!(feed, Feed::Reset { .. }));
+    let reset_cycles = if is_reset { options.reset_cycles } else { 0 };
+    let mut origin = Origin { circuit: machine.circuit.clone(), feeds, reset_cycles };
+
+    // The bad-state signals travel as outputs, to get their literals in the new graph.
+    origin.circuit.output_bits.extend(machine.bad_states.iter().map(|bad| bad.1));
+    let input = origin.inputs(circuit.input_bits.clone(), choices, false);
+    circuit.output_bits = circuit.include(&origin.circuit, &input);
+    origin.circuit.output_bits.truncate(circuit.outputs.width());
+    let moved = circuit.output_bits.drain(circuit.outputs.width()..);
+    for (bad, value) in machine.bad_states.iter_mut().zip(moved) {
+        bad.1 = value;
+    }
+    if is_reset {
+        reset::start_after_reset(&mut circuit, &origin, &options.budget)?;
+    }
+    machine.circuit = circuit;
+    machine.origin = Some(Arc::new(origin));
+    Ok(())
+}
+
+/// What drives each input signal.
+fn feeds(machine: &Machine, options: &LoadOptions, lookups: &mut Lookups) -> Result<Vec<Feed>> {
+    let names = signal_names(&machine.circuit.inputs).collect_vec();
+    let ties = options.ties.iter().map(|(name, value)| ("--tie", name, Feed::Tied(*value)));
+    let resets = options.resets.iter();
+    let resets = resets.map(|(name, active)| ("--reset", name, Feed::Reset { active: *active }));
+    let mut feeds = vec![Feed::Free; names.len()];
+    for (flag, pattern, feed) in ties.chain(resets) {
+        for position in lookups.select((flag, "input signal"), pattern, names.iter().copied()) {
+            if ![Feed::Free, feed].contains(&feeds[position]) {
+                let name = names[position];
+                return Err(Error::usage(format!(
+                    "`{flag} {pattern}` contradicts another `--tie` or `--reset` about `{name}`"
+                )));
+            }
+            feeds[position] = feed;
+        }
+    }
+    for (feed, name) in feeds.iter_mut().zip(names) {
+        if *feed == Feed::Free && machine.is_circuit() && name.starts_with("init:") {
+            *feed = Feed::Hidden;
+        }
+    }
+    Ok(feeds)
+}

@@ -1,0 +1,58 @@
+//! From a design as it was written to the machine that is checked: Verilog, resets, ties, ports.
+
+mod advice;
+mod ids;
+mod inputs;
+mod names;
+mod options;
+mod outputs;
+mod ports;
+mod rename;
+mod reset;
+pub(crate) mod verilog;
+
+pub(crate) use names::Lookups;
+pub use options::{LoadOptions, Sample, Start, VerilogOptions};
+
+use crate::error::{Error, Result};
+use crate::model::{Alphabet, Machine};
+
+/// Applies all options but those for Verilog. The latches stay as they are, in their order.
+pub(crate) fn configure(
+    machine: &mut Machine,
+    options: &LoadOptions,
+    lookups: &mut Lookups,
+) -> Result<()> {
+    let circuit = &machine.circuit;
+    let reshapes = !(options.renames.is_empty() && options.ties.is_empty())
+        || !(options.resets.is_empty() && options.ignored.is_empty());
+    if reshapes && !(circuit.inputs.ids.is_empty() && circuit.outputs.ids.is_empty()) {
+        return Err(Error::usage("rename, tie, reset and ignore signals before declaring an id"));
+    }
+    // The advice from an earlier call may be the very thing that these options follow.
+    if !machine.notes.is_empty() {
+        let earlier = advice::reset_notes(machine);
+        machine.notes.retain(|note| !earlier.contains(note));
+    }
+    if !options.renames.is_empty() {
+        rename::rename(&mut machine.circuit, &options.renames, lookups)?;
+    }
+    outputs::observe(machine, &options.observed, lookups);
+    outputs::ignore(&mut machine.circuit, &options.ignored, lookups);
+    inputs::rewire(machine, options, lookups)?;
+    if options.sample == Sample::After && machine.is_circuit() {
+        outputs::sample_after(&mut machine.circuit);
+    } else if options.sample == Sample::After {
+        machine.notes.push("`--sample after` is for circuits; a table keeps its timing".to_owned());
+    }
+    ports::assign(&mut machine.circuit, options, lookups)?;
+    ids::declare(machine, &options.ids, lookups)?;
+    machine.starts_anywhere |= options.start == Start::Reachable;
+    machine.notes.extend(advice::reset_notes(machine));
+    Ok(())
+}
+
+/// Named letters are no signals, and cannot be tied or dropped one by one.
+fn signal_names(alphabet: &Alphabet) -> impl Iterator<Item = &str> {
+    alphabet.names().filter(|_| alphabet.is_signals)
+}

@@ -1,0 +1,105 @@
+//! How a design is to be read and wired up before it is checked.
+
+use crate::budget::Budget;
+use std::path::PathBuf;
+
+/// What [`Machine::load`](crate::Machine::load) does besides reading the file. The default does
+/// nothing. Each field matches a flag of the command line.
+///
+/// A *name* below is that of a signal, or of a bus (`req` for `req[0]`, `req_1` or `req2`), or a
+/// glob with `*` and `?`. One that matches nothing is an error.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// Old and new names of signals, buses or letters. Each `*` of the new name stands for what
+    /// that `*` of the old one matched. The other options use the new names.
+    pub renames: Vec<(String, String)>,
+    /// Reset inputs, each with the value at which it is active. The machine starts where a reset
+    /// with the free inputs at 0 leaves it, and the resets stay inactive from then on.
+    pub resets: Vec<(String, bool)>,
+    /// For how many steps the resets are active. 1 by default.
+    pub reset_cycles: usize,
+    /// Inputs that are fixed, with their values.
+    pub ties: Vec<(String, bool)>,
+    /// Outputs that are dropped.
+    pub ignored: Vec<String>,
+    /// Latches and bad-state signals that become outputs.
+    pub observed: Vec<String>,
+    /// If there are any, the only buses that are per process, each with its bits per process.
+    pub ports: Vec<(String, usize)>,
+    /// A regular expression whose one capture group is the process of each name that it matches.
+    /// Other names are shared, unless `ports` has them.
+    pub ports_regex: Option<String>,
+    /// Buses that hold a process number in binary. An output bus may name a second output, and
+    /// then counts only while that is high.
+    pub ids: Vec<(String, Option<String>)>,
+    /// When a circuit's outputs are read.
+    pub sample: Sample,
+    /// Which states are start states.
+    pub start: Start,
+    /// What only Verilog needs.
+    pub verilog: VerilogOptions,
+    /// Bounds the time that Yosys may take, and lets another thread stop it.
+    pub budget: Budget,
+}
+
+impl Default for LoadOptions {
+    fn default() -> Self {
+        Self {
+            renames: Vec::new(),
+            resets: Vec::new(),
+            reset_cycles: 1,
+            ties: Vec::new(),
+            ignored: Vec::new(),
+            observed: Vec::new(),
+            ports: Vec::new(),
+            ports_regex: None,
+            ids: Vec::new(),
+            sample: Sample::default(),
+            start: Start::default(),
+            verilog: VerilogOptions::default(),
+            budget: Budget::default(),
+        }
+    }
+}
+
+/// How a `.v` or `.sv` file is elaborated.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct VerilogOptions {
+    /// The top module. By default the one that no other module instantiates.
+    pub top: Option<String>,
+    /// In [`Machine::load_pair`](crate::Machine::load_pair), the top module of the right design,
+    /// if that differs.
+    pub right_top: Option<String>,
+    /// Parameters of the top module. A value is a Verilog number, or a string in double quotes.
+    pub parameters: Vec<(String, String)>,
+    /// Macros, with their text.
+    pub defines: Vec<(String, String)>,
+    /// Further source files. They are read in this order, before the design's own file.
+    pub sources: Vec<PathBuf>,
+    /// Where `` `include `` looks, after the folder of the including file.
+    pub include_folders: Vec<PathBuf>,
+}
+
+/// When a circuit's outputs are read. A table of states has its own timing, and keeps it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sample {
+    /// Before the clock edge: from the current latches and the input.
+    #[default]
+    Before,
+    /// After the clock edge: from the next latches and the same input.
+    After,
+}
+
+/// Which states are start states.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Start {
+    /// The initial states, or those that the reset leads to.
+    #[default]
+    Reset,
+    /// Every state that can be reached from those.
+    Reachable,
+}

@@ -1,0 +1,160 @@
+//! Turns a flat netlist into a machine.
+
+use super::FORMAT;
+use super::clock::{FlipFlop, the_clock};
+use super::gates::{Driver, Nets, gate_pins};
+use super::netlist::{Bit, Cell, Module, NetNames};
+use super::sandbox::Sandbox;
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, Result};
+use crate::logic::{Lit, Sat};
+use crate::model::{Alphabet, Circuit, Machine, Symbol};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+/// The effort for showing that the undefined values make no difference.
+const TICKS: u64 = 20_000_000;
+
+pub(super) fn machine(
+    name: &str,
+    module: &Module,
+    sandbox: &Sandbox,
+    budget: &Budget,
+) -> Result<Machine> {
+    let names = NetNames::of(module);
+    let clock = the_clock(module, &names, sandbox)?;
+    if let Some((port, _)) = module.ports.iter().find(|(_, port)| port.direction == "inout") {
+        return Err(Error::input(format!("`{port}` is an inout port; split it in two")));
+    }
+    let mut inputs = port_bits(module, "input");
+    inputs.retain(|(_, bit)| Some(*bit) != clock);
+    let outputs = port_bits(module, "output");
+    let alphabet = |bits: &[(String, Bit)]| Alphabet::signals(bits.iter().map(|bit| &bit.0));
+    let mut circuit = Circuit::new(alphabet(&inputs), alphabet(&outputs));
+
+    let mut nets = Nets::new(&names, sandbox);
+    let sources = inputs.iter().zip(&circuit.input_bits).map(|(i, &v)| (i.1, Driver::Known(v)));
+    for (bit, driver) in sources.chain(clock.map(|clock| (clock, Driver::Clock))) {
+        nets.drive(bit, driver)?;
+    }
+    let registers = add_registers(&mut circuit, module, &names);
+    for (&cell, latch) in registers.iter().zip(&circuit.latches) {
+        nets.drive(cell.pin("Q"), Driver::Register(cell, latch.value))?;
+    }
+    let properties = add_gates(&mut nets, module, sandbox)?;
+
+    let aig = &mut circuit.aig;
+    for (&cell, latch) in registers.iter().zip(&mut circuit.latches) {
+        let data = nets.value(aig, cell.pin("D"))?;
+        latch.next = nets.overridden(aig, cell, data)?;
+    }
+    circuit.output_bits = outputs.iter().map(|output| nets.value(aig, output.1)).try_collect()?;
+    let mut bad_states = Vec::new();
+    for (label, cell) in properties {
+        let (enabled, holds) = (nets.value(aig, cell.pin("EN"))?, nets.value(aig, cell.pin("A"))?);
+        let violated = aig.and(enabled, !holds);
+        match (cell.kind.as_str(), label.starts_with('$')) {
+            ("$assume", _) => circuit.allowed = aig.and(circuit.allowed, !violated),
+            (_, true) => bad_states.push((format!("assertion{}", bad_states.len()), violated)),
+            (_, false) => bad_states.push((label.to_owned(), violated)),
+        }
+    }
+
+    let mut machine = Machine::new(name, FORMAT, circuit);
+    machine.bad_states = bad_states;
+    if machine.circuit.allowed != Lit::TRUE {
+        machine.notes.push("its `assume` statements must hold in every step".to_owned());
+    }
+    if !nets.undefined.is_empty() {
+        read_undefined_as_zero(&mut machine, budget);
+    }
+    Ok(machine)
+}
+
+fn port_bits(module: &Module, direction: &str) -> Vec<(String, Bit)> {
+    let ports = module.ports.iter().filter(|(_, port)| port.direction == direction);
+    let wires = ports.filter_map(|(name, _)| module.netnames.get_key_value(name));
+    let bits = wires.flat_map(|(name, wire)| {
+        wire.bits
+            .iter()
+            .enumerate()
+            .map(move |(position, &bit)| (wire.bit_name(name, position), bit))
+    });
+    bits.collect()
+}
+
+/// Adds a latch for each flip-flop, sorted by register and bit, and returns them in that order.
+fn add_registers<'m>(circuit: &mut Circuit, module: &'m Module, names: &NetNames) -> Vec<&'m Cell> {
+    let mut initial: FxHashMap<usize, bool> = FxHashMap::default();
+    for wire in module.netnames.values().filter(|wire| wire.attributes.init.is_some()) {
+        for (position, bit) in wire.bits.iter().enumerate() {
+            if let (Bit::Net(net), Some(value)) = (bit, wire.initial(position)) {
+                initial.insert(*net, value);
+            }
+        }
+    }
+    let cells = module.cells.values().filter(|cell| FlipFlop::of(cell).is_some());
+    let mut registers = cells.map(|cell| (names.get(cell.pin("Q")), cell)).collect_vec();
+    registers.sort_by_cached_key(|(name, _)| {
+        let port = name.as_ref().and_then(|name| Symbol::new(name).port);
+        (name.is_none(), port.map(|port| (port.family, port.process)), name.clone())
+    });
+    for (position, (name, cell)) in registers.iter().enumerate() {
+        let value =
+            if let Bit::Net(net) = cell.pin("Q") { initial.get(&net).copied() } else { None };
+        circuit.add_latch(name.clone().unwrap_or_else(|| format!("unnamed[{position}]")), value);
+    }
+    registers.into_iter().map(|register| register.1).collect()
+}
+
+/// Returns the assertions and assumptions, with their labels.
+fn add_gates<'m>(
+    nets: &mut Nets<'m>,
+    module: &'m Module,
+    sandbox: &Sandbox,
+) -> Result<Vec<(&'m str, &'m Cell)>> {
+    let mut properties = Vec::new();
+    for (label, cell) in &module.cells {
+        match cell.kind.as_str() {
+            kind if gate_pins(kind).is_some() => nets.drive(cell.pin("Y"), Driver::Gate(cell))?,
+            "$assert" | "$assume" => properties.push((label.as_str(), cell)),
+            // These stand for `x`, and a net without a driver is undefined anyway.
+            "$anyseq" if label.contains("setundef") => {}
+            "$cover" | "$live" | "$fair" | "$print" | "$scopeinfo" => {}
+            _ if FlipFlop::of(cell).is_some() => {}
+            kind => {
+                let problem = format!("a `{kind}` cell is neither logic nor a plain flip-flop");
+                return Err(sandbox.locate(Error::input(problem), cell.attributes.src.as_deref()));
+            }
+        }
+    }
+    Ok(properties)
+}
+
+/// Says so, unless the choice provably makes no difference in any state.
+fn read_undefined_as_zero(machine: &mut Machine, budget: &Budget) {
+    let circuit = &mut machine.circuit;
+    let mut open = circuit.clone();
+    let bad = machine.bad_states.iter().map(|bad| bad.1).collect_vec();
+    let roots = [&open.next_state()[..], &open.output_bits, &[open.allowed], &bad].concat();
+    // The leaves that are not bound, which are the undefined ones, read as 0.
+    let defined = open.state().into_iter().chain(open.input_bits.clone()).map(|leaf| (leaf, leaf));
+    let zeroed = circuit.aig.embed(&open.aig, defined, &roots);
+    open.aig = circuit.aig.clone();
+    let differs = !open.aig.equal(&roots, &zeroed);
+
+    let (next, rest) = zeroed.split_at(circuit.latches.len());
+    let (outputs, rest) = rest.split_at(circuit.output_bits.len());
+    circuit.set_next(0, next);
+    circuit.output_bits = outputs.to_vec();
+    circuit.allowed = rest[0];
+    for (bad, &value) in machine.bad_states.iter_mut().zip(&rest[1..]) {
+        bad.1 = value;
+    }
+    let search = |meter: &Meter| Sat::new(meter).solve(&open.aig, &[differs]);
+    if Meter::new(budget, None).attempt(TICKS, search) != Ok(Some(false)) {
+        let note =
+            "undefined values (an `x`, an undriven net or an index out of range) are read as 0";
+        machine.notes.push(note.to_owned());
+    }
+}

@@ -1,0 +1,141 @@
+//! The part of Yosys's JSON netlist that is needed, and the source's names for its nets.
+
+use rustc_hash::FxHashMap;
+use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use std::collections::BTreeMap;
+
+#[derive(Deserialize)]
+pub(super) struct Design {
+    pub modules: BTreeMap<String, Module>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Module {
+    pub attributes: Attributes,
+    #[serde(default)]
+    pub parameter_default_values: BTreeMap<String, IgnoredAny>,
+    /// In the order of their declaration.
+    #[serde(deserialize_with = "in_order")]
+    pub ports: Vec<(String, Port)>,
+    pub cells: BTreeMap<String, Cell>,
+    pub netnames: BTreeMap<String, Wire>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Attributes {
+    /// The place in the source.
+    pub src: Option<String>,
+    /// A wire's initial value, highest bit first.
+    pub init: Option<String>,
+    pub top: Option<IgnoredAny>,
+    pub roundsym_register: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Port {
+    pub direction: String,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Cell {
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub attributes: Attributes,
+    pub connections: BTreeMap<String, Vec<Bit>>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Wire {
+    /// Lowest first.
+    pub bits: Vec<Bit>,
+    pub attributes: Attributes,
+    /// The least index in the declaration.
+    #[serde(default)]
+    offset: i64,
+    /// 1 if it is declared like `[0:3]`.
+    #[serde(default)]
+    upto: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(untagged)]
+pub(super) enum Bit {
+    Net(usize),
+    /// `0`, `1`, `x` or `z`.
+    Constant(char),
+}
+
+impl Cell {
+    /// The bit on a one-bit pin. A pin that is not connected is undefined.
+    pub fn pin(&self, name: &str) -> Bit {
+        let bit = self.connections.get(name).and_then(|bits| bits.first());
+        bit.copied().unwrap_or(Bit::Constant('x'))
+    }
+}
+
+impl Wire {
+    /// The name of a bit, with its index as declared.
+    pub fn bit_name(&self, name: &str, bit: usize) -> String {
+        if self.bits.len() == 1 && self.offset == 0 {
+            return name.to_owned();
+        }
+        let from_offset = if self.upto == 1 { self.bits.len() - 1 - bit } else { bit };
+        format!("{name}[{}]", self.offset + from_offset as i64)
+    }
+
+    pub fn initial(&self, bit: usize) -> Option<bool> {
+        let value = self.attributes.init.as_ref()?.bytes().nth_back(bit)?;
+        [b'0', b'1'].contains(&value).then_some(value == b'1')
+    }
+}
+
+/// The best name of each net that has one: a register's own, or else the shortest.
+pub(super) struct NetNames<'m>(FxHashMap<usize, (&'m str, &'m Wire, usize)>);
+
+impl<'m> NetNames<'m> {
+    pub fn of(module: &'m Module) -> Self {
+        let mut wires: Vec<_> = module.netnames.iter().filter(|w| !w.0.starts_with('$')).collect();
+        wires.sort_by_key(|(name, wire)| {
+            let is_port = module.ports.iter().any(|port| port.0 == **name);
+            (wire.attributes.roundsym_register.is_none(), !is_port, name.len())
+        });
+        let mut names = FxHashMap::default();
+        for (name, wire) in wires {
+            for (position, bit) in wire.bits.iter().enumerate() {
+                if let Bit::Net(net) = *bit {
+                    names.entry(net).or_insert((name.as_str(), wire, position));
+                }
+            }
+        }
+        Self(names)
+    }
+
+    pub fn get(&self, bit: Bit) -> Option<String> {
+        let Bit::Net(net) = bit else { return None };
+        self.0.get(&net).map(|(name, wire, position)| wire.bit_name(name, *position))
+    }
+
+    /// For a message.
+    pub fn quoted(&self, bit: Bit) -> String {
+        self.get(bit).map_or_else(|| "an unnamed signal".to_owned(), |name| format!("`{name}`"))
+    }
+}
+
+fn in_order<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<(String, Port)>, D::Error> {
+    struct Entries;
+
+    impl<'de> Visitor<'de> for Entries {
+        type Value = Vec<(String, Port)>;
+
+        fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+            f.write_str("a map of ports")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+            std::iter::from_fn(|| map.next_entry().transpose()).collect()
+        }
+    }
+
+    source.deserialize_map(Entries)
+}

@@ -1,0 +1,81 @@
+//! Reads a machine from a file of any format, and applies the options.
+
+use crate::error::{Error, Result};
+use crate::hardware::{LoadOptions, Lookups, VerilogOptions, configure, verilog};
+use crate::import;
+use crate::model::Machine;
+use std::path::Path;
+
+impl Machine {
+    /// Reads a file, or standard input for `-`, and applies `options`.
+    ///
+    /// A `.v` or `.sv` file goes through Yosys: the program that `ROUNDSYM_YOSYS` names, or else
+    /// `yosys` on the PATH. Every other format is told from the content.
+    ///
+    /// # Errors
+    /// If the file is unreadable or no transducer, or if an option does not fit it.
+    pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Machine> {
+        let path = path.as_ref();
+        refuse_idle_verilog_options(&[path], options)?;
+        let mut lookups = Lookups::default();
+        let machine = read(path, options.verilog.top.as_deref(), options, &mut lookups)?;
+        lookups.finish().map_err(|error| error.in_file(&machine.name))?;
+        Ok(machine)
+    }
+
+    /// Loads two machines that are to be compared. A name in `options` need only occur in one.
+    ///
+    /// # Errors
+    /// As for [`Machine::load`].
+    pub fn load_pair(
+        left: impl AsRef<Path>,
+        right: impl AsRef<Path>,
+        options: &LoadOptions,
+    ) -> Result<(Machine, Machine)> {
+        let (left, right) = (left.as_ref(), right.as_ref());
+        refuse_idle_verilog_options(&[left, right], options)?;
+        if left == Path::new("-") && right == left {
+            return Err(Error::usage("only one of the machines can come from standard input"));
+        }
+        let VerilogOptions { top, right_top, .. } = &options.verilog;
+        let mut lookups = Lookups::default();
+        let left = read(left, top.as_deref(), options, &mut lookups)?;
+        let right = read(right, right_top.as_deref().or(top.as_deref()), options, &mut lookups)?;
+        lookups.finish()?;
+        Ok((left, right))
+    }
+
+    /// Applies `options` to a machine that was built or read in memory.
+    ///
+    /// # Errors
+    /// If an option does not fit it.
+    pub fn configured(mut self, options: &LoadOptions) -> Result<Machine> {
+        refuse_idle_verilog_options(&[], options)?;
+        let mut lookups = Lookups::default();
+        let outcome = configure(&mut self, options, &mut lookups).and_then(|()| lookups.finish());
+        outcome.map_err(|error| error.in_file(&self.name))?;
+        Ok(self)
+    }
+}
+
+fn read(
+    path: &Path,
+    top: Option<&str>,
+    options: &LoadOptions,
+    lookups: &mut Lookups,
+) -> Result<Machine> {
+    let mut machine = match verilog::is_verilog(path) {
+        true => verilog::read(path, top, options, lookups)?,
+        false => import::read_path(path)?,
+    };
+    configure(&mut machine, options, lookups).map_err(|error| error.in_file(&machine.name))?;
+    Ok(machine)
+}
+
+fn refuse_idle_verilog_options(paths: &[&Path], options: &LoadOptions) -> Result<()> {
+    if options.verilog == VerilogOptions::default() || paths.iter().any(|p| verilog::is_verilog(p))
+    {
+        return Ok(());
+    }
+    Err(Error::usage("`--top`, `-P`, `-D`, `-I` and `--source` are for .v and .sv files only"))
+}

@@ -1,0 +1,113 @@
+//! What the checker sees of a machine, as plain data for reports.
+
+use super::{Alphabet, Machine};
+use crate::logic::Lit;
+
+/// The interface and the size of a [`Machine`], after all options.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Description {
+    /// The format that it was read from, such as `AIGER`.
+    pub format: String,
+    /// What it reads.
+    pub inputs: Side,
+    /// What it writes.
+    pub outputs: Side,
+    /// For a table: how many states it has. `None` for a circuit.
+    pub states: Option<usize>,
+    /// The names of the latches. For a table, these code its state.
+    pub latches: Vec<String>,
+    /// How many and-gates the latches, outputs and constraints depend on.
+    pub gates: usize,
+    /// The names of a circuit's bad-state signals.
+    pub bad_states: Vec<String>,
+    /// The input signals that nothing reads, such as a clock.
+    pub unread_inputs: Vec<String>,
+    /// Some latch has no single initial value.
+    pub several_starts: bool,
+    /// Every reachable state is a start state.
+    pub starts_anywhere: bool,
+    /// It may have a choice of output or successor.
+    pub has_choice: bool,
+    /// It is a circuit whose outputs depend on its latches alone, and so answer a step late.
+    pub registered_outputs: bool,
+}
+
+/// The inputs or the outputs of a machine.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Side {
+    /// Whether a letter is a set of `members`, rather than one of them.
+    pub is_signals: bool,
+    /// The signals, or the named letters.
+    pub members: Vec<Member>,
+    /// The buses that hold a process number.
+    pub ids: Vec<ProcessId>,
+}
+
+/// A signal, or a named letter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Member {
+    /// Its name.
+    pub name: String,
+    /// The process that it belongs to; `None` if it is shared, or a bit of an id.
+    pub process: Option<usize>,
+}
+
+/// A bus that holds a process number in binary.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProcessId {
+    /// The name of the bus.
+    pub name: String,
+    /// Its signals, lowest bit first.
+    pub bits: Vec<String>,
+    /// The signal that is high while the number counts.
+    pub valid: Option<String>,
+}
+
+impl Side {
+    fn of(alphabet: &Alphabet) -> Self {
+        let name = |bit: usize| alphabet.symbols[bit].name.clone();
+        let members = alphabet.symbols.iter().map(|symbol| Member {
+            name: symbol.name.clone(),
+            process: symbol.port.as_ref().map(|port| port.process),
+        });
+        let ids = alphabet.ids.iter().map(|id| ProcessId {
+            name: id.name.clone(),
+            bits: id.bits.iter().copied().map(name).collect(),
+            valid: id.valid.map(name),
+        });
+        Self { is_signals: alphabet.is_signals, members: members.collect(), ids: ids.collect() }
+    }
+}
+
+impl Machine {
+    /// Its interface and size.
+    pub fn describe(&self) -> Description {
+        let circuit = &self.circuit;
+        let roots = [&circuit.next_state()[..], &circuit.output_bits, &[circuit.allowed]].concat();
+        let used = circuit.aig.cone(roots);
+        let in_outputs = circuit.aig.cone(circuit.output_bits.iter().copied());
+        let reaches_output = |leaf: &Lit| in_outputs[leaf.node()];
+        let signals = circuit.inputs.names().zip(&circuit.input_bits);
+        let unread = signals.filter(|(_, bit)| circuit.inputs.is_signals && !used[bit.node()]);
+        Description {
+            format: self.format.to_owned(),
+            inputs: Side::of(&circuit.inputs),
+            outputs: Side::of(&circuit.outputs),
+            states: self.state_names.as_ref().map(Vec::len),
+            latches: circuit.latches.iter().map(|latch| latch.name.clone()).collect(),
+            gates: (0..used.len()).filter(|&n| used[n] && circuit.aig.gate(n).is_some()).count(),
+            bad_states: self.bad_states.iter().map(|bad| bad.0.clone()).collect(),
+            unread_inputs: unread.map(|(name, _)| name.to_owned()).collect(),
+            several_starts: circuit.latches.iter().any(|latch| latch.initial.is_none()),
+            starts_anywhere: self.starts_anywhere,
+            has_choice: !circuit.choices.is_empty(),
+            registered_outputs: self.is_circuit()
+                && circuit.state().iter().any(reaches_output)
+                && !circuit.input_bits.iter().any(reaches_output),
+        }
+    }
+}
