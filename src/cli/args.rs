@@ -1,0 +1,276 @@
+//! The commands and their arguments. The comments here are the text of `--help`.
+
+use super::flags::{AssumeFlags, CounterexampleFlags, LimitFlags, LoadFlags, WordFlags};
+use super::values;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use roundsym::{Modes, Permutation};
+use std::path::PathBuf;
+
+/// Proves or refutes that a machine treats its processes alike, up to reordering within rounds
+///
+/// A model is an AIGER, Verilog, HOA, KISS2, DOT or .rsm file, or `-` for standard input.
+#[derive(Parser)]
+#[command(
+    name = "roundsym",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  roundsym sym models/round-robin.rsm
+  roundsym group arbiter.v --reset rst --start reachable -k 1
+
+Exit codes: 0 holds, 1 fails, 2 bad usage or input, 3 unknown.
+
+Environment:
+  ROUNDSYM_YOSYS   The program that reads Verilog [default: yosys]
+  ROUNDSYM_ABC     The program for --engine abc
+  ROUNDSYM_SOLVER  The SMT solver for questions without -k [default: z3 or cvc5]
+  NO_COLOR         Turns colour off"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    #[command(flatten)]
+    Job(Box<Job>),
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  roundsym completions bash > roundsym.bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "Example:\n  roundsym man > roundsym.1")]
+    Man,
+}
+
+/// The commands that work on models.
+#[derive(Subcommand)]
+pub enum Job {
+    /// Does the machine treat its processes alike?
+    #[command(after_help = "Examples:
+  roundsym sym models/round-robin.rsm -k 3
+  roundsym sym arbiter.v --reset rst -k 4 --vcd trace.vcd")]
+    Sym(Sym),
+    /// Does RIGHT match every trace of LEFT, up to reordering within rounds?
+    #[command(after_help = "Example:\n  roundsym sim design.aag specification.rsm -k 4")]
+    Sim(Pair),
+    /// Does each machine simulate the other?
+    #[command(after_help = "Example:\n  roundsym equiv old.v new.v --reset rst --rename grant=gnt")]
+    Equiv(Pair),
+    /// Answer `sym` (one model) or `sim` (two) in all nine modes
+    #[command(after_help = "Example:\n  roundsym compare models/round-robin.rsm -k 3")]
+    Compare(Compare),
+    /// Under which permutations is the machine symmetric?
+    #[command(
+        after_help = "Example:\n  roundsym group arbiter.v --reset rst --start reachable -k 1"
+    )]
+    Group(Group),
+    /// Show the reordered word that matches a given one
+    #[command(after_help = "Example:
+  roundsym map models/round-robin.rsm --perm '(0 1)' -k 3 --word '{r0} {} {r2}'")]
+    Map(Map),
+    /// Show what the machine writes on a word
+    #[command(after_help = "Example:\n  roundsym run models/round-robin.rsm --word '{r0} {} {r2}'")]
+    Run(Run),
+    /// Show what the checker sees of a model
+    #[command(after_help = "Example:\n  roundsym info arbiter.v --reset rst")]
+    Info(Info),
+    /// Write a model in another format
+    #[command(
+        after_help = "Example:\n  roundsym convert models/round-robin.rsm -o round-robin.dot"
+    )]
+    Convert(Convert),
+}
+
+/// What every command on models takes.
+#[derive(Args)]
+pub struct Common {
+    /// Print one JSON object and nothing else on standard output
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub load: LoadFlags,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub struct ModeFlag {
+    /// When rounds are alike: uniform, letter or signal; IN,OUT sets inputs and outputs apart
+    #[arg(long, default_value = "letter")]
+    pub mode: Modes,
+}
+
+/// What `sym`, `sim` and `equiv` share.
+#[derive(Args)]
+pub struct Check {
+    /// The round length [default: find the least, or prove that there is none]
+    #[arg(short, value_parser = values::positive)]
+    pub k: Option<usize>,
+    /// Without -k, the longest round to try [default: 128, or twice the processes if more]
+    #[arg(long, value_name = "K", value_parser = values::positive)]
+    pub max_k: Option<usize>,
+    #[command(flatten)]
+    pub mode: ModeFlag,
+    #[command(flatten)]
+    pub assume: AssumeFlags,
+    #[command(flatten)]
+    pub evidence: CounterexampleFlags,
+    /// If a fixed reordering proves it, write that proof as a binary AIGER safety problem
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub emit_miter: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Sym {
+    /// The machine
+    pub model: PathBuf,
+    /// Check this permutation, such as '(0 1)', instead of all (repeatable)
+    #[arg(long, value_name = "CYCLES")]
+    pub perm: Vec<Permutation>,
+    #[command(flatten)]
+    pub check: Check,
+}
+
+#[derive(Args)]
+pub struct Pair {
+    /// The machine whose traces are to be matched
+    pub left: PathBuf,
+    /// The machine that has to match them
+    pub right: PathBuf,
+    #[command(flatten)]
+    pub check: Check,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The machine, or the one whose traces are to be matched
+    pub model: PathBuf,
+    /// The machine that has to match them
+    pub right: Option<PathBuf>,
+    /// The round length
+    #[arg(short, value_parser = values::positive)]
+    pub k: usize,
+    /// With one model, check this permutation instead of all (repeatable)
+    #[arg(long, value_name = "CYCLES", conflicts_with = "right")]
+    pub perm: Vec<Permutation>,
+    #[command(flatten)]
+    pub assume: AssumeFlags,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Group {
+    /// The machine
+    pub model: PathBuf,
+    /// The round length
+    #[arg(short, value_parser = values::positive)]
+    pub k: usize,
+    #[command(flatten)]
+    pub mode: ModeFlag,
+    #[command(flatten)]
+    pub assume: AssumeFlags,
+    #[command(flatten)]
+    pub evidence: CounterexampleFlags,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Map {
+    /// The machine that reads the word
+    pub model: PathBuf,
+    /// The machine that has to match its trace
+    #[arg(required_unless_present = "perm")]
+    pub right: Option<PathBuf>,
+    /// With one model, match the trace permuted like this
+    #[arg(long, value_name = "CYCLES", conflicts_with = "right")]
+    pub perm: Option<Permutation>,
+    /// The round length
+    #[arg(short, value_parser = values::positive)]
+    pub k: usize,
+    #[command(flatten)]
+    pub word: WordFlags,
+    #[command(flatten)]
+    pub mode: ModeFlag,
+    #[command(flatten)]
+    pub assume: AssumeFlags,
+    /// Write the traces as a waveform
+    #[arg(long, value_name = "FILE")]
+    pub vcd: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The machine
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub word: WordFlags,
+    /// Show the trace in rounds of this length
+    #[arg(short, value_parser = values::positive)]
+    pub k: Option<usize>,
+    /// Write the trace as a waveform
+    #[arg(long, value_name = "FILE")]
+    pub vcd: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Info {
+    /// The machine
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// The machine
+    pub model: PathBuf,
+    /// The file to write: .dot, .aag, .aig, .rsm or .hoa; `-` is standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// The format, if the file's name does not tell it
+    #[arg(long)]
+    pub format: Option<FormatName>,
+    /// Write the machine with its processes permuted like this
+    #[arg(long, value_name = "CYCLES")]
+    pub perm: Option<Permutation>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FormatName {
+    Dot,
+    Aag,
+    Aig,
+    Rsm,
+    Hoa,
+}
+
+impl Job {
+    pub fn common(&self) -> &Common {
+        match self {
+            Job::Sym(Sym { check, .. })
+            | Job::Sim(Pair { check, .. })
+            | Job::Equiv(Pair { check, .. }) => &check.common,
+            Job::Compare(Compare { common, .. })
+            | Job::Group(Group { common, .. })
+            | Job::Map(Map { common, .. })
+            | Job::Run(Run { common, .. })
+            | Job::Info(Info { common, .. })
+            | Job::Convert(Convert { common, .. }) => common,
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! What each command asks of the library.
+
+use super::args::{self, Check, Job};
+use super::report::{self, Report, Topic, Undecided};
+use super::session::Session;
+use super::{Refusal, evidence, hints};
+use roundsym::{Machine, Permutation, Verdict};
+use std::path::Path;
+
+type Answer = Result<Report, Refusal>;
+
+pub fn execute(job: &Job, session: &Session) -> Answer {
+    match job {
+        Job::Sym(job) => {
+            let machine = session.load(&job.model)?;
+            check(&Topic::symmetry(&machine, &job.perm), &job.check, session)
+        }
+        Job::Sim(job) => {
+            let (left, right) = session.load_pair(&job.left, &job.right)?;
+            check(&Topic::Simulation(&left, &right), &job.check, session)
+        }
+        Job::Equiv(job) => {
+            let (left, right) = session.load_pair(&job.left, &job.right)?;
+            check(&Topic::Equivalence(&left, &right), &job.check, session)
+        }
+        Job::Compare(job) => {
+            let (left, right) = load_one_or_two(&job.model, job.right.as_deref(), session)?;
+            let topic = topic_of(&left, right.as_ref(), &job.perm);
+            let cells = session.checker(Some(&job.assume))?.compare(&topic.question(), job.k)?;
+            Ok(report::compare(&topic, job.k, &cells).with_notes_of(&topic))
+        }
+        Job::Group(job) => group(job, session),
+        Job::Map(job) => map(job, session),
+        Job::Run(job) => run(job, session),
+        Job::Info(job) => Ok(report::info(&session.load(&job.model)?)),
+        Job::Convert(job) => Err(format!("{}: no writer is available", job.output.display()).into()),
+    }
+}
+
+fn load_one_or_two(
+    left: &Path,
+    right: Option<&Path>,
+    session: &Session,
+) -> Result<(Machine, Option<Machine>), Refusal> {
+    match right {
+        Some(right) => session.load_pair(left, right).map(|(left, right)| (left, Some(right))),
+        None => Ok((session.load(left)?, None)),
+    }
+}
+
+fn topic_of<'m>(
+    left: &'m Machine,
+    right: Option<&'m Machine>,
+    only: &'m [Permutation],
+) -> Topic<'m> {
+    right.map_or(Topic::symmetry(left, only), |right| Topic::Simulation(left, right))
+}
+
+fn check(topic: &Topic, job: &Check, session: &Session) -> Answer {
+    let (question, modes) = (topic.question(), job.mode.mode);
+    let checker = session.checker(Some(&job.assume))?.modes(modes);
+    let verdict = match job.k {
+        Some(k) => checker.check(&question, k)?,
+        None => {
+            let mut budget = session.budget();
+            budget.max_k = job.max_k;
+            checker.clone().budget(budget).least_k(&question)?
+        }
+    };
+    let mut report = report::verdict(topic, job.k, modes, &verdict).with_notes_of(topic);
+    let (proof, counterexample) = match &verdict {
+        Verdict::Holds(proof) => (Some(proof), None),
+        Verdict::Fails(counterexample) => (None, Some(counterexample.as_ref())),
+        Verdict::Unknown(_) => (None, None),
+    };
+    evidence::of_counterexample(&mut report, &job.evidence, topic, counterexample, session);
+    evidence::add(&mut report, session, "miter", &job.emit_miter, || {
+        let proof = proof.ok_or("there is no proof")?;
+        Ok(checker.clone().budget(session.budget()).miter(&question, proof)?)
+    });
+    if let Some(counterexample) = counterexample {
+        session.keep(&report, "looking for the next question");
+        report.hints = hints::after_failure(topic, job.k, counterexample, &checker, session);
+    }
+    Ok(report)
+}
+
+fn group(job: &args::Group, session: &Session) -> Answer {
+    let (machine, modes) = (session.load(&job.model)?, job.mode.mode);
+    let topic = Topic::symmetry(&machine, &[]);
+    let group = session.checker(Some(&job.assume))?.modes(modes).group(&machine, job.k)?;
+    let mut report = match &group {
+        Ok(group) => report::group(&topic, job.k, modes, group),
+        Err(unknown) => Undecided::from(unknown).report(),
+    };
+    report = report.with_notes_of(&topic);
+    let counterexample = group.as_ref().ok().and_then(|group| group.counterexample.as_ref());
+    evidence::of_counterexample(&mut report, &job.evidence, &topic, counterexample, session);
+    if counterexample.is_some() {
+        report.hints = hints::after_group(&machine, job.k, session);
+    }
+    Ok(report)
+}
+
+fn map(job: &args::Map, session: &Session) -> Answer {
+    let (left, right) = load_one_or_two(&job.model, job.right.as_deref(), session)?;
+    let (topic, word) = (topic_of(&left, right.as_ref(), job.perm.as_slice()), job.word.letters()?);
+    let checker = session.checker(Some(&job.assume))?.modes(job.mode.mode);
+    let report = match checker.map(&topic.question(), job.k, &word)? {
+        Ok(mapping) => {
+            let mut report = report::mapping(&topic, job.k, job.mode.mode, &mapping);
+            evidence::add(&mut report, session, "waveform", &job.vcd, || {
+                Ok(mapping.vcd(&left, job.k))
+            });
+            report
+        }
+        Err(unknown) => Undecided::from(&unknown).report(),
+    };
+    Ok(report.with_notes_of(&topic))
+}
+
+fn run(job: &args::Run, session: &Session) -> Answer {
+    let (machine, word) = (session.load(&job.model)?, job.word.letters()?);
+    let mut report = match session.checker(None)?.run(&machine, &word)? {
+        Ok(trace) => {
+            let mut report = report::run(&machine, job.k, &trace);
+            evidence::add(&mut report, session, "waveform", &job.vcd, || {
+                Ok(trace.vcd(&machine, job.k))
+            });
+            report
+        }
+        Err(unknown) => Undecided::from(&unknown).report(),
+    };
+    report.notes.extend_from_slice(machine.notes());
+    Ok(report)
+}
+

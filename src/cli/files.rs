@@ -1,0 +1,115 @@
+//! An output file is written whole or not at all, and never over an input.
+
+use super::Refusal;
+use super::args::{Check, Job};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+/// Refuses, before any work is done, outputs that could not or must not be written.
+pub fn check(job: &Job) -> Result<(), Refusal> {
+    let (mut inputs, outputs) = paths(job);
+    inputs.extend(&job.common().load.source);
+    if inputs.iter().filter(|path| is_stream(path)).count() > 1 {
+        return Err("only one input can come from standard input".into());
+    }
+    let resolve = |path: &&PathBuf| match is_stream(path) {
+        true => Path::new("/dev/stdin").canonicalize().ok(),
+        false => path.canonicalize().ok(),
+    };
+    let read: Vec<PathBuf> = inputs.iter().filter_map(resolve).collect();
+    let mut written = Vec::new();
+    for path in outputs {
+        if is_stream(path) {
+            return Err(
+                "evidence needs the name of a file, as the report takes standard output".into()
+            );
+        }
+        let target = destination(path).map_err(|error| unwritable(path, error))?;
+        if target.is_file() && read.contains(&target) {
+            return Err(unwritable(path, "it is an input of this command"));
+        }
+        if written.contains(&target) && !is_device(&target) {
+            return Err(unwritable(path, "it is named for two outputs"));
+        }
+        written.push(target);
+    }
+    Ok(())
+}
+
+pub fn is_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Refusal> {
+    replace(path, bytes).map_err(|error| unwritable(path, error))
+}
+
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    if is_device(path) {
+        return std::fs::write(path, bytes);
+    }
+    let target = destination(path)?;
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let mut file = builder.tempfile_in(target.parent().unwrap_or(&target))?;
+    if let Ok(old) = target.metadata() {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(target)?;
+    Ok(())
+}
+
+/// A pipe or a device cannot be replaced, only written to.
+fn is_device(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// The file that writing to `path` would change, with every link followed.
+fn destination(path: &Path) -> io::Result<PathBuf> {
+    if path.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    path.canonicalize().or_else(|missing| {
+        let (absolute, name) = (std::path::absolute(path)?, path.file_name().ok_or(missing)?);
+        Ok(absolute.parent().unwrap_or(&absolute).canonicalize()?.join(name))
+    })
+}
+
+fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Refusal {
+    format!("{}: cannot write it: {cause}", path.display()).into()
+}
+
+/// The files that a job reads, and those that it writes.
+fn paths(job: &Job) -> (Vec<&PathBuf>, Vec<&PathBuf>) {
+    fn evidence(check: &Check) -> Vec<&Option<PathBuf>> {
+        vec![&check.evidence.vcd, &check.evidence.witness, &check.emit_miter]
+    }
+    let (models, inputs, outputs) = match job {
+        Job::Sym(sym) => {
+            (vec![&sym.model], vec![&sym.check.assume.assume_file], evidence(&sym.check))
+        }
+        Job::Sim(pair) | Job::Equiv(pair) => (
+            vec![&pair.left, &pair.right],
+            vec![&pair.check.assume.assume_file],
+            evidence(&pair.check),
+        ),
+        Job::Compare(job) => (vec![&job.model], vec![&job.right, &job.assume.assume_file], vec![]),
+        Job::Group(job) => {
+            let outputs = vec![&job.evidence.vcd, &job.evidence.witness];
+            (vec![&job.model], vec![&job.assume.assume_file], outputs)
+        }
+        Job::Map(job) => {
+            let inputs = vec![&job.right, &job.assume.assume_file, &job.word.word_file];
+            (vec![&job.model], inputs, vec![&job.vcd])
+        }
+        Job::Run(job) => (vec![&job.model], vec![&job.word.word_file], vec![&job.vcd]),
+        Job::Info(job) => return (vec![&job.model], vec![]),
+        Job::Convert(job) if is_stream(&job.output) => return (vec![&job.model], vec![]),
+        Job::Convert(job) => return (vec![&job.model], vec![&job.output]),
+    };
+    let inputs = models.into_iter().chain(inputs.into_iter().flatten()).collect();
+    (inputs, outputs.into_iter().flatten().collect())
+}

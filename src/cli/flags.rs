@@ -1,0 +1,184 @@
+//! The groups of flags that several commands share, and what they mean to the library.
+
+use super::values;
+use clap::{Args, ValueEnum};
+use roundsym::{Assumption, Engine, Error, Letter, LoadOptions, Sample, Start};
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(Args)]
+pub struct AssumeFlags {
+    /// Allow only the input words that this expression matches
+    #[arg(long, value_name = "REGEX")]
+    assume: Option<String>,
+    /// The same from a file, which holds an expression or an automaton
+    #[arg(long, value_name = "FILE", conflicts_with = "assume")]
+    pub assume_file: Option<PathBuf>,
+}
+
+impl AssumeFlags {
+    pub fn assumption(&self) -> Result<Option<Assumption>, Error> {
+        let parsed = self.assume.as_deref().map(Assumption::parse);
+        parsed.or_else(|| self.assume_file.as_ref().map(Assumption::load)).transpose()
+    }
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct WordFlags {
+    /// The input letters: 'a b a', or '{r0,r1} {} {r2}'
+    #[arg(long)]
+    word: Option<String>,
+    /// The same from a file
+    #[arg(long, value_name = "FILE")]
+    pub word_file: Option<PathBuf>,
+}
+
+impl WordFlags {
+    pub fn letters(&self) -> Result<Vec<Letter>, Error> {
+        match &self.word_file {
+            Some(path) => roundsym::load_word(path),
+            None => roundsym::parse_word(self.word.as_deref().unwrap_or_default()),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct CounterexampleFlags {
+    /// Write the counterexample as a waveform
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub vcd: Option<PathBuf>,
+    /// Write it as an AIGER witness for the original circuit, reset steps included
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub witness: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits (running out gives `unknown`)")]
+pub struct LimitFlags {
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop at this much memory [default: 4096]
+    #[arg(long, value_name = "MIB", value_parser = values::positive)]
+    pub max_memory: Option<usize>,
+    /// How many threads compute at a time [default: one a core]
+    #[arg(long, value_name = "N", value_parser = values::positive)]
+    pub threads: Option<usize>,
+    /// What solves the safety problems; `abc` needs ABC installed
+    #[arg(long, default_value = "builtin")]
+    engine: EngineName,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    #[value(alias = "built-in")]
+    Builtin,
+    Abc,
+}
+
+impl LimitFlags {
+    pub fn engine(&self) -> Engine {
+        match self.engine {
+            EngineName::Builtin => Engine::BuiltIn,
+            EngineName::Abc => Engine::Abc,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Signals (NAME is a signal, a bus or a glob; most flags repeat)")]
+pub struct LoadFlags {
+    /// Start after a reset through this input, and keep it inactive; `=0` if it is active low
+    #[arg(long, value_name = "NAME[=0]", value_parser = values::reset)]
+    reset: Vec<(String, bool)>,
+    /// For how many steps the reset is active [default: 1]
+    #[arg(long, value_name = "N", requires = "reset", value_parser = values::positive)]
+    reset_cycles: Option<usize>,
+    /// The start states; `reachable` asks whether the reset value is the only bias
+    #[arg(long, default_value = "reset")]
+    start: StartName,
+    /// Read a circuit's outputs before the clock edge, or after it if they are registered
+    #[arg(long, default_value = "before")]
+    sample: SampleName,
+    /// Fix an input
+    #[arg(long, value_name = "NAME=0|1", value_parser = values::tie)]
+    tie: Vec<(String, bool)>,
+    /// Drop an output
+    #[arg(long, value_name = "NAME")]
+    ignore: Vec<String>,
+    /// Treat these latches or bad-state signals as outputs
+    #[arg(long, value_name = "GLOB")]
+    observe: Vec<String>,
+    /// Only these buses are per process, with WIDTH bits each
+    #[arg(long, value_name = "NAME[:WIDTH],...", value_delimiter = ',', value_parser = values::port)]
+    ports: Vec<(String, usize)>,
+    /// A name belongs to the process that the one capture group gives
+    #[arg(long, value_name = "RE")]
+    ports_regex: Option<String>,
+    /// This bus holds a process number; an output counts only while VALID is high
+    #[arg(long, value_name = "BUS[:VALID]", value_parser = values::id)]
+    id: Vec<(String, Option<String>)>,
+    /// Rename a signal, bus or letter before all else; 'r_*=req[*]' carries the * over
+    #[arg(long, value_name = "OLD=NEW", value_parser = values::assignment)]
+    rename: Vec<(String, String)>,
+
+    /// The top module; LEFT,RIGHT if two designs differ in it
+    #[arg(long, value_name = "MODULE", help_heading = "Verilog")]
+    top: Option<String>,
+    /// Set a parameter of the top module
+    #[arg(short = 'P', value_name = "NAME=VALUE", help_heading = "Verilog", value_parser = values::assignment)]
+    parameter: Vec<(String, String)>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=TEXT]", help_heading = "Verilog", value_parser = values::define)]
+    define: Vec<(String, String)>,
+    /// Read this source file too
+    #[arg(long, value_name = "FILE", help_heading = "Verilog")]
+    pub source: Vec<PathBuf>,
+    /// Look for included files in this folder too
+    #[arg(short = 'I', long, value_name = "FOLDER", help_heading = "Verilog")]
+    include: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StartName {
+    Reset,
+    Reachable,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SampleName {
+    Before,
+    After,
+}
+
+impl LoadFlags {
+    pub fn options(&self) -> LoadOptions {
+        let mut options = LoadOptions::default();
+        options.renames = self.rename.clone();
+        options.resets = self.reset.clone();
+        options.reset_cycles = self.reset_cycles.unwrap_or(options.reset_cycles);
+        options.ties = self.tie.clone();
+        options.ignored = self.ignore.clone();
+        options.observed = self.observe.clone();
+        options.ports = self.ports.clone();
+        options.ports_regex = self.ports_regex.clone();
+        options.ids = self.id.clone();
+        options.start = match self.start {
+            StartName::Reset => Start::Reset,
+            StartName::Reachable => Start::Reachable,
+        };
+        options.sample = match self.sample {
+            SampleName::Before => Sample::Before,
+            SampleName::After => Sample::After,
+        };
+        let mut tops = self.top.iter().flat_map(|tops| tops.splitn(2, ',')).map(str::to_owned);
+        options.verilog.top = tops.next();
+        options.verilog.right_top = tops.next();
+        options.verilog.parameters = self.parameter.clone();
+        options.verilog.defines = self.define.clone();
+        options.verilog.sources = self.source.clone();
+        options.verilog.include_folders = self.include.clone();
+        options
+    }
+}

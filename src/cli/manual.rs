@@ -1,0 +1,45 @@
+//! Completions and the man page, made from the same definitions as `--help`.
+
+use super::args::Cli;
+use clap::CommandFactory;
+use clap_mangen::Man;
+use std::io::{self, Write};
+
+pub fn completions(shell: clap_complete::Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "roundsym", &mut script);
+    script
+}
+
+/// One page, with a section for each command.
+pub fn man_page() -> Vec<u8> {
+    let mut page = Vec::new();
+    write_man_page(&mut page).expect("a vector takes any write");
+    page
+}
+
+fn write_man_page(page: &mut Vec<u8>) -> io::Result<()> {
+    let mut root = Cli::command().disable_help_subcommand(true);
+    root.build();
+    let man = Man::new(root.clone());
+    man.render_title(page)?;
+    man.render_name_section(page)?;
+    man.render_synopsis_section(page)?;
+    man.render_description_section(page)?;
+    write_verbatim(page, &root.get_after_help().map(ToString::to_string).unwrap_or_default())?;
+    for command in root.get_subcommands() {
+        writeln!(page, ".SH \"ROUNDSYM {}\"", command.get_name().to_uppercase())?;
+        write_verbatim(page, &command.clone().term_width(72).render_help().to_string())?;
+    }
+    Ok(())
+}
+
+fn write_verbatim(page: &mut Vec<u8>, text: &str) -> io::Result<()> {
+    writeln!(page, ".PP\n.nf")?;
+    for line in text.lines() {
+        let escapes = [("\\", "\\e"), ("-", "\\-"), ("'", "\\(aq"), ("`", "\\(ga")];
+        let line = escapes.iter().fold(line.to_owned(), |line, (from, to)| line.replace(from, to));
+        writeln!(page, "\\&{line}")?;
+    }
+    writeln!(page, ".fi")
+}

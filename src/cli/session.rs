@@ -1,0 +1,107 @@
+//! What a running command shares with its supervisor: the budget, its progress, an early answer.
+
+use super::Refusal;
+use super::args::Common;
+use super::flags::AssumeFlags;
+use super::report::Report;
+use roundsym::{Budget, Checker, Engine, LoadOptions, Machine};
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+#[derive(Clone)]
+pub struct Session {
+    started: Instant,
+    budget: Budget,
+    cancel: Arc<AtomicBool>,
+    engine: Engine,
+    pub options: LoadOptions,
+    status: Arc<Mutex<Status>>,
+}
+
+#[derive(Default)]
+pub struct Status {
+    /// What is going on, for the progress display.
+    pub activity: String,
+    pub tried: BTreeSet<String>,
+    /// The answer so far, if only evidence and hints are still to come.
+    pub answer: Option<Report>,
+}
+
+impl Session {
+    pub fn new(common: &Common) -> Self {
+        let cancel = Arc::new(AtomicBool::new(false));
+        let mut budget = Budget::default();
+        budget.timeout = common.limits.timeout;
+        budget.max_memory_mib = common.limits.max_memory.unwrap_or(budget.max_memory_mib);
+        budget.threads = common.limits.threads;
+        budget.cancel = Some(cancel.clone());
+        // Loading can only fail, not end as `unknown`, so its limits are left to the supervisor.
+        let mut options = common.load.options();
+        options.budget.cancel = Some(cancel.clone());
+        options.budget.max_memory_mib = usize::MAX;
+        let engine = common.limits.engine();
+        Self { started: Instant::now(), budget, cancel, engine, options, status: Arc::default() }
+    }
+
+    pub fn status(&self) -> MutexGuard<'_, Status> {
+        self.status.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// For how long the time has been up.
+    pub fn overtime(&self) -> Option<Duration> {
+        self.elapsed().checked_sub(self.budget.timeout?)
+    }
+
+    pub fn cancel(&self) {
+        self.cancel.store(true, Ordering::Relaxed);
+    }
+
+    /// What is left of the budget.
+    pub fn budget(&self) -> Budget {
+        let mut budget = self.budget.clone();
+        budget.timeout = budget.timeout.map(|timeout| timeout.saturating_sub(self.elapsed()));
+        budget
+    }
+
+    pub fn announce(&self, activity: &str) {
+        self.status().activity = activity.to_owned();
+    }
+
+    /// Makes `report` the answer, should the budget run out in the `activity` that follows.
+    pub fn keep(&self, report: &Report, activity: &str) {
+        self.status().answer = Some(report.clone());
+        self.announce(activity);
+    }
+
+    pub fn load(&self, path: &Path) -> Result<Machine, Refusal> {
+        self.announce("reading the model");
+        Ok(Machine::load(path, &self.options)?)
+    }
+
+    pub fn load_pair(&self, left: &Path, right: &Path) -> Result<(Machine, Machine), Refusal> {
+        self.announce("reading the models");
+        Ok(Machine::load_pair(left, right, &self.options)?)
+    }
+
+    /// Call it after loading, as it takes the time that is left.
+    pub fn checker(&self, assume: Option<&AssumeFlags>) -> Result<Checker, Refusal> {
+        let assumption = assume.map(AssumeFlags::assumption).transpose()?.flatten();
+        self.announce("checking");
+        let session = self.clone();
+        let checker = Checker::new().budget(self.budget()).engine(self.engine);
+        let checker = checker.on_progress(move |progress| {
+            let mut status = session.status();
+            let k = progress.k.map(|k| format!("k = {k}: ")).unwrap_or_default();
+            status.activity = format!("{k}{}", progress.activity);
+            status.tried.insert(progress.activity.clone());
+        });
+        Ok(assumption.into_iter().fold(checker, Checker::assume))
+    }
+}

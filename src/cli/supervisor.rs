@@ -1,0 +1,138 @@
+//! Runs a command on a thread of its own and watches it. The library keeps to its budget where it
+//! can, but not inside a reader or a single BDD operation; this thread answers in time regardless.
+
+use super::args::Job;
+use super::report::{Report, Undecided};
+use super::session::Session;
+use super::{Refusal, commands};
+use indicatif::{ProgressBar, ProgressStyle};
+use roundsym::Limit;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+const POLL: Duration = Duration::from_millis(10);
+/// How long past the timeout the library has for its own `unknown`, which says more.
+const GRACE: Duration = Duration::from_millis(400);
+/// How long a cancelled command has to end its child processes and remove its temporary files.
+const CLEAN_UP: Duration = Duration::from_millis(200);
+const QUIET_START: Duration = Duration::from_millis(400);
+const STACK_BYTES: usize = 256 << 20;
+
+type Answer = Result<Report, Refusal>;
+
+pub fn supervise(job: Job) -> Answer {
+    let session = Session::new(job.common());
+    let signals = Signals::catch()?;
+    let (sender, receiver) = mpsc::channel();
+    let worker = session.clone();
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+    thread.spawn(move || sender.send(commands::execute(&job, &worker)).is_ok())?;
+
+    let ended = watch(&session, &receiver, &signals);
+    if ended.is_err() {
+        session.cancel();
+        let _ = receiver.recv_timeout(CLEAN_UP);
+    }
+    signals.release();
+    ended.unwrap_or_else(|limit| Ok(cut_short(&session, limit)))
+}
+
+/// The command's answer, or the limit that it ran into.
+fn watch(
+    session: &Session,
+    receiver: &Receiver<Answer>,
+    signals: &Signals,
+) -> Result<Answer, Limit> {
+    let mut spinner = Spinner::default();
+    // A little above the limit, so that the library is the first to notice.
+    let ceiling = session.budget().max_memory_mib.saturating_mul(1 << 20);
+    let ceiling = ceiling.saturating_add(ceiling / 16);
+    loop {
+        match receiver.recv_timeout(POLL) {
+            Ok(Err(_)) if session.overtime().is_some() => return Err(Limit::Time),
+            Ok(answer) => return Ok(answer),
+            Err(RecvTimeoutError::Disconnected) => return Err(Limit::Method),
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        if signals.caught().is_some() {
+            return Err(Limit::Cancelled);
+        }
+        if session.overtime().is_some_and(|overtime| overtime > GRACE) {
+            return Err(Limit::Time);
+        }
+        if memory_stats::memory_stats().is_some_and(|usage| usage.physical_mem > ceiling) {
+            return Err(Limit::Memory);
+        }
+        spinner.update(session);
+    }
+}
+
+fn cut_short(session: &Session, limit: Limit) -> Report {
+    let cause = match limit {
+        Limit::Time => "the time ran out",
+        Limit::Memory => "the memory limit was reached",
+        _ => "internal error, please report it: the check crashed",
+    };
+    let mut status = session.status();
+    if let Some(mut report) = status.answer.take() {
+        report.warnings.push(format!("{cause} while {}", status.activity));
+        return report;
+    }
+    let reason = match status.tried.is_empty() {
+        true => format!("{cause} while {}", status.activity),
+        false => cause.to_owned(),
+    };
+    let tried = status.tried.iter().cloned().collect();
+    Undecided { limit, reason, tried, fails_up_to: None }.report()
+}
+
+/// Ctrl-C and `kill` are held back until the child processes are gone.
+struct Signals {
+    caught: Arc<AtomicUsize>,
+    released: Arc<std::sync::atomic::AtomicBool>,
+}
+
+impl Signals {
+    fn catch() -> std::io::Result<Self> {
+        let signals = Self { caught: Arc::default(), released: Arc::default() };
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_conditional_default(signal, signals.released.clone())?;
+            signal_hook::flag::register_usize(signal, signals.caught.clone(), signal as usize)?;
+        }
+        Ok(signals)
+    }
+
+    fn caught(&self) -> Option<i32> {
+        Some(self.caught.load(Ordering::SeqCst) as i32).filter(|&signal| signal != 0)
+    }
+
+    /// Dying of the signal, and not with an exit code, is what stops a calling shell script too.
+    fn release(&self) {
+        self.released.store(true, Ordering::SeqCst);
+        if let Some(signal) = self.caught() {
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+            std::process::exit(128 + signal);
+        }
+    }
+}
+
+/// Shows on standard error only if that is a terminal, and leaves nothing behind.
+#[derive(Default)]
+struct Spinner(Option<ProgressBar>);
+
+impl Spinner {
+    fn update(&mut self, session: &Session) {
+        if session.elapsed() < QUIET_START {
+            return;
+        }
+        let bar = self.0.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{elapsed:>4} {wide_msg}");
+            let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
+            bar.with_elapsed(session.elapsed()).with_finish(indicatif::ProgressFinish::AndClear)
+        });
+        bar.set_message(session.status().activity.clone());
+    }
+}

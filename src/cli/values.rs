@@ -1,0 +1,58 @@
+//! The small grammars of flag values. An error completes clap's "invalid value … for …: ".
+
+use std::time::Duration;
+
+type Parsed<T> = Result<T, &'static str>;
+
+pub fn positive(text: &str) -> Parsed<usize> {
+    text.parse().ok().filter(|&number| number > 0).ok_or("expected a whole number from 1 up")
+}
+
+pub fn seconds(text: &str) -> Parsed<Duration> {
+    let duration = text.parse().ok().and_then(|value| Duration::try_from_secs_f64(value).ok());
+    duration.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+pub fn assignment(text: &str) -> Parsed<(String, String)> {
+    let parts = text.split_once('=').filter(|(name, value)| !name.is_empty() && !value.is_empty());
+    parts
+        .map(|(name, value)| (name.into(), value.into()))
+        .ok_or("expected text on both sides of `=`")
+}
+
+pub fn define(text: &str) -> Parsed<(String, String)> {
+    let (name, value) = text.split_once('=').unwrap_or((text, "1"));
+    Ok((name.into(), value.into()))
+}
+
+pub fn tie(text: &str) -> Parsed<(String, bool)> {
+    match text.rsplit_once('=') {
+        Some((name, value @ ("0" | "1"))) => Ok((name.into(), value == "1")),
+        _ => Err("expected NAME=0 or NAME=1"),
+    }
+}
+
+pub fn reset(text: &str) -> Parsed<(String, bool)> {
+    if text.contains('=') { tie(text) } else { Ok((text.into(), true)) }
+}
+
+pub fn port(text: &str) -> Parsed<(String, usize)> {
+    match split_at_colon(text) {
+        Some((name, width)) => {
+            Ok((name.into(), positive(width).map_err(|_| "WIDTH must be 1 or more")?))
+        }
+        None => Ok((text.into(), 1)),
+    }
+}
+
+pub fn id(text: &str) -> Parsed<(String, Option<String>)> {
+    Ok(split_at_colon(text)
+        .map_or((text.into(), None), |(bus, valid)| (bus.into(), Some(valid.into()))))
+}
+
+/// The colons of a scoped name such as `core::req` do not count.
+fn split_at_colon(text: &str) -> Option<(&str, &str)> {
+    let is_single = |&at: &usize| !text[..at].ends_with(':') && !text[at + 1..].starts_with(':');
+    let at = text.rmatch_indices(':').map(|(at, _)| at).find(is_single)?;
+    Some((&text[..at], &text[at + 1..]))
+}
