@@ -1,8 +1,10 @@
 //! The commands and their arguments. The comments here are the text of `--help`.
 
-use super::flags::{AssumeFlags, CounterexampleFlags, LimitFlags, LoadFlags, WordFlags};
+use super::flags::{
+    AssumeFlags, CounterexampleFlags, FormatName, LimitFlags, LoadFlags, WordFlags,
+};
 use super::values;
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 use roundsym::{Modes, Permutation};
 use std::path::PathBuf;
 
@@ -248,15 +250,6 @@ pub struct Convert {
     pub perm: Option<Permutation>,
     #[command(flatten)]
     pub common: Common,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum FormatName {
-    Dot,
-    Aag,
-    Aig,
-    Rsm,
-    Hoa,
 }
 
 impl Job {

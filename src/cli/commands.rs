@@ -1,10 +1,10 @@
 //! What each command asks of the library.
 
 use super::args::{self, Check, Job};
-use super::report::{self, Report, Topic, Undecided};
+use super::report::{self, File, Report, Topic, Undecided};
 use super::session::Session;
-use super::{Refusal, evidence, hints};
-use roundsym::{Machine, Permutation, Verdict};
+use super::{Refusal, evidence, files, hints};
+use roundsym::{Format, Machine, Permutation, Verdict};
 use std::path::Path;
 
 type Answer = Result<Report, Refusal>;
@@ -33,7 +33,7 @@ pub fn execute(job: &Job, session: &Session) -> Answer {
         Job::Map(job) => map(job, session),
         Job::Run(job) => run(job, session),
         Job::Info(job) => Ok(report::info(&session.load(&job.model)?)),
-        Job::Convert(job) => Err(format!("{}: no writer is available", job.output.display()).into()),
+        Job::Convert(job) => convert(job, session),
     }
 }
 
@@ -135,3 +135,26 @@ fn run(job: &args::Run, session: &Session) -> Answer {
     Ok(report)
 }
 
+fn convert(job: &args::Convert, session: &Session) -> Answer {
+    let to_stdout = files::is_stream(&job.output);
+    let format = match job.format {
+        Some(name) => name.into(),
+        None if to_stdout => return Err("`-o -` needs `--format`".into()),
+        None => Format::from_path(&job.output)?,
+    };
+    if to_stdout && job.common.json {
+        return Err("`--json` and `-o -` both need standard output".into());
+    }
+    let machine = session.load(&job.model)?;
+    session.announce("converting the model");
+    let permuted =
+        job.perm.as_ref().map(|permutation| machine.permuted(permutation)).transpose()?;
+    let bytes = permuted.as_ref().unwrap_or(&machine).export(format, &session.budget())?;
+    let mut report = Report::new(report::Outcome::Done, "");
+    report.notes = machine.notes().to_vec();
+    match to_stdout {
+        true => report.data = Some(bytes),
+        false => report.files.push(File { kind: "model", path: job.output.clone(), bytes }),
+    }
+    Ok(report)
+}

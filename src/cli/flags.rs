@@ -2,7 +2,7 @@
 
 use super::values;
 use clap::{Args, ValueEnum};
-use roundsym::{Assumption, Engine, Error, Letter, LoadOptions, Sample, Start};
+use roundsym::{Assumption, Engine, Error, Format, Letter, LoadOptions, Sample, Start};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -180,5 +180,26 @@ impl LoadFlags {
         options.verilog.sources = self.source.clone();
         options.verilog.include_folders = self.include.clone();
         options
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FormatName {
+    Dot,
+    Aag,
+    Aig,
+    Rsm,
+    Hoa,
+}
+
+impl From<FormatName> for Format {
+    fn from(name: FormatName) -> Self {
+        match name {
+            FormatName::Dot => Format::Dot,
+            FormatName::Aag => Format::AsciiAiger,
+            FormatName::Aig => Format::BinaryAiger,
+            FormatName::Rsm => Format::Rsm,
+            FormatName::Hoa => Format::Hoa,
+        }
     }
 }
