@@ -4,6 +4,8 @@ mod automaton;
 mod determinise;
 mod expression;
 mod files;
+#[cfg(test)]
+mod tests;
 
 use crate::error::{Error, Result};
 use crate::import::table::Table;
