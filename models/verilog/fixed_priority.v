@@ -4,7 +4,7 @@
 // $ roundsym sym models/verilog/fixed_priority.v --reset rst -k 1                                # error
 // $ roundsym sym models/verilog/fixed_priority.v --reset rst --id gnt_id:busy                    # fails
 // $ roundsym group models/verilog/fixed_priority.v --reset rst --id gnt_id:busy -k 1             # order 1
-// $ roundsym sym models/verilog/fixed_priority.v --reset rst --id gnt_id:busy -k 1 --assume '({} | {req[0]} | {req[1]} | {req[2]} | {req[3]})*'  # holds
+// $ roundsym sym models/verilog/fixed_priority.v --reset rst --id gnt_id:busy -k 1 --assume '<count(req) <= 1>*'  # holds
 module fixed_priority #(
     parameter N = 4
 ) (

@@ -24,9 +24,9 @@ pub(crate) fn configure(
     lookups: &mut Lookups,
 ) -> Result<()> {
     let circuit = &machine.circuit;
-    let reshapes = !(options.renames.is_empty() && options.ties.is_empty())
-        || !(options.resets.is_empty() && options.ignored.is_empty());
-    if reshapes && !(circuit.inputs.ids.is_empty() && circuit.outputs.ids.is_empty()) {
+    let has_ids = !circuit.inputs.ids.is_empty() || !circuit.outputs.ids.is_empty();
+    let LoadOptions { renames, ties, resets, ignored, .. } = options;
+    if has_ids && renames.len() + ties.len() + resets.len() + ignored.len() > 0 {
         return Err(Error::usage("rename, tie, reset and ignore signals before declaring an id"));
     }
     // The advice from an earlier call may be the very thing that these options follow.

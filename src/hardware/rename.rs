@@ -15,6 +15,11 @@ pub(super) fn rename(
         let names = alphabet.names().collect_vec();
         let mut changes = Vec::new();
         for (old, new) in renames {
+            if new.is_empty() || new.contains(char::is_control) {
+                return Err(Error::usage(format!(
+                    "`--rename {old}`: the new name must be printable text"
+                )));
+            }
             let selected = select(old, &names);
             let search = ("--rename", "input or output");
             lookups.record(search, old, !selected.is_empty(), names.iter().copied());

@@ -36,7 +36,7 @@ pub fn compare(topic: &Topic, k: usize, cells: &[Cell]) -> Report {
     report.paragraphs.push(wording::labelled(&rows));
     if cells.iter().any(|cell| cell.implied_by.is_some()) {
         report.say(
-            "* Implied: what holds in a mode holds in the looser ones, below it and to its right.",
+            "* Implied: `holds` carries over down and to the right, and `fails` up and to the left.",
         );
     }
     let vacuous = cells.iter().any(|cell| matches!(&cell.verdict, Verdict::Holds(p) if p.vacuous));

@@ -40,10 +40,10 @@ pub fn describe(report: &mut Report, topic: &Topic, modes: Modes, found: &Counte
         Subject::Permutation(by) => (wording::permuting(by).1, "the machine"),
         _ => ("to match it".to_owned(), right.name()),
     };
-    let obstacle = obstacle(found, modes, matcher, &description);
+    let obstacle = obstacle(found, modes, matcher, &right.describe());
     report.say(format!("{}, {obstacle}", wording::capitalised(&condition)));
-    if let Some(instead) = found.instead.as_ref().filter(|_| found.mismatch != Mismatch::Assumption)
-    {
+    let every_round_matches = matches!(found.mismatch, Mismatch::Assumption | Mismatch::OneOrder);
+    if let Some(instead) = found.instead.as_ref().filter(|_| !every_round_matches) {
         report.say(format!("On those inputs, {matcher} does this instead:"));
         let whole = excerpt(instead, 0);
         let is_short = whole.len() <= 16;
@@ -56,6 +56,7 @@ pub fn describe(report: &mut Report, topic: &Topic, modes: Modes, found: &Counte
     report.set("counterexample", to_json(found));
 }
 
+/// `description` is that of the `matcher`.
 fn obstacle(
     found: &Counterexample,
     modes: Modes,
@@ -64,36 +65,37 @@ fn obstacle(
 ) -> String {
     let round = found.round + 1;
     let inputs = match modes.input {
+        _ if found.k == 1 => "run on its input",
         Mode::Signal if description.inputs.is_signals => "timing of its input signals",
         _ => "order of its inputs",
     };
-    let since = if round > 1 { ", once the earlier rounds are matched" } else { "" };
+    let several = description.several_starts || description.starts_anywhere;
+    let start = if several { " from any start state" } else { "" };
+    let earlier = if round > 1 { ", once the earlier rounds are matched" } else { "" };
     match &found.mismatch {
-        Mismatch::Inputs => format!("{matcher} allows round {round} in no {inputs}{since}."),
+        Mismatch::Inputs => {
+            format!("round {round} is impossible: {matcher} allows no {inputs}{start}{earlier}.")
+        }
         Mismatch::Counts(counts) if !counts.is_empty() => {
             let needs = needs(counts, found, description);
-            format!("round {round} would need {needs}. No {inputs} gives that{since}.")
+            format!("round {round} would need {needs}. No {inputs} gives that{start}{earlier}.")
         }
         Mismatch::Letters => {
             let outputs = steps_of_round(&found.wanted.output, found).iter().map(wording::letter);
-            let outputs = outputs.filter(|letter| letter != "{}").collect_vec();
+            let outputs = wording::and(&outputs.filter(|letter| letter != "{}").collect_vec());
             format!(
-                "round {round} would need the outputs {}. Each signal can be high that often, but \
-                 no {inputs} gives these combinations{since}.",
-                wording::names(&outputs)
+                "round {round} would need the outputs {outputs}. Each signal can be high that \
+                 often, but no {inputs} gives these combinations{start}{earlier}."
             )
         }
-        Mismatch::OneOrder if round == 1 => {
-            "round 1 can be matched, but not with the one reordering that uniform mode allows."
-                .into()
-        }
         Mismatch::OneOrder => format!(
-            "rounds 1 to {round} can all be matched, but not with the same reordering in each."
+            "the trace can be matched up to round {round}, but not with the same reordering in \
+             every round."
         ),
         Mismatch::Assumption => {
             "every round can be matched, but only with inputs that the assumption forbids.".into()
         }
-        _ => format!("no {inputs} gives equivalent outputs up to round {round}."),
+        _ => format!("no {inputs} gives equivalent outputs up to round {round}{start}."),
     }
 }
 
@@ -103,27 +105,29 @@ fn steps_of_round<'w>(word: &'w [Letter], found: &Counterexample) -> &'w [Letter
 
 /// `one g1 and no g0`: the counts that cannot be had, and the outputs that come in their place.
 fn needs(counts: &[(String, usize)], found: &Counterexample, description: &Description) -> String {
-    const SHOWN: usize = 8;
+    let high = |word| steps_of_round(word, found).iter().flat_map(high_signals).map(String::as_str);
+    let instead = found.instead.iter().flat_map(|instead| high(&instead.output)).collect_vec();
     let mut counts = counts.iter().map(|(name, count)| (name.as_str(), *count)).collect_vec();
-    let outputs = &description.outputs;
-    if let Some(instead) = found.instead.as_ref().filter(|_| outputs.ids.is_empty()) {
-        let high = |word| steps_of_round(word, found).iter().flat_map(high_signals).unique();
-        let wanted = high(&found.wanted.output).collect_vec();
-        let unwanted = high(&instead.output).filter(|name| !wanted.contains(name));
-        counts.extend(unwanted.take(2).map(|name| (name.as_str(), 0)));
-    }
-    let phrase = |(name, count): (&str, usize)| match count {
-        0 => format!("no {name}"),
-        1 => format!("one {name}"),
-        2 => format!("{name} twice"),
-        _ => format!("{name} {count} times"),
+    let in_an_id =
+        |name: &str| description.outputs.ids.iter().flat_map(|id| &id.bits).any(|b| b == name);
+    let wanted = high(&found.wanted.output).collect_vec();
+    let is_unwanted = |name: &&str| !in_an_id(name) && !wanted.contains(name);
+    counts
+        .extend(instead.iter().copied().unique().filter(is_unwanted).take(2).map(|name| (name, 0)));
+    let phrase = |(name, count): (&str, usize)| {
+        let only = if instead.iter().filter(|&&other| other == name).count() > count {
+            "only "
+        } else {
+            ""
+        };
+        match count {
+            0 => format!("no {name}"),
+            1 => format!("{only}one {name}"),
+            2 => format!("{name} {only}twice"),
+            _ => format!("{name} {only}{count} times"),
+        }
     };
-    let mut phrases = counts.into_iter().unique().map(phrase).collect_vec();
-    if phrases.len() > SHOWN {
-        let more = format!("{} more such counts", phrases.len() - (SHOWN - 1));
-        phrases.splice(SHOWN - 1.., [more]);
-    }
-    wording::and(&phrases)
+    wording::and(&counts.into_iter().unique().map(phrase).collect_vec())
 }
 
 pub fn subject_json(subject: &Subject) -> Value {

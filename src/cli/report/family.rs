@@ -16,10 +16,7 @@ pub fn describe(report: &mut Report, family: &Family) {
     let mut first = 1;
     let rows = recipes.map(|(count, recipe)| {
         first += count;
-        match count {
-            1 => (format!("round {}", first - 1), recipe),
-            _ => (format!("rounds {}-{}", first - count, first - 1), recipe),
-        }
+        (wording::range("round", first - count, count), recipe)
     });
     let rows = rows.collect_vec();
     report

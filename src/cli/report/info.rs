@@ -39,6 +39,9 @@ pub fn info(machine: &Machine) -> Report {
         }
         Err(error) => report.notes.push(format!("for a symmetry question, {}", error.message())),
     }
+    if outputs.members.is_empty() && !latches.is_empty() {
+        report.hints.push("`--observe GLOB` makes outputs of latches or bad states".to_owned());
+    }
     report.notes.extend_from_slice(machine.notes());
     report
 }

@@ -2,6 +2,7 @@
 
 mod compare;
 mod counterexample;
+mod diagram;
 mod family;
 mod group;
 mod info;

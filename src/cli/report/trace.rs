@@ -1,14 +1,11 @@
 //! Traces for people: a timing diagram if that fits on a screen, and else a list of steps.
 
 use super::wording;
-use crate::cli::terminal::harmless;
 use itertools::Itertools;
-use roundsym::{Description, Letter, Side, Trace};
+use roundsym::{Description, Letter, Trace};
 use std::ops::Range;
 
-const PAGE_WIDTH: usize = 100;
-/// The most signals for which a diagram is drawn.
-const MAX_ROWS: usize = 24;
+pub const PAGE_WIDTH: usize = 100;
 /// The most lines of an excerpt.
 const MAX_LINES: usize = 48;
 
@@ -17,12 +14,6 @@ pub struct Traces<'t> {
     pub description: &'t Description,
     pub traces: Vec<(String, &'t Trace)>,
     pub k: Option<usize>,
-}
-
-/// A signal, an id or all letters of a side, with a cell for each step.
-struct Row {
-    label: String,
-    cells: Vec<String>,
 }
 
 impl Traces<'_> {
@@ -44,100 +35,30 @@ impl Traces<'_> {
         lines
     }
 
-    fn diagram(&self, steps: Range<usize>) -> Option<Vec<String>> {
-        let mut rows: Vec<Row> = Vec::new();
-        for (title, trace) in &self.traces {
-            let indent = if title.is_empty() { "" } else { "  " };
-            rows.extend(
-                (!title.is_empty()).then(|| Row { label: title.clone(), cells: Vec::new() }),
-            );
-            let Description { inputs, outputs, .. } = self.description;
-            let mut own = rows_of("input", inputs, trace.input.get(steps.clone())?)?;
-            own.extend(rows_of("output", outputs, trace.output.get(steps.clone())?)?);
-            if own.is_empty() || own.len() > MAX_ROWS {
-                return None;
-            }
-            rows.extend(
-                own.into_iter().map(|row| Row { label: format!("{indent}{}", row.label), ..row }),
-            );
-        }
-        let width = |text: &String| text.chars().count();
-        let labels = rows.iter().filter(|row| !row.cells.is_empty()).map(|row| width(&row.label));
-        let label_width = labels.max()?.max("round".len());
-        let cell_width = rows.iter().flat_map(|row| &row.cells).map(width).max()?;
-        let room = PAGE_WIDTH.checked_sub(label_width + 5)?;
-        let k = self.k.unwrap_or(10);
-        let last_heading = self.heading(steps.end - 1).len();
-        let round_width = (k.saturating_mul(cell_width + 1) - 1).max(last_heading);
-        let rounds_per_line = (room + 3) / round_width.saturating_add(3);
-        if rounds_per_line == 0 {
-            return None;
-        }
-
-        let mut lines = Vec::new();
-        for page in &(0..steps.len()).step_by(k).chunks(rounds_per_line) {
-            let starts = page.collect_vec();
-            let line = |label: &str, round: &dyn Fn(usize) -> String| {
-                let mut rounds =
-                    starts.iter().map(|&start| format!("{:round_width$}", round(start)));
-                format!(
-                    "  {label:label_width$}   {}",
-                    rounds.join(if self.k.is_some() { " | " } else { "  " })
-                )
-            };
-            lines.extend((!lines.is_empty()).then(String::new));
-            let unit = if self.k.is_some() { "round" } else { "step" };
-            lines.push(line(unit, &|start| self.heading(steps.start + start)));
-            for Row { label, cells } in &rows {
-                let round = |start: usize| {
-                    cells
-                        .iter()
-                        .skip(start)
-                        .take(k)
-                        .map(|cell| format!("{cell:cell_width$}"))
-                        .join(" ")
-                };
-                lines.push(if cells.is_empty() {
-                    format!("  {label}")
-                } else {
-                    line(label, &round)
-                });
-            }
-        }
-        Some(lines)
-    }
-
-    /// The number of the round that has `step`, or without rounds that of the step.
-    fn heading(&self, step: usize) -> String {
-        (step / self.k.unwrap_or(1) + 1).to_string()
-    }
-
-    /// A line for each stretch of equal steps within a round.
+    /// A line for each stretch of equal steps, and one for each stretch of repeated rounds.
     fn list(&self, steps: Range<usize>) -> Vec<String> {
-        let k = self.k.unwrap_or(usize::MAX);
-        let at = |step: usize| {
-            let letters =
-                self.traces.iter().map(move |(_, t)| t.input.get(step).zip(t.output.get(step)));
-            (step / k, letters.collect_vec())
-        };
-        let mut rows = Vec::new();
-        for ((round, letters), stretch) in &steps.chunk_by(|&step| at(step)) {
-            let (first, last) = stretch.minmax().into_option().unwrap_or_default();
-            let mut place = self.k.map(|_| format!("round {}, ", round + 1)).unwrap_or_default();
-            place += &match first == last {
-                true => format!("step {}", first % k + 1),
-                false => format!("steps {}-{}", first % k + 1, last % k + 1),
-            };
-            let pairs = letters.iter().flatten();
-            let texts =
-                pairs.map(|(i, o)| format!("{} / {}", wording::letter(i), wording::letter(o)));
-            rows.push((place, texts.collect_vec()));
-        }
+        let k = self.k.unwrap_or(steps.len().max(1));
         let titles = self.traces.iter().map(|(title, _)| match title.is_empty() {
             true => "input / output".to_owned(),
             false => title.clone(),
         });
-        rows.insert(0, (String::new(), titles.collect()));
+        let mut rows = vec![(String::new(), titles.collect_vec())];
+        let round =
+            |start: usize| (start..steps.end.min(start + k)).map(|s| self.step(s)).collect_vec();
+        let mut number = steps.start / k + 1;
+        for (repeats, texts) in steps.clone().step_by(k).map(round).dedup_with_count() {
+            let place = self.k.map(|_| format!("round {number}, ")).unwrap_or_default();
+            let mut step = 1;
+            for (length, text) in texts.into_iter().dedup_with_count() {
+                rows.push((format!("{place}{}", wording::range("step", step, length)), text));
+                step += length;
+            }
+            if repeats > 1 {
+                let rounds = wording::range("round", number + 1, repeats - 1);
+                rows.push((rounds, vec![format!("as round {number}")]));
+            }
+            number += repeats;
+        }
         let texts = rows.iter().flat_map(|(_, texts)| texts);
         let width = texts.map(|text| text.chars().count()).max().unwrap_or(0).min(PAGE_WIDTH / 2);
         let columns =
@@ -146,38 +67,13 @@ impl Traces<'_> {
             &rows.iter().map(|(place, texts)| (place.clone(), columns(texts))).collect_vec(),
         )
     }
-}
 
-/// The rows of the signals that are ever high. `None` if there are too many.
-fn rows_of(title: &str, side: &Side, word: &[Letter]) -> Option<Vec<Row>> {
-    let row = |label: &str, cell: &dyn Fn(&Letter) -> String| Row {
-        label: harmless(label),
-        cells: word.iter().map(cell).collect(),
-    };
-    if !side.is_signals {
-        return Some(vec![row(title, &|letter| harmless(&letter.to_string()))]);
+    /// What each trace reads and writes in one step.
+    fn step(&self, step: usize) -> Vec<String> {
+        let pairs =
+            self.traces.iter().filter_map(|(_, t)| t.input.get(step).zip(t.output.get(step)));
+        pairs.map(|(i, o)| format!("{} / {}", wording::letter(i), wording::letter(o))).collect()
     }
-    let in_an_id = |name: &&String| side.ids.iter().any(|id| id.bits.contains(name));
-    let active: std::collections::HashSet<&String> =
-        word.iter().flat_map(high_signals).filter(|name| !in_an_id(name)).collect();
-    if active.len() > MAX_ROWS {
-        return None;
-    }
-    let is_high = |letter: &Letter, name: &String| high_signals(letter).contains(name);
-    let signals =
-        side.members.iter().map(|member| &member.name).filter(|name| active.contains(name));
-    let levels = signals
-        .map(|name| row(name, &|letter| if is_high(letter, name) { "1" } else { "." }.into()));
-    let numbers = side.ids.iter().map(|id| {
-        row(&id.name, &|letter| match &id.valid {
-            Some(valid) if !is_high(letter, valid) => ".".to_owned(),
-            _ => {
-                let bits = id.bits.iter().rev().map(|bit| u128::from(is_high(letter, bit)));
-                bits.fold(0, |number, bit| number << 1 | bit).to_string()
-            }
-        })
-    });
-    Some(levels.chain(numbers).collect())
 }
 
 pub fn high_signals(letter: &Letter) -> &[String] {

@@ -14,11 +14,23 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{ending}")
 }
 
-/// `a, b and c`.
+/// `a, b and c`; of a long list only the beginning.
 pub fn and(items: &[String]) -> String {
+    const SHOWN: usize = 7;
     match items {
+        _ if items.len() > SHOWN + 1 => {
+            format!("{} and {} more", items[..SHOWN].join(", "), items.len() - SHOWN)
+        }
         [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),
+    }
+}
+
+/// `step 3`, or `steps 3-5` for a `length` of 3.
+pub fn range(noun: &str, first: usize, length: usize) -> String {
+    match length {
+        1 => format!("{noun} {first}"),
+        _ => format!("{noun}s {first}-{}", first + length - 1),
     }
 }
 
@@ -63,36 +75,50 @@ pub fn cycles(permutation: &Permutation) -> String {
 
 /// What applying a permutation is called, and the state of having applied it.
 pub fn permuting(permutation: &Permutation) -> (String, String) {
+    let written = cycles(permutation);
     match &permutation.cycles()[..] {
         [cycle] if let [a, b] = cycle[..] => {
             (format!("swapping processes {a} and {b}"), format!("with {a} and {b} swapped"))
         }
-        _ => {
-            let cycles = cycles(permutation);
-            (format!("permuting the processes by {cycles}"), format!("permuted by {cycles}"))
+        [cycle] if let [a, b, .., last] = cycle[..] => {
+            let middle = if cycle.len() > 3 { ", ... and" } else { " and" };
+            let moves = format!("{a} renamed to {b}, {b} to {}{middle} {last} to {a}", cycle[2]);
+            (format!("rotating processes {written}"), format!("with {moves}"))
         }
+        _ => (format!("permuting the processes by {written}"), format!("permuted by {written}")),
     }
 }
 
-/// Each name, but `req[0..7]` and `r0..r7` for four or more in a row.
+/// A name around its last number: `req[`, 2 and `]`.
+type Numbered<'n> = (&'n str, usize, &'n str);
+
+fn numbered(name: &str) -> Option<Numbered<'_>> {
+    let end = name.rfind(|c: char| c.is_ascii_digit())? + 1;
+    let stem = name[..end].trim_end_matches(|c: char| c.is_ascii_digit());
+    Some((stem, name[stem.len()..end].parse().ok()?, &name[end..]))
+}
+
+/// Each of the distinct `names`, but `req[0..7,9]` or `r0..r7` for four or more of one bus.
 fn abbreviated(names: &[impl AsRef<str>]) -> Vec<String> {
-    fn split(name: &str) -> Option<(&str, usize, &str)> {
-        let end = name.rfind(|c: char| c.is_ascii_digit())? + 1;
-        let stem = name[..end].trim_end_matches(|c: char| c.is_ascii_digit());
-        Some((stem, name[stem.len()..end].parse().ok()?, &name[end..]))
-    }
-    let names = names.iter().map(|name| (name.as_ref(), split(name.as_ref()))).collect_vec();
-    let adjacent = runs(&names, |a, b| {
-        a.1.zip(b.1).is_some_and(|(a, b)| (a.0, a.2) == (b.0, b.2) && a.1.abs_diff(b.1) == 1)
-    });
-    let shorten = |run: &[(&str, Option<(&str, usize, &str)>)]| match run {
-        [(_, Some((stem, first, "]"))), _, _, .., (_, Some((_, last, _)))] => {
-            vec![format!("{stem}{first}..{last}]")]
+    let names = names.iter().map(|name| (name.as_ref(), numbered(name.as_ref()))).collect_vec();
+    let buses = runs(&names, |a, b| a.1.zip(b.1).is_some_and(|(a, b)| (a.0, a.2) == (b.0, b.2)));
+    let shorten = |bus: &[(&str, Option<Numbered>)]| {
+        let brackets = bus[0].1.filter(|parts| parts.2 == "]" && bus.len() > 3);
+        let members = bus.iter().map(|&(name, parts)| {
+            let number = parts.map_or(0, |parts| parts.1);
+            (number, if brackets.is_some() { number.to_string() } else { name.to_owned() })
+        });
+        let members = members.collect_vec();
+        let mut items = runs(&members, |a, b| a.0.abs_diff(b.0) == 1).flat_map(|run| match run {
+            [first, _, _, .., last] => vec![format!("{}..{}", first.1, last.1)],
+            _ => run.iter().map(|member| member.1.clone()).collect(),
+        });
+        match brackets {
+            Some((stem, ..)) => vec![format!("{stem}{}]", items.join(","))],
+            None => items.collect(),
         }
-        [(first, _), _, _, .., (last, _)] => vec![format!("{first}..{last}")],
-        _ => run.iter().map(|name| name.0.to_owned()).collect(),
     };
-    adjacent.flat_map(shorten).collect()
+    buses.flat_map(shorten).collect()
 }
 
 /// A list of names that fits on a line or two.
@@ -128,7 +154,7 @@ mod tests {
     fn long_stretches_are_cut_short_and_short_ones_are_not() {
         assert_eq!(spans(&[0, 1, 3, 4, 5, 9]), "0, 1, 3-5, 9");
         assert_eq!(sequence(&[2, 1, 3, 4, 5, 6, 7, 8]), "2 1 3 4 ... 8");
-        assert_eq!(names(&["a[0]", "a[1]", "a[2]", "a[3]", "a[5]", "b"]), "a[0..3] a[5] b");
+        assert_eq!(names(&["a[0]", "a[1]", "a[2]", "a[3]", "a[5]", "b"]), "a[0..3,5] b");
         assert_eq!(names(&["r8", "r9", "r10", "r11", "g0", "g1"]), "r8..r11 g0 g1");
     }
 }

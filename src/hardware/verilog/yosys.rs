@@ -18,7 +18,7 @@ read_verilog roundsym-wrapper.v
 hierarchy -check -top roundsym_wrapper
 delete roundsym_wrapper
 hierarchy -auto-top
-proc
+proc -noopt
 setattr -set roundsym_register 1 t:$*dff* t:$*dlatch* %u %x:+[Q] w:* %i
 setattr -mod -unset keep_hierarchy
 setattr -unset keep_hierarchy
@@ -26,8 +26,23 @@ flatten
 memory_map
 ";
 
+/// Yosys joins assigned wires, so two drivers can merge unseen. In a copy, each assignment becomes
+/// a cell that stays, and `check` then finds every conflict that matters to an output.
+const CHECK_DRIVERS: &str = "
+design -push-copy
+insbuf
+chtype -map $_BUF_ $_NOT_
+opt_clean
+check
+design -pop
+";
+const CONFLICT: &str = "multiple conflicting drivers for";
+/// What `check` says besides. Whole words may seem to loop where their bits do not.
+const UNRELIABLE: &str = "found logic loop|is used but has no driver|has an unprocessed 'init'";
+
 /// Nothing here optimises flip-flops, as that would fold an uninitialised one to a constant.
 const MAP_TO_GATES: &str = "
+opt_expr -keepdc
 opt_clean
 async2sync t:$check
 techmap -map roundsym-shiftx.v t:$shiftx
@@ -81,7 +96,8 @@ impl<'o> Yosys<'o> {
         let wrapper = format!("module roundsym_wrapper; {instance} endmodule\n");
         self.sandbox.write("roundsym-wrapper.v", &wrapper)?;
         let keep = if keep_unread_registers { "setattr -set keep 1 t:$*dff*" } else { "" };
-        let (design, log) = self.run("-defer", &[ELABORATE, keep, MAP_TO_GATES].concat())?;
+        let (design, log) =
+            self.run("-defer", &[ELABORATE, CHECK_DRIVERS, keep, MAP_TO_GATES].concat())?;
         let module = design.modules.into_values().find(|module| module.attributes.top.is_some());
         let module = module.ok_or_else(|| Error::input(format!("module `{top}` is empty")))?;
         let warnings = log.lines().filter(|line| line.contains("Warning: ")).unique();
@@ -105,8 +121,7 @@ impl<'o> Yosys<'o> {
         self.sandbox.write("roundsym.ys", &script)?;
 
         let mut command = Command::new(std::path::absolute(&self.program).map_err(temporary)?);
-        // Left as a warning, a conflict of drivers would be settled in favour of a constant.
-        command.args(["-q", "-e", "Driver-driver conflict", "-s", "roundsym.ys"]);
+        command.args(["-q", "-e", CONFLICT, "-w", UNRELIABLE, "-s", "roundsym.ys"]);
         command.current_dir(self.sandbox.path());
         let finished = run_program(&mut command, None, &Meter::new(self.budget, None))
             .map_err(|stop| Error::new(ErrorKind::Tool, format!("Yosys did not finish: {stop}")))?;
@@ -133,9 +148,14 @@ fn missing() -> Error {
 }
 
 fn failure(log: &str, status: std::process::ExitStatus) -> Error {
+    if let Some((_, place)) = log.split_once(CONFLICT) {
+        let wire = place.lines().next().unwrap_or_default().trim_end_matches(':');
+        let wire = wire.rsplit_once(".\\").map_or(wire, |(_, name)| name).replace(' ', "");
+        return Error::input(format!("`{wire}` has more than one driver"));
+    }
     let lines = log.lines().filter(|line| !line.trim().is_empty()).collect_vec();
     let first = lines.iter().position(|line| line.contains("ERROR"));
-    let said = lines[first.unwrap_or(lines.len().saturating_sub(3))..].iter().take(6).join("\n  ");
+    let said = lines[first.unwrap_or(lines.len().saturating_sub(3))..].iter().take(6).join("\n");
     let advice = match &said {
         text if text.contains("is not part of the design") => {
             "\nAdd its file with `--source FILE`."
@@ -145,7 +165,7 @@ fn failure(log: &str, status: std::process::ExitStatus) -> Error {
     };
     let message = match said.is_empty() {
         true => format!("Yosys failed without a message ({status})"),
-        false => format!("Yosys could not read the design:\n  {said}{advice}"),
+        false => format!("Yosys could not read the design:\n{said}{advice}"),
     };
     Error::new(ErrorKind::Tool, message)
 }
