@@ -51,15 +51,23 @@ pub(super) struct Shared {
     pub(super) turns: Turns,
 }
 
+/// What a job hands on to those that it starts.
+#[derive(Clone)]
+pub(super) struct Heritage {
+    pub shared: Arc<Shared>,
+    /// The job stops when its clock passes any of these.
+    pub finish_lines: Vec<Arc<AtomicU64>>,
+    /// How far each tick of work moves the clock. A job that is less likely to win has a faster one.
+    pub pace: u64,
+    /// The job's round lengths are its own affair, and would make a progress display jump about.
+    pub background: bool,
+}
+
 /// One job's view of the budget. Once stopped, it stays stopped.
 pub(crate) struct Meter {
-    pub(super) shared: Arc<Shared>,
-    /// The job stops when its clock passes any of these.
-    pub(super) finish_lines: Vec<Arc<AtomicU64>>,
+    pub(super) heritage: Heritage,
     pub(super) clock: Cell<u64>,
     next_look: Cell<u64>,
-    /// The job's round lengths are its own affair, and would make a progress display jump about.
-    pub(super) background: Cell<bool>,
     stopped: RefCell<Option<Stop>>,
 }
 
@@ -73,30 +81,29 @@ impl Meter {
             tried: Mutex::default(),
             turns: Turns::new(budget.threads.unwrap_or_else(cores)),
         };
-        Self::starting_at(Arc::new(shared), Vec::new(), 0)
+        Self::starting_at(
+            Heritage {
+                shared: Arc::new(shared),
+                finish_lines: Vec::new(),
+                pace: 1,
+                background: false,
+            },
+            0,
+        )
     }
 
-    pub(super) fn starting_at(shared: Arc<Shared>, lines: Vec<Arc<AtomicU64>>, clock: u64) -> Self {
-        let (clock, next_look) = (Cell::new(clock), Cell::new(clock));
+    pub(super) fn starting_at(heritage: Heritage, clock: u64) -> Self {
         Self {
-            shared,
-            finish_lines: lines,
-            clock,
-            next_look,
-            background: Cell::new(false),
+            heritage,
+            clock: Cell::new(clock),
+            next_look: Cell::new(clock),
             stopped: RefCell::new(None),
         }
     }
 
-    /// From now on, the progress listener hears nothing of this job.
-    pub fn in_background(&self) -> &Self {
-        self.background.set(true);
-        self
-    }
-
     /// Counts work without stopping for it; the next [`Self::spend`] will.
     pub fn charge(&self, ticks: usize) {
-        self.clock.set(self.clock.get() + ticks as u64);
+        self.clock.set(self.clock.get() + ticks as u64 * self.heritage.pace);
     }
 
     #[inline]
@@ -106,7 +113,7 @@ impl Meter {
     }
 
     pub fn memory_limit(&self) -> usize {
-        self.shared.budget.max_memory_mib.saturating_mul(1 << 20)
+        self.heritage.shared.budget.max_memory_mib.saturating_mul(1 << 20)
     }
 
     /// Fails if allocating `bytes` more would pass the memory limit.
@@ -121,12 +128,28 @@ impl Meter {
 
     /// Runs `job` for at most about `ticks`. `None` if it needs more, or gives up.
     pub fn attempt<T>(&self, ticks: u64, job: impl FnOnce(&Meter) -> Work<T>) -> Work<Option<T>> {
-        let end = self.clock.get().saturating_add(ticks);
-        let mut lines = self.finish_lines.clone();
-        lines.push(Arc::new(AtomicU64::new(end)));
-        let bounded = Self::starting_at(self.shared.clone(), lines, self.clock.get());
+        self.attempt_with(self.heritage.clone(), ticks, job)
+    }
+
+    /// The same, and the progress listener hears nothing of it.
+    pub fn attempt_in_background<T>(
+        &self,
+        ticks: u64,
+        job: impl FnOnce(&Meter) -> Work<T>,
+    ) -> Work<Option<T>> {
+        self.attempt_with(Heritage { background: true, ..self.heritage.clone() }, ticks, job)
+    }
+
+    fn attempt_with<T>(
+        &self,
+        mut heritage: Heritage,
+        ticks: u64,
+        job: impl FnOnce(&Meter) -> Work<T>,
+    ) -> Work<Option<T>> {
+        let end = self.clock.get().saturating_add(ticks.saturating_mul(heritage.pace));
+        heritage.finish_lines.push(Arc::new(AtomicU64::new(end)));
+        let bounded = Self::starting_at(heritage, self.clock.get());
         bounded.next_look.set(self.next_look.get().min(end));
-        bounded.background.set(self.background.get());
         let result = job(&bounded);
         self.clock.set(bounded.clock.get());
         match result {
@@ -138,19 +161,22 @@ impl Meter {
 
     /// Tells the progress listener what is going on, and keeps it for an `unknown`.
     pub fn announce(&self, k: Option<usize>, activity: &'static str) {
-        let mut tried = self.shared.tried.lock().expect("no job panics with the lock held");
+        let mut tried =
+            self.heritage.shared.tried.lock().expect("no job panics with the lock held");
         if !tried.contains(&activity) {
             tried.push(activity);
         }
         drop(tried);
-        if let Some(listener) = self.shared.listener.as_ref().filter(|_| !self.background.get()) {
+        if let Some(listener) =
+            self.heritage.shared.listener.as_ref().filter(|_| !self.heritage.background)
+        {
             listener(&Progress { k, activity: activity.to_owned() });
         }
     }
 
     /// Everything that was announced, sorted so that scheduling does not show.
     pub fn tried(&self) -> Vec<String> {
-        let tried = self.shared.tried.lock().expect("no job panics with the lock held");
+        let tried = self.heritage.shared.tried.lock().expect("no job panics with the lock held");
         let mut activities: Vec<String> = tried.iter().map(|&text| text.to_owned()).collect();
         activities.sort();
         activities
@@ -161,10 +187,10 @@ impl Meter {
         if let Some(stop) = self.stopped.borrow().clone() {
             return Err(stop);
         }
-        self.shared.turns.give_way(self.clock.get());
+        self.heritage.shared.turns.give_way(self.clock.get(), || self.is_overtaken());
         let result = self.check_limits();
         match &result {
-            Ok(()) => self.next_look.set(self.clock.get() + QUANTUM),
+            Ok(()) => self.next_look.set(self.clock.get() + QUANTUM * self.heritage.pace),
             Err(stop) => {
                 self.next_look.set(0);
                 self.stopped.replace(Some(stop.clone()));
@@ -173,15 +199,28 @@ impl Meter {
         result
     }
 
+    pub(super) fn is_overtaken(&self) -> bool {
+        self.heritage
+            .finish_lines
+            .iter()
+            .any(|line| self.clock.get() > line.load(Ordering::Relaxed))
+    }
+
     fn check_limits(&self) -> Work<()> {
-        let passed = |line: &Arc<AtomicU64>| self.clock.get() > line.load(Ordering::Relaxed);
-        if self.finish_lines.iter().any(passed) {
+        if self.is_overtaken() {
             return Err(Stop::Overtaken);
         }
-        if self.shared.budget.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self
+            .heritage
+            .shared
+            .budget
+            .cancel
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        {
             return Err(Stop::Cancelled);
         }
-        if self.shared.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.heritage.shared.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Stop::Time);
         }
         self.reserve(0)

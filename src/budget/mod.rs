@@ -6,8 +6,8 @@ mod subprocess;
 mod turns;
 
 pub(crate) use meter::{Meter, Stop, Work};
-pub(crate) use race::{Race, race};
-pub(crate) use subprocess::{Finished, find_program, run_program};
+pub(crate) use race::{Handicap, Race, race};
+pub(crate) use subprocess::{find_program, run_program};
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;

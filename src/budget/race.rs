@@ -3,6 +3,7 @@
 //! The winner is the job that settles the matter in the fewest ticks, not the one that happens to
 //! return first. Each other job goes on until its own clock shows that it cannot win.
 
+use super::meter::Heritage;
 use super::turns::Turns;
 use super::{Meter, Stop, Work};
 use std::sync::Arc;
@@ -10,6 +11,19 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Room for the recursion of the SAT solver and of decision trees.
 const STACK_BYTES: usize = 32 << 20;
+
+/// The terms on which a job runs.
+#[derive(Clone, Copy)]
+pub(crate) struct Handicap {
+    /// The ticks that are on its clock before it begins.
+    pub delay: u64,
+    /// How many ticks each of its own counts for, which divides its share of the time.
+    pub pace: u64,
+}
+
+impl Handicap {
+    pub const NONE: Handicap = Handicap { delay: 0, pace: 1 };
+}
 
 pub(crate) enum Race<T> {
     /// The index and result of the job that settled the matter.
@@ -49,10 +63,10 @@ impl Drop for Turn<'_> {
     }
 }
 
-/// Runs `job(i, meter)` for each of `handicaps`, with that many ticks already on its clock.
+/// Runs `job(i, meter)` for each of `handicaps`.
 pub(crate) fn race<T: Send>(
     meter: &Meter,
-    handicaps: &[u64],
+    handicaps: &[Handicap],
     job: impl Fn(usize, &Meter) -> Work<T> + Sync,
     settles: impl Fn(&T) -> bool + Sync,
 ) -> Work<Race<T>> {
@@ -81,7 +95,7 @@ fn is_decisive<T>(result: &Work<T>, settles: impl Fn(&T) -> bool) -> bool {
 /// Each job's result, and its clock at the end.
 fn run_side_by_side<T: Send>(
     meter: &Meter,
-    handicaps: &[u64],
+    handicaps: &[Handicap],
     job: &(impl Fn(usize, &Meter) -> Work<T> + Sync),
     settles: &(impl Fn(&T) -> bool + Sync),
 ) -> Work<Vec<(Work<T>, u64)>> {
@@ -91,24 +105,27 @@ fn run_side_by_side<T: Send>(
     // A thread for each job, since a job that never ends must not keep the others from starting.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(handicaps.len()).stack_size(STACK_BYTES);
     let pool = pool.build().map_err(|error| Stop::GaveUp(format!("no more threads: {error}")))?;
-    let (shared, start, background) = (&meter.shared, meter.clock.get(), meter.background.get());
+    let (mut heritage, start) = (meter.heritage.clone(), meter.clock.get());
     let finish_line = Arc::new(AtomicU64::new(u64::MAX));
-    let lines = [&meter.finish_lines[..], std::slice::from_ref(&finish_line)].concat();
-    let places: Vec<(u64, u64)> =
-        handicaps.iter().map(|handicap| shared.turns.enqueue(start + handicap)).collect();
-    shared.turns.release();
+    heritage.finish_lines.push(finish_line.clone());
+    let turns = &heritage.shared.turns;
+    let places: Vec<(u64, u64)> = handicaps
+        .iter()
+        .map(|handicap| turns.enqueue(start + handicap.delay * heritage.pace))
+        .collect();
+    turns.release();
     let finishes = pool.broadcast(|thread| {
-        let place = places[thread.index()];
-        shared.turns.wait_for(place);
-        let _turn = Turn(&shared.turns);
-        let own = Meter::starting_at(shared.clone(), lines.clone(), place.0);
-        own.background.set(background);
+        let (place, pace) =
+            (places[thread.index()], heritage.pace * handicaps[thread.index()].pace);
+        let own = Meter::starting_at(Heritage { pace, ..heritage.clone() }, place.0);
+        turns.wait_for(place, || own.is_overtaken());
+        let _turn = Turn(turns);
         let result = own.look().and_then(|()| job(thread.index(), &own));
         if is_decisive(&result, settles) {
             finish_line.fetch_min(own.clock.get(), Ordering::Relaxed);
         }
         (result, own.clock.get())
     });
-    shared.turns.wait_for(shared.turns.enqueue(start));
+    turns.wait_for(turns.enqueue(start), || false);
     Ok(finishes)
 }

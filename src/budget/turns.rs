@@ -9,7 +9,8 @@ pub(super) struct Turns {
 }
 
 struct Queue {
-    free: usize,
+    /// Negative for a moment while jobs that have lost are let out.
+    free: isize,
     /// The clock of each waiting job, and a ticket that tells equal clocks apart.
     waiting: BTreeSet<(u64, u64)>,
     tickets: u64,
@@ -21,7 +22,11 @@ const LEAD: u64 = 1_000_000;
 impl Turns {
     /// The calling thread has the first turn.
     pub fn new(threads: usize) -> Self {
-        let queue = Queue { free: threads.max(1) - 1, waiting: BTreeSet::new(), tickets: 0 };
+        let queue = Queue {
+            free: threads.clamp(1, 1 << 16) as isize - 1,
+            waiting: BTreeSet::new(),
+            tickets: 0,
+        };
         Self { queue: Mutex::new(queue), changed: Condvar::new() }
     }
 
@@ -34,8 +39,11 @@ impl Turns {
         place
     }
 
-    pub fn wait_for(&self, place: (u64, u64)) {
-        let blocked = |queue: &mut Queue| queue.free == 0 || queue.waiting.first() != Some(&place);
+    /// A job that `has_lost` goes at once: it has only to return, and its race waits for that.
+    pub fn wait_for(&self, place: (u64, u64), has_lost: impl Fn() -> bool) {
+        let blocked = |queue: &mut Queue| {
+            (queue.free <= 0 || queue.waiting.first() != Some(&place)) && !has_lost()
+        };
         let waited = self.changed.wait_while(self.lock(), blocked);
         let mut queue = waited.expect("no job panics with the lock held");
         queue.waiting.remove(&place);
@@ -49,12 +57,12 @@ impl Turns {
     }
 
     /// Hands the turn to a job that is well behind `clock`, if one is waiting.
-    pub fn give_way(&self, clock: u64) {
+    pub fn give_way(&self, clock: u64, has_lost: impl Fn() -> bool) {
         let behind = self.lock().waiting.first().is_some_and(|&(other, _)| other + LEAD < clock);
         if behind {
             let place = self.enqueue(clock);
             self.release();
-            self.wait_for(place);
+            self.wait_for(place, has_lost);
         }
     }
 

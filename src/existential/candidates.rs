@@ -14,6 +14,8 @@ const LONGEST_LOOP: usize = 1024;
 /// A round that begins with the first moves and goes on with the second, over and over.
 pub(super) type Outline = (Vec<Move>, Vec<Move>);
 
+type Way<'a> = &'a dyn Fn(&[Move]) -> Outline;
+
 fn moves(run: &Run) -> Vec<Move> {
     run.inputs.iter().cloned().zip(run.choices.iter().cloned()).collect()
 }
@@ -32,7 +34,7 @@ pub(super) fn outlines(run: &Run, k: usize, circuit: &Circuit) -> Vec<Vec<Outlin
         };
         vec![(letter, vec![false; circuit.choices.len()])]
     };
-    let ways: [&dyn Fn(&[Move]) -> Outline; 5] = [
+    let ways: [Way; 5] = [
         &|round| (round.to_vec(), plain(false)),
         &|round| (round.to_vec(), round[k - 1..].to_vec()),
         &|round| (Vec::new(), round.to_vec()),
@@ -167,28 +169,4 @@ fn loop_sets(states: &[&Bits], most: usize, meter: &Meter) -> Work<Vec<Loops>> {
     }
     found.truncate(most);
     Ok(found)
-}
-
-/// Every run of one or more rounds, allowed or not, with its round length; the shorter ones first.
-pub(super) fn every_run(circuit: &Circuit) -> impl Iterator<Item = (Run, usize)> {
-    let (inputs, choices) = (circuit.input_bits.len(), circuit.choices.len());
-    let free = circuit.latches.iter().filter(|latch| latch.initial.is_none()).count();
-    let shapes = (1..).flat_map(|steps: usize| {
-        (1..=steps).filter(move |&k| steps.is_multiple_of(k)).map(move |k| (steps, k))
-    });
-    shapes.flat_map(move |(steps, k)| {
-        let values = std::iter::repeat_n([false, true], free + steps * (inputs + choices))
-            .multi_cartesian_product();
-        values.map(move |bits| {
-            let mut bits = bits.into_iter();
-            let start = circuit
-                .latches
-                .iter()
-                .map(|latch| latch.initial.or_else(|| bits.next()) == Some(true))
-                .collect();
-            let mut word =
-                |width: usize| (0..steps).map(|_| bits.by_ref().take(width).collect()).collect();
-            (Run { start, inputs: word(inputs), choices: word(choices) }, k)
-        })
-    })
 }

@@ -5,13 +5,14 @@
 
 mod candidates;
 mod finite_state;
+mod listing;
 mod presburger;
 mod pumped;
 mod refuter;
 mod solver;
 
 use crate::answer::Verdict;
-use crate::budget::{Meter, Race, Stop, Work, race};
+use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
 use crate::problem::{Decision, Problem};
 use refuter::Refuter;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -38,7 +39,7 @@ pub(crate) fn least_k(
         _ => {
             let mut refuter = Refuter::new(problem);
             let allowance = TICKS_PER_K * max_k.max(LEAST_ALLOWANCE) as u64;
-            Ok(match meter.attempt(allowance, |meter| refuter.run(meter.in_background()))? {
+            Ok(match meter.attempt_in_background(allowance, |meter| refuter.run(meter))? {
                 Some(found) => {
                     Search::Decided(Verdict::Fails(Box::new(found.counterexample(problem, meter)?)))
                 }
@@ -46,7 +47,7 @@ pub(crate) fn least_k(
             })
         }
     };
-    match race(meter, &[0, 0], job, |result| matches!(result, Search::Decided(_)))? {
+    match race(meter, &[Handicap::NONE; 2], job, |result| matches!(result, Search::Decided(_)))? {
         Race::Won(_, result) => Ok(result),
         Race::Open(results) => {
             results.into_iter().reduce(Result::and).unwrap_or(Err(Stop::Cancelled))

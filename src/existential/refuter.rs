@@ -1,5 +1,6 @@
 //! Looks for a family of counterexamples that covers a multiple of every k.
 
+use super::listing::Listing;
 use super::pumped::{Demand, Pumped};
 use super::solver::Solver;
 use super::{candidates, finite_state, presburger};
@@ -16,10 +17,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The effort for each single step in a turn. It grows with the turns, so that nothing is lost for good.
 const TICKS_PER_STEP: u64 = 4_000_000;
-/// How many families are taken from the loops of a counterexample, and how many runs from the list
-/// of all runs, in each turn.
+/// How many families are taken from the loops of a counterexample, and how far the listing of all
+/// families advances, in each turn.
 const LOOP_GUESSES: usize = 12;
-const LISTED_RUNS: usize = 40;
+const LISTED: usize = 40;
 /// The solver is slow to start, so it gets this many families in each turn.
 const SOLVER_CALLS: usize = 4;
 const LARGEST_TABLE: usize = 20_000;
@@ -63,14 +64,14 @@ impl<'a> Refuter<'a> {
         self.problem.obligations[obligation].query(k, self.problem.modes.per_round())
     }
 
-    /// In turn `k`, guesses from a counterexample for that k, and goes on with the list of all runs.
+    /// In turn `k`, guesses from a counterexample for that k, and goes on with the listing of all families.
     pub fn run(&mut self, meter: &Meter) -> Work<Refutation> {
         meter.announce(None, "families of counterexamples");
         let mut listings = self
             .problem
             .obligations
             .iter()
-            .map(|obligation| candidates::every_run(&obligation.left))
+            .map(|obligation| Listing::new(&obligation.left))
             .collect_vec();
         let mut k = 0;
         while self.holds_at.contains(&None) {
@@ -80,8 +81,13 @@ impl<'a> Refuter<'a> {
                 if let Some(found) = self.guess(obligation, k, meter)? {
                     return Ok(found);
                 }
-                for (run, k) in listings[obligation].by_ref().take(LISTED_RUNS) {
-                    if let Some(found) = self.try_loops(obligation, &run, k, usize::MAX, meter)? {
+                let listed = if self.holds_at[obligation].is_none() { LISTED } else { 0 };
+                for _ in 0..listed {
+                    let is_wanted =
+                        |run: &Run, k: usize| self.may_refute(obligation, run, k, meter);
+                    if let Some(pumped) = listings[obligation].advance(is_wanted, meter)?
+                        && let Some(found) = self.try_family(obligation, pumped, meter)?
+                    {
                         return Ok(found);
                     }
                 }
@@ -117,25 +123,9 @@ impl<'a> Refuter<'a> {
                 return Ok(Some(found));
             }
         }
-        self.try_loops(obligation, &run, k, LOOP_GUESSES, meter)
-    }
-
-    fn try_loops(
-        &mut self,
-        obligation: usize,
-        run: &Run,
-        k: usize,
-        most: usize,
-        meter: &Meter,
-    ) -> Work<Option<Refutation>> {
-        let query = self.query(obligation, k);
-        if self.holds_at[obligation].is_some()
-            || replay(query.left, run, meter)?.is_none()
-            || self.is_matched(&query, run, meter)?
+        for pumped in
+            candidates::along_loops(query.left, &run, k, LOOP_GUESSES, meter)?.take(LOOP_GUESSES)
         {
-            return Ok(None);
-        }
-        for pumped in candidates::along_loops(query.left, run, k, most, meter)?.take(most) {
             if let Some(found) = self.try_family(obligation, pumped, meter)? {
                 return Ok(Some(found));
             }
@@ -143,9 +133,12 @@ impl<'a> Refuter<'a> {
         Ok(None)
     }
 
-    /// Whether `run` is quickly seen to be no counterexample.
-    fn is_matched(&self, query: &Query, run: &Run, meter: &Meter) -> Work<bool> {
-        Ok(meter.attempt(self.effort / 4, |meter| is_refutation(query, run, meter))? == Some(false))
+    /// False if `run` is no trace, or is quickly seen to have a match.
+    fn may_refute(&self, obligation: usize, run: &Run, k: usize, meter: &Meter) -> Work<bool> {
+        let query = self.query(obligation, k);
+        let refutes = |meter: &Meter| is_refutation(&query, run, meter);
+        Ok(replay(query.left, run, meter)?.is_some()
+            && meter.attempt(self.effort / 4, refutes)? != Some(false))
     }
 
     fn try_family(
@@ -156,16 +149,15 @@ impl<'a> Refuter<'a> {
     ) -> Work<Option<Refutation>> {
         meter.spend(20 * pumped.rounds.len() * (pumped.base + pumped.period))?;
         let query = self.query(obligation, pumped.base);
-        // Loops return to their state, so if one member is a trace, all are.
-        if !self.seen.insert((obligation, pumped.clone()))
-            || replay(query.left, &pumped.run(0), meter)?.is_none()
-        {
+        if !self.seen.insert((obligation, pumped.clone())) {
             return Ok(None);
         }
+        // Loops return to their state, so if one member is a trace, all are.
         for j in 0..3 {
-            if self.is_matched(
-                &self.query(obligation, pumped.base + j * pumped.period),
+            if !self.may_refute(
+                obligation,
                 &pumped.run(j),
+                pumped.base + j * pumped.period,
                 meter,
             )? {
                 return Ok(None);

@@ -30,13 +30,14 @@ struct Side {
     counting: Circuit,
 }
 
+pub(super) fn can_interleave(query: &Query) -> bool {
+    query.left.inputs.symbols.len() + query.left.outputs.symbols.len() <= MOST_INTERLEAVED
+}
+
 pub(super) fn decide(query: &Query, arrangement: Arrangement, meter: &Meter) -> Work<Outcome> {
     meter.announce(Some(query.k), "Parikh counters");
     let tallies = [Tally::of_inputs(query, meter)?, Tally::of_outputs(query, meter)?];
     let processes = tallies.iter().flat_map(Tally::processes).collect_vec();
-    if arrangement == Arrangement::Interleaved && processes.len() > MOST_INTERLEAVED {
-        return Err(Stop::GaveUp("there are too many counters to interleave".into()));
-    }
     let (mut joint, parts) = Circuit::side_by_side(query.left, query.right);
     let mut order = variable_order(&joint, Style::ByProcess)
         .into_iter()

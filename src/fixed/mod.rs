@@ -19,7 +19,7 @@ pub(crate) use sampler::Sampler;
 pub(crate) use strategy::proved_miter;
 
 use crate::answer::{Method, Reordering};
-use crate::budget::{Meter, Work, race};
+use crate::budget::{Handicap, Meter, Work, race};
 use crate::model::{Query, Run};
 use crate::safety::Prover;
 use crate::symbolic::Style;
@@ -55,9 +55,10 @@ enum Job {
     OrderSets(Style, Pruning),
 }
 
-/// A strategy explains a `holds` best and is the quickest where it works, so it starts ahead by
-/// this many ticks, and by about the cost of unrolling the round a few dozen times.
+/// A strategy explains a `holds` best and is the quickest where it works, so it starts ahead, by
+/// some ticks for each gate of a round. It gives up that lead as soon as it meets trouble.
 const HEAD_START: u64 = 400_000;
+const HEAD_START_PER_GATE: u64 = 150;
 const MOST_HEAD_START: u64 = 30_000_000;
 /// Whoever asks for ABC wants it to be used.
 const HEAD_START_OF_ABC: u64 = 1_000_000_000;
@@ -84,39 +85,39 @@ fn race_all(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
     if let Some(run) = hunt::hunt_constant_rounds(query, meter)? {
         return Ok(Outcome::Fails(run));
     }
-    let gates = query.k * (query.left.aig.node_count() + query.right.aig.node_count());
-    let lead = match prover {
-        Prover::Abc => HEAD_START_OF_ABC,
-        _ => (HEAD_START + 40 * gates as u64).min(MOST_HEAD_START),
-    };
+    let lead = lead(query, prover);
     let sets = |style| Job::OrderSets(style, Pruning::BySimulation);
-    let mut jobs = vec![(Job::Strategy(prover), 0), (Job::Hunt, lead)];
-    if query.k == 1 {
-        // There is nothing to count, and only one order.
-        jobs.extend([
-            (sets(Style::ByProcess), lead),
-            (sets(Style::DepthFirst), lead + MOST_HEAD_START),
-        ]);
-    } else {
-        jobs.extend([
-            (Job::Counters(Arrangement::Blocks), lead),
-            (Job::Counters(Arrangement::Interleaved), lead + HEAD_START),
-        ]);
-        let counters_decide = Tally::is_exact_without_classes(query);
-        let late = if counters_decide { 20 * MOST_HEAD_START } else { lead + 5 * HEAD_START };
-        jobs.extend([
-            (sets(Style::ByProcess), late),
-            (sets(Style::DepthFirst), late + MOST_HEAD_START),
-        ]);
+    let after = |delay: u64, pace: u64| Handicap { delay: lead + delay, pace };
+    let mut jobs = vec![(Job::Strategy(prover), Handicap::NONE), (Job::Hunt, after(0, 3))];
+    // With k = 1 there is nothing to count, and only one order.
+    let mut last_resort = after(0, 1);
+    if query.k > 1 {
+        let is_exact = Tally::is_sure_to_be_exact(query);
+        jobs.push((Job::Counters(Arrangement::Blocks), after(0, if is_exact { 1 } else { 3 })));
+        if counters::can_interleave(query) {
+            jobs.push((Job::Counters(Arrangement::Interleaved), after(HEAD_START, 2)));
+        }
+        last_resort = if is_exact { after(10 * MOST_HEAD_START, 8) } else { after(lead, 3) };
     }
-    let handicaps: Vec<u64> = jobs.iter().map(|&(_, handicap)| handicap).collect();
+    let other_order =
+        Handicap { delay: last_resort.delay + MOST_HEAD_START, pace: 3 * last_resort.pace };
+    jobs.extend([(sets(Style::ByProcess), last_resort), (sets(Style::DepthFirst), other_order)]);
+    let handicaps: Vec<Handicap> = jobs.iter().map(|&(_, handicap)| handicap).collect();
     race(meter, &handicaps, |index, meter| jobs[index].0.run(query, meter), |_| true)?.winner()
+}
+
+fn lead(query: &Query, prover: Prover) -> u64 {
+    let gates = query.k * (query.left.aig.node_count() + query.right.aig.node_count());
+    match prover {
+        Prover::Abc => HEAD_START_OF_ABC,
+        _ => (HEAD_START + HEAD_START_PER_GATE * gates as u64).min(MOST_HEAD_START),
+    }
 }
 
 impl Job {
     fn run(self, query: &Query, meter: &Meter) -> Work<Outcome> {
         match self {
-            Job::Strategy(prover) => strategy::decide(query, prover, meter),
+            Job::Strategy(prover) => strategy::decide(query, prover, lead(query, prover), meter),
             Job::Hunt => hunt::hunt(query, meter).map(Outcome::Fails),
             Job::Counters(arrangement) => counters::decide(query, arrangement, meter),
             Job::OrderSets(style, pruning) => order_sets::decide(query, style, pruning, meter),

@@ -1,8 +1,9 @@
 //! What to count in a round, so that equal counts mean equivalent rounds.
 
+use super::Sampler;
 use crate::budget::{Meter, Stop, Work};
 use crate::logic::{Aig, Bits, Lit, to_bits};
-use crate::model::{Alphabet, Mode, Query};
+use crate::model::{Alphabet, Mode, Query, Simulator, broadcast};
 use crate::symbolic::{input_classes, output_letters};
 use itertools::Itertools;
 
@@ -30,6 +31,9 @@ impl Tally {
         if needs_no_classes(alphabet, query.modes.input) {
             return Self::by_fields(alphabet, query.modes.input);
         }
+        if shows_more_classes(query, most_classes(alphabet), meter)? {
+            return Self::looser(alphabet);
+        }
         // The right circuit treats the letters of a class alike, so any of them stands for any other.
         let mut tally = Self::empty(alphabet);
         let target = (&mut tally.aig, &tally.letter[..]);
@@ -56,7 +60,7 @@ impl Tally {
     }
 
     /// Whether counters are sure to decide `query`, given room.
-    pub fn is_exact_without_classes(query: &Query) -> bool {
+    pub fn is_sure_to_be_exact(query: &Query) -> bool {
         let sides =
             [(&query.left.inputs, query.modes.input), (&query.left.outputs, query.modes.output)];
         let few = |alphabet: &Alphabet| !alphabet.is_signals || alphabet.width() <= 4;
@@ -149,6 +153,22 @@ fn needs_no_classes(alphabet: &Alphabet, mode: Mode) -> bool {
 /// Enough for every named letter, and for one-hot signals with a few shared ones beside them.
 fn most_classes(alphabet: &Alphabet) -> usize {
     2 * alphabet.symbols.len() + 64
+}
+
+/// Whether simulation tells more than `most` input letters apart, which spares listing classes.
+fn shows_more_classes(query: &Query, most: usize, meter: &Meter) -> Work<bool> {
+    if query.left.allowed != Lit::TRUE {
+        return Ok(false);
+    }
+    let (mut sampler, mut simulator) =
+        (Sampler::new(query.left, meter), Simulator::new(query.right));
+    let states = query.right.latches.iter().map(|_| sampler.rng.u64(..)).collect_vec();
+    meter.spend(2 * most * simulator.ticks_per_step())?;
+    let effect = |_| {
+        let step = simulator.step_lanes(&states, &broadcast(&sampler.letter(0.5)), &[]);
+        (step.next, step.output)
+    };
+    Ok((0..2 * most).map(effect).unique().count() > most)
 }
 
 /// The one process that `letter` speaks of, if there is just one.

@@ -2,7 +2,7 @@
 
 use super::{Aig, Bits, Lit};
 use crate::budget::{Meter, Work};
-use batsat::{Callbacks, Solver, SolverInterface, SolverOpts, lbool};
+use batsat::{Callbacks, Solver, SolverInterface, SolverOpts, Theory, TheoryArg, lbool};
 
 /// Every call must pass the same graph, which may have grown in between.
 pub(crate) struct Sat<'m> {
@@ -13,13 +13,51 @@ pub(crate) struct Sat<'m> {
 
 struct Metered<'m>(&'m Meter);
 
-const TICKS_PER_DECISION: usize = 60;
-const TICKS_PER_PROPAGATION: usize = 6;
+const TICKS_PER_DECISION: usize = 20;
+const TICKS_PER_PROPAGATION: usize = 10;
 const TICKS_PER_GATE: usize = 30;
 
 impl Callbacks for Metered<'_> {
     fn stop(&self) -> bool {
         self.0.spend(TICKS_PER_DECISION).is_err()
+    }
+}
+
+/// A theory that knows nothing. It is the only way to see propagations while the solver runs.
+struct TrailWatcher<'m> {
+    meter: &'m Meter,
+    /// The length of the trail when it was last seen, and where each decision level begins.
+    seen: usize,
+    levels: Vec<usize>,
+    charged: usize,
+}
+
+impl Theory for TrailWatcher<'_> {
+    fn partial_check(&mut self, solver: &mut TheoryArg) {
+        let length = solver.model().len();
+        // What lies before the first decision was mostly there before this call.
+        let fresh = if self.levels.is_empty() { 0 } else { length.saturating_sub(self.seen) };
+        self.meter.charge(fresh * TICKS_PER_PROPAGATION);
+        (self.seen, self.charged) = (length, self.charged + fresh);
+    }
+
+    fn final_check(&mut self, _: &mut TheoryArg) {}
+
+    fn create_level(&mut self) {
+        self.levels.push(self.seen);
+    }
+
+    fn pop_levels(&mut self, count: usize) {
+        let kept = self.levels.len() - count;
+        self.seen = self.levels.drain(kept..).next().unwrap_or(self.seen);
+    }
+
+    fn n_levels(&self) -> usize {
+        self.levels.len()
+    }
+
+    fn explain_propagation(&mut self, _: batsat::Lit) -> &[batsat::Lit] {
+        &[]
     }
 }
 
@@ -55,10 +93,13 @@ impl<'m> Sat<'m> {
     pub fn solve(&mut self, aig: &Aig, assumptions: &[Lit]) -> Work<bool> {
         let assumed: Vec<batsat::Lit> = assumptions.iter().map(|&a| self.encode(aig, a)).collect();
         let before = self.solver.num_propagations();
-        let result = self.solver.solve_limited(&assumed);
+        let mut watcher =
+            TrailWatcher { meter: self.meter, seen: 0, levels: Vec::new(), charged: 0 };
+        let result = self.solver.solve_limited_th(&mut watcher, &assumed);
+        let unseen =
+            ((self.solver.num_propagations() - before) as usize).saturating_sub(watcher.charged);
         // An interrupted search leaves the meter stopped, so it is reported here.
-        let propagations = (self.solver.num_propagations() - before) as usize;
-        self.meter.spend(propagations * TICKS_PER_PROPAGATION + assumed.len())?;
+        self.meter.spend(unseen * TICKS_PER_PROPAGATION + assumed.len() + TICKS_PER_DECISION)?;
         assert!(result != lbool::UNDEF, "only the meter interrupts the solver");
         Ok(result == lbool::TRUE)
     }

@@ -5,7 +5,7 @@ mod obligation;
 pub(crate) use obligation::{Obligation, Source};
 
 use crate::answer::{Checked, Proof, Verdict};
-use crate::budget::{Meter, Race, Work, race};
+use crate::budget::{Handicap, Meter, Race, Work, race};
 use crate::evidence::shrink;
 use crate::fixed::{self, Methods, Outcome, has_a_round};
 use crate::model::{Modes, Run};
@@ -47,7 +47,8 @@ impl Problem<'_> {
                 fixed::decide(&obligations[index].query(k, self.modes), self.methods, meter)
             };
             let fails = |outcome: &Outcome| matches!(outcome, Outcome::Fails(_));
-            let outcomes = match race(meter, &vec![0; obligations.len()], job, fails)? {
+            let outcomes = match race(meter, &vec![Handicap::NONE; obligations.len()], job, fails)?
+            {
                 Race::Won(index, outcome) => vec![(index, Ok(outcome))],
                 Race::Open(outcomes) => outcomes.into_iter().enumerate().collect(),
             };

@@ -11,7 +11,7 @@ mod reduce;
 pub(crate) use abc::find_abc;
 pub(crate) use fold::fold;
 
-use crate::budget::{Meter, Stop, Work, race};
+use crate::budget::{Handicap, Meter, Stop, Work, race};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Simulator};
 use crate::symbolic::{Style, path_to_output};
@@ -27,8 +27,12 @@ pub(crate) enum Prover {
     Abc,
 }
 
-/// PDR is the more often right choice, so it starts ahead.
-const HANDICAPS: [u64; 3] = [0, 2_000_000, 4_000_000];
+/// PDR is the more often right choice, so it starts ahead and gets most of the time.
+const HANDICAPS: [Handicap; 3] = [
+    Handicap::NONE,
+    Handicap { delay: 2_000_000, pace: 2 },
+    Handicap { delay: 4_000_000, pace: 4 },
+];
 
 /// The inputs of a run whose last step raises an output, and which output. `None` if there is none.
 pub(crate) fn find_violation(

@@ -14,6 +14,8 @@ use std::hash::Hash;
 /// The effort for one proof that next-state functions agree, after which they count as different.
 const TICKS_PER_PROOF: u64 = 20_000_000;
 
+const SIMULATIONS: usize = 4;
+
 /// For each latch, the first latch of its class, or `None` if it keeps its initial value.
 type Leaders = Vec<Option<usize>>;
 
@@ -24,11 +26,17 @@ pub(super) fn reduce(circuit: &Circuit, meter: &Meter) -> Work<Circuit> {
     loop {
         meter.spend(3 * circuit.aig.node_count())?;
         let (mut merged, moved) = merge(circuit, &leaders);
-        let mut nodes: Vec<u64> = (0..merged.aig.node_count()).map(|_| rng.u64(..)).collect();
-        nodes[0] = 0;
-        merged.aig.simulate(&mut nodes);
-        let allowed = merged.allowed.lanes(&nodes);
-        let mut finer = split(&leaders, moved.iter().map(|lit| lit.lanes(&nodes) & allowed), 0);
+        let mut finer = leaders.clone();
+        for _ in 0..SIMULATIONS {
+            meter.spend(merged.aig.node_count())?;
+            let mut nodes = vec![0; merged.aig.node_count()];
+            for leaf in merged.input_bits.iter().chain(&merged.state()) {
+                nodes[leaf.node()] = lanes_of_all_densities(&mut rng);
+            }
+            merged.aig.simulate(&mut nodes);
+            let allowed = merged.allowed.lanes(&nodes);
+            finer = split(&finer, moved.iter().map(|lit| lit.lanes(&nodes) & allowed), 0);
+        }
         if finer == leaders {
             let by_proof = |meter: &Meter| split_by_sat(&mut merged, &leaders, &moved, meter);
             let by_shape = || split(&leaders, moved.iter().copied(), Lit::FALSE);
@@ -39,6 +47,15 @@ pub(super) fn reduce(circuit: &Circuit, meter: &Meter) -> Work<Circuit> {
         }
         leaders = finer;
     }
+}
+
+/// A round is full of long disjunctions, which fair coins would always make true.
+fn lanes_of_all_densities(rng: &mut fastrand::Rng) -> u64 {
+    // Each byte of lanes is high about half as often as the byte before it.
+    let thinning =
+        (0..8).fold(u64::MAX, |lanes, byte| lanes & (rng.u64(..) | !(u64::MAX << (8 * byte))));
+    // Two lanes of each byte are as rarely low.
+    thinning ^ 0x0303_0303_0303_0303
 }
 
 /// The circuit with one latch for each class. And for every original latch, whether its next value
@@ -82,17 +99,17 @@ fn split_by_sat(
     moved: &[Lit],
     meter: &Meter,
 ) -> Work<Leaders> {
-    let mut sat = Sat::new(meter);
-    for (&own, leader) in moved.iter().zip(leaders) {
-        let differs = merged.aig.xor(own, leader.map_or(Lit::FALSE, |leader| moved[leader]));
+    let (mut sat, mut finer) = (Sat::new(meter), leaders.clone());
+    for (latch, &own) in moved.iter().enumerate() {
+        let differs = merged.aig.xor(own, finer[latch].map_or(Lit::FALSE, |leader| moved[leader]));
         if differs != Lit::FALSE {
             sat.watch(&merged.aig, moved);
             if sat.solve(&merged.aig, &[merged.allowed, differs])? {
-                return Ok(split(leaders, sat.values(moved).into_iter(), false));
+                finer = split(&finer, sat.values(moved).into_iter(), false);
             }
         }
     }
-    Ok(leaders.clone())
+    Ok(finer)
 }
 
 fn without_dead_latches(mut circuit: Circuit) -> Circuit {

@@ -32,6 +32,7 @@ pub(super) struct Learner<'a> {
     /// The input orders found so far, each as the colouring that it keeps.
     orders: Vec<Colouring>,
     failures: usize,
+    counts_outputs: bool,
     meter: &'a Meter,
 }
 
@@ -56,6 +57,7 @@ impl<'a> Learner<'a> {
             violations: Vec::new(),
             orders: vec![Colouring::plain(query.k)],
             failures: 0,
+            counts_outputs: false,
             meter,
         };
         let mut wishes = vec![learner.sampler.letter(0.0), learner.sampler.letter(1.0)];
@@ -80,6 +82,11 @@ impl<'a> Learner<'a> {
     /// Whether a pair of states was met at which no order serves every round.
     pub fn has_failed(&self) -> bool {
         self.failures > 0
+    }
+
+    /// Has the outputs counted from now on, and says whether that is new.
+    pub fn give_up_output_orders(&mut self) -> bool {
+        !std::mem::replace(&mut self.counts_outputs, true)
     }
 
     fn add_walks(&mut self, count: usize) -> Work<()> {
@@ -132,7 +139,9 @@ impl<'a> Learner<'a> {
         let admitted =
             aligned.iter().map(|&(sample, colouring)| (sample, admitted(colouring))).collect_vec();
         // Counts say less than an order, so a violation of them is more likely a counterexample.
-        let ordered = !self.has_failed() && admitted.iter().all(|(_, orders)| !orders.is_empty());
+        let ordered = !self.has_failed()
+            && !self.counts_outputs
+            && admitted.iter().all(|(_, orders)| !orders.is_empty());
         let output = (ordered || query.modes.output == Mode::Uniform)
             .then(|| self.policy(orders, query.modes.output, admitted.into_iter()));
         Ok(Strategy { start, input, output })

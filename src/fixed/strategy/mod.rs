@@ -40,29 +40,36 @@ struct Policy {
 
 /// How often the learner is corrected before the method gives up.
 const MOST_CORRECTIONS: usize = 48;
-/// A violation that taught nothing makes success unlikely, so other methods are let go first.
-const SETBACK_TICKS: usize = 20_000_000;
 
-pub(super) fn decide(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
+/// Each sign that no strategy exists costs `setback` ticks, which lets other methods go first.
+pub(super) fn decide(query: &Query, prover: Prover, setback: u64, meter: &Meter) -> Work<Outcome> {
     meter.announce(Some(query.k), "a learnt reordering");
-    Ok(search(query, prover, meter)?.0)
+    Ok(search(query, prover, setback as usize, meter)?.0)
 }
 
 /// A safety problem whose outputs stay low, which shows that `query` holds.
 pub(crate) fn proved_miter(query: &Query, prover: Prover, meter: &Meter) -> Work<Circuit> {
-    match search(query, prover, meter)? {
+    match search(query, prover, 0, meter)? {
         (Outcome::Holds(..), miter) => Ok(miter),
         (Outcome::Fails(_), _) => Err(Stop::GaveUp("it does not hold".into())),
     }
 }
 
-fn search(query: &Query, prover: Prover, meter: &Meter) -> Work<(Outcome, Circuit)> {
+fn search(
+    query: &Query,
+    prover: Prover,
+    setback: usize,
+    meter: &Meter,
+) -> Work<(Outcome, Circuit)> {
     let mut learner = Learner::new(query, meter)?;
     let mut strategy = learner.strategy()?;
     let mut tally = None;
     // Ways of going wrong that say nothing new. Without them the search can still refute.
     let mut ignored = Vec::new();
     for _ in 0..MOST_CORRECTIONS {
+        if learner.has_failed() || !ignored.is_empty() {
+            meter.spend(2 * setback)?;
+        }
         if strategy.output.is_none() && tally.is_none() {
             tally = Some(Tally::of_outputs(query, meter)?);
         }
@@ -83,15 +90,14 @@ fn search(query: &Query, prover: Prover, meter: &Meter) -> Work<(Outcome, Circui
             return Ok((Outcome::Fails(run), miter.problem));
         }
         learner.correct(&run)?;
-        let revised = learner.strategy()?;
+        let mut revised = learner.strategy()?;
+        if revised == strategy && learner.give_up_output_orders() {
+            revised = learner.strategy()?;
+        }
         if revised == strategy {
             ignored.push(output);
-            meter.spend(SETBACK_TICKS)?;
         } else {
             (strategy, ignored) = (revised, Vec::new());
-            if learner.has_failed() {
-                meter.spend(SETBACK_TICKS)?;
-            }
         }
     }
     Err(Stop::GaveUp("the state does not tell which reordering serves".into()))

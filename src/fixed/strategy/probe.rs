@@ -11,7 +11,7 @@ use crate::model::{Mode, Query, Simulator, broadcast};
 use fastrand::Rng;
 use itertools::Itertools;
 
-const LANES: usize = 64;
+pub(super) const LANES: usize = 64;
 /// Rounds of colour refinement before a pair of states is given up, and how many may find that no
 /// order keeps their colours.
 const MOST_PASSES: usize = 12;
@@ -178,10 +178,10 @@ impl<'a> Prober<'a> {
         let mut response = Response { rounds: Vec::new(), outputs: Vec::new() };
         for round in 0..=tail.len() {
             let mut fingerprints = [0_u64; LANES];
-            for t in 0..first.len() {
+            for own in first {
                 let step = simulator.step_lanes(
                     &state,
-                    if round == 0 { &first[t] } else { &tail[round - 1] },
+                    if round == 0 { own } else { &tail[round - 1] },
                     &[],
                 );
                 self.meter.spend(simulator.ticks_per_step() + step.output.len())?;
@@ -212,7 +212,7 @@ fn weigh(letter: &[u64]) -> [u64; LANES] {
     sums
 }
 
-fn transpose(letters: &[&Bits]) -> Lanes {
+pub(super) fn transpose(letters: &[&Bits]) -> Lanes {
     let mut lanes = vec![0; letters[0].len()];
     for (lane, letter) in letters.iter().enumerate() {
         for (lanes, &bit) in lanes.iter_mut().zip(*letter) {
