@@ -5,6 +5,7 @@ use super::states::States;
 use crate::budget::{Meter, Work};
 use crate::import::script::{after_slash, spell_alphabet};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 pub(super) fn write(states: &States, meter: &Meter) -> Work<String> {
     let edges = Edges::of(states, meter)?;
@@ -24,6 +25,10 @@ pub(super) fn write(states: &States, meter: &Meter) -> Work<String> {
         let text = std::iter::once(name).chain(&edges.labels[state]);
         lines.push(format!("{} [label={}]", node(state), label(text)));
     }
+    for column in states.by_distance.iter().filter(|column| can_be_stacked(column, states)) {
+        lines
+            .push(format!("{{rank=same; {}}}", column.iter().map(|&state| node(state)).join("; ")));
+    }
     for (state, edges) in edges.of_state.iter().enumerate() {
         let line = |edge: &Edge| edge.guard.clone() + &after_slash(edge.output.as_deref());
         for (target, parallel) in &edges.iter().sorted_by_key(|e| e.target).chunk_by(|e| e.target) {
@@ -32,6 +37,15 @@ pub(super) fn write(states: &States, meter: &Meter) -> Work<String> {
         }
     }
     Ok(format!("digraph {{\n  {};\n}}\n", lines.join(";\n  ")))
+}
+
+/// Graphviz piles up the labels of edges within one column.
+fn can_be_stacked(column: &[usize], states: &States) -> bool {
+    let members: FxHashSet<&usize> = column.iter().collect();
+    let leads_sideways = |&from: &usize| {
+        states.steps[from].iter().any(|(to, _)| *to != from && members.contains(to))
+    };
+    column.len() > 1 && !column.iter().any(leads_sideways)
 }
 
 /// The state's name, where that needs no escape and cannot be taken for a start marker.

@@ -69,9 +69,10 @@ impl Edges {
                 .collect();
             conditions.push(scratch.aig.any(conjunctions));
             let (guard, size) = formula(&circuit.inputs, &mut terms);
+            // Of two guards of one size, `else` reads best for the one on which nothing happens.
+            sizes.push((size, !output.contains(&true)));
             let output = Some(spell_letter(&circuit.outputs.decode(&output)));
             edges.push(Edge { guard, target, output });
-            sizes.push(size);
         }
         // Declaring too much is harmless, so a question that is too hard counts as a yes.
         let (gap, overlap) = Coverage::of(&scratch, &conditions, meter)
@@ -81,7 +82,7 @@ impl Edges {
         if let Some(longest) = sizes.iter().position_max().filter(|_| !gap && !overlap) {
             if edges.len() == 1 {
                 edges[0].guard = "*".to_owned();
-            } else if sizes[longest] > SHORT_GUARD {
+            } else if sizes[longest].0 > SHORT_GUARD {
                 let edge = edges.remove(longest);
                 edges.push(Edge { guard: "else".to_owned(), ..edge });
             }

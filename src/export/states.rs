@@ -13,6 +13,8 @@ pub(super) struct States<'c> {
     pub circuit: &'c Circuit,
     pub names: Vec<String>,
     pub starts: Vec<usize>,
+    /// The states that are first reached after no step, one step, and so on.
+    pub by_distance: Vec<Vec<usize>>,
     /// For each state, its successors in order, with the letters that lead there.
     pub steps: Vec<Vec<(usize, Vec<Cube>)>>,
 }
@@ -31,9 +33,10 @@ impl<'c> States<'c> {
                 && names.iter().all_unique()
         });
         let code = |state: usize| from_bits(&table.states[state]);
+        let layers = breadth_first(&table.starts, &steps);
         let order = match given {
             Some(_) => (0..steps.len()).sorted_by_key(|&state| code(state)).collect(),
-            None => breadth_first(&table.starts, &steps),
+            None => layers.concat(),
         };
         let mut numbers = vec![0; order.len()];
         for (number, &state) in order.iter().enumerate() {
@@ -54,19 +57,22 @@ impl<'c> States<'c> {
             circuit,
             names: order.iter().map(name).collect(),
             starts: table.starts.iter().map(|&start| numbers[start]).sorted().collect(),
+            by_distance: layers
+                .iter()
+                .map(|layer| layer.iter().map(|&s| numbers[s]).collect())
+                .collect(),
             steps: order.iter().map(renumber).collect(),
         })
     }
 }
 
-fn breadth_first(starts: &[usize], steps: &[Vec<(usize, Vec<Cube>)>]) -> Vec<usize> {
+fn breadth_first(starts: &[usize], steps: &[Vec<(usize, Vec<Cube>)>]) -> Vec<Vec<usize>> {
     let mut seen = vec![false; steps.len()];
     let mut is_new = |&state: &usize| !std::mem::replace(&mut seen[state], true);
-    let mut order: Vec<usize> = starts.iter().copied().filter(&mut is_new).collect();
-    let mut visited = 0;
-    while let Some(&state) = order.get(visited) {
-        order.extend(steps[state].iter().map(|step| step.0).filter(&mut is_new));
-        visited += 1;
-    }
-    order
+    let first = starts.iter().copied().filter(&mut is_new).collect();
+    let next_layer = |layer: &Vec<usize>| {
+        let successors = layer.iter().flat_map(|&state| &steps[state]).map(|step| step.0);
+        Some(successors.filter(&mut is_new).collect_vec()).filter(|layer| !layer.is_empty())
+    };
+    std::iter::successors(Some(first), next_layer).collect()
 }
