@@ -8,7 +8,6 @@ pub mod aiger;
 mod cursor;
 pub mod cycles;
 pub mod dot;
-pub mod dot_label;
 pub mod expression;
 mod fault;
 mod formula;

@@ -43,8 +43,9 @@ impl Edges {
             is_nondeterministic: false,
         };
         let mut room = MAX_ENTRIES;
-        for steps in &states.steps {
-            edges.add_state(states.circuit, by_result(steps, &mut room)?, meter)?;
+        let results = states.steps.iter().map(|steps| by_result(steps, &mut room));
+        for results in results.collect::<Work<Vec<_>>>()? {
+            edges.add_state(states.circuit, results, meter)?;
         }
         edges.move_outputs_to_states();
         Ok(edges)

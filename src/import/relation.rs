@@ -62,9 +62,9 @@ impl Relation {
                 continue;
             }
             let options = aig.conjuncts(!condition);
-            if options.len() > 1 {
-                self.effort_left =
-                    self.effort_left.saturating_sub(options.len() * output.len() / 16);
+            let copying = options.len().saturating_mul(output.len()) / 16;
+            if options.len() > 1 && copying < self.effort_left {
+                self.effort_left -= copying;
                 pending.extend(options.into_iter().map(|option| (!option, output.clone())));
                 continue;
             }

@@ -46,6 +46,12 @@ fn a_moore_state_writes_its_output_when_it_is_entered() {
 }
 
 #[test]
+fn outputs_on_both_edges_and_states_get_a_note() {
+    let machine = read(graph(r#"s [label="s|x"] s -> s [label="GET /a"]"#));
+    assert_noted(&machine, "those on the edges are used");
+}
+
+#[test]
 fn the_start_state_is_marked_by_an_arrow_or_else_guessed_with_a_note() {
     let with =
         |marks| read(graph(&format!("s -> s [label=\"a/x\"] t -> t [label=\"a/y\"] {marks}")));

@@ -55,6 +55,16 @@ fn guards_are_checked_on_an_alphabet_too_wide_to_list() {
 }
 
 #[test]
+fn the_one_letter_missing_from_a_long_list_is_found() {
+    let signals = (0..12).map(|bit| format!("r{bit}")).join(" ");
+    let edge = |bits: usize| format!("{} -> s / {}\n", letter('r', bits), letter('r', bits));
+    let edges = (0..1 << 12).filter(|&bits| bits != 0x841).map(edge).join("");
+    let table =
+        format!("inputs signals {signals}\noutputs signals {signals}\ninitial s\nstate s\n{edges}");
+    assert_refused(table, "no edge for the letter `{r0,r6,r11}`");
+}
+
+#[test]
 fn overlapping_guards_that_agree_are_fine() {
     let machine = rsm(&format!("{HEAD} state s; a -> s / x; b -> s / x; else -> s / y"));
     assert_eq!(outputs(&machine, "{a,b} {}"), "x y");
@@ -87,6 +97,10 @@ fn keywords_and_odd_signs_can_be_names() {
 fn faults_are_refused_with_place_and_cause() {
     for (body, expected) in [
         ("state s;a -> s / x;b -> s / y", "6:1: in state `s`, the letter `{a,b}` fits both"),
+        (
+            "state s;{} -> s / x;a -> s / x;{a} -> s / y",
+            "7:1: in state `s`, the letter `{a}` fits both this edge and `a -> s / x`",
+        ),
         ("state s;a | b -> s / x", "4:7: state `s` has no edge for the letter `{}`"),
         ("state s;c -> s / x", "5:1: there is no input `c`"),
         ("state s;* -> t / x", "5:6: there is no line `state t`"),
@@ -124,4 +138,14 @@ fn cycles_read_as_they_print() {
     for malformed in ["", "0 1", "(0 1", "(0 1)(1 2)", "(a b)", "(0 99999999999)"] {
         assert_eq!(read(malformed), None, "{malformed}");
     }
+}
+
+#[test]
+fn the_manual_shows_a_machine_and_an_automaton_that_work() {
+    let manual = include_str!("../../docs/formats.md");
+    let blocks: Vec<&str> = manual.split("```").skip(1).step_by(2).collect();
+    let machine = read(blocks[0]);
+    assert_eq!(outputs(&machine, "{r0} {r1,r2} {r1,r2}"), "{g0} {} {g1}");
+    let assumption = roundsym::Assumption::from_bytes("manual", blocks[1].as_bytes()).unwrap();
+    assert!(holds(Checker::new().assume(assumption), &Question::simulation(&machine, &machine)));
 }

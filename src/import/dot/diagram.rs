@@ -2,8 +2,8 @@
 
 use crate::import::guards::printable;
 use itertools::Itertools;
-use roundsym_parsers::dot::{Attributes, Edge, Graph, Id};
-use roundsym_parsers::{Fault, Result, dot_label};
+use roundsym_parsers::dot::{Attributes, Edge, Graph, Id, label};
+use roundsym_parsers::{Fault, Result};
 
 /// The limit on the text of all labels, which a default label can make much longer than the file.
 const MAX_LABEL_BYTES: usize = 1 << 29;
@@ -119,7 +119,7 @@ fn markers(graph: &Graph, edges: &[(&Edge, [usize; 2])]) -> Vec<bool> {
     let is_blank = |attributes: &Attributes| {
         attributes.is("shape", &["none", "plain", "plaintext", "point"])
             || attributes.is("style", &["invis", "invisible"])
-            || attributes.get("label").is_some_and(|label| dot_label::lines(label).is_empty())
+            || attributes.get("label").is_some_and(|label| label::lines(label).is_empty())
     };
     let is_marker = |((name, attributes), takes_part): (&(Id, Attributes), bool)| {
         name.text.starts_with("__start") || !takes_part && is_blank(attributes)

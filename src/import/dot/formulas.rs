@@ -3,12 +3,12 @@
 use super::Diagram;
 use crate::import::script::Script;
 use crate::model::Machine;
-use roundsym_parsers::dot::Id;
-use roundsym_parsers::{Fault, Result, dot_label};
+use roundsym_parsers::dot::{Id, label};
+use roundsym_parsers::{Fault, Result};
 
 /// An edge has `GUARD` or `GUARD / OUTPUT` on each line. A state's second line is its output.
 pub(super) fn read(name: &str, diagram: &Diagram, alphabets: [&Id; 2]) -> Result<Machine> {
-    let lines = |label: &Id| dot_label::lines(label).into_iter().map(|cells| cells.join(" "));
+    let lines = |label: &Id| label::lines(label).into_iter().map(|cells| cells.join(" "));
     let mut script = Script::default();
     for (side, declared) in ["inputs", "outputs"].into_iter().zip(alphabets) {
         script.line(declared.at, format!("{side} {}", lines(declared).collect::<String>()));

@@ -5,8 +5,8 @@ use crate::import::guards::check_name;
 use crate::import::table::{Edge, Guard, Table, constants};
 use crate::model::{Alphabet, Machine};
 use itertools::Itertools;
-use roundsym_parsers::dot::Id;
-use roundsym_parsers::{Fault, Result, dot_label};
+use roundsym_parsers::dot::{Attributes, Id, label};
+use roundsym_parsers::{Fault, Result};
 use rustc_hash::FxHashMap;
 
 /// The name of the output of `a /`.
@@ -55,6 +55,11 @@ pub(super) fn read(name: &str, diagram: &Diagram) -> Result<Machine> {
     let names = (0..diagram.states.len()).map(|state| diagram.name(state)).collect();
     let mut machine = table.into_noted_machine(name, "DOT", names, &diagram.starts);
     machine.notes.extend(notes);
+    if state_outputs.is_none() && diagram.states.iter().all(|state| moore_label(&state.1).is_some())
+    {
+        let note = "both edges and states seem to have outputs; those on the edges are used";
+        machine.notes.push(note.to_owned());
+    }
     Ok(machine)
 }
 
@@ -76,7 +81,7 @@ impl Letters {
 
 /// The letters on an edge without outputs: one a line.
 pub(crate) fn input_letters(label: &Id) -> impl Iterator<Item = String> {
-    dot_label::lines(label).into_iter().map(|cells| tidy(&cells.join(" ")))
+    label::lines(label).into_iter().map(|cells| tidy(&cells.join(" ")))
 }
 
 /// The output of each state, if this is a Moore machine. Outputs on all edges take precedence.
@@ -85,8 +90,7 @@ fn state_outputs(diagram: &Diagram) -> Result<Option<Vec<String>>> {
     if is_mealy {
         return Ok(None);
     }
-    let labels = diagram.states.iter().map(|state| state.1.get("label"));
-    let outputs: Vec<Option<String>> = labels.map(|label| moore_label(label?)).collect();
+    let outputs = diagram.states.iter().map(|state| moore_label(&state.1)).collect_vec();
     match diagram.arrows.iter().find(|arrow| outputs[arrow.to].is_none()) {
         None => Ok(Some(outputs.into_iter().map(Option::unwrap_or_default).collect())),
         Some(_) if outputs.iter().all(Option::is_none) => Ok(None),
@@ -99,7 +103,7 @@ fn state_outputs(diagram: &Diagram) -> Result<Option<Vec<String>>> {
 
 /// `in / out` on each line; table rows of `in`, `/`, `out`; or `<in1 | in2<br/>out>`.
 fn mealy_label(label: &Id) -> Option<Vec<(String, String)>> {
-    let lines = dot_label::lines(label);
+    let lines = label::lines(label);
     if let [first, second] = &lines[..]
         && let ([inputs], [output]) = (&first[..], &second[..])
         && label.is_html
@@ -117,8 +121,9 @@ fn mealy_label(label: &Id) -> Option<Vec<(String, String)>> {
 }
 
 /// `name|out`, `{ name | out }`, or `name / out`.
-fn moore_label(label: &Id) -> Option<String> {
-    let text = dot_label::lines(label).into_iter().map(|cells| cells.join("|")).join(" ");
+fn moore_label(state: &Attributes) -> Option<String> {
+    let label = state.get("label")?;
+    let text = label::lines(label).into_iter().map(|cells| cells.join("|")).join(" ");
     let fields = text.strip_prefix('{').and_then(|text| text.strip_suffix('}')).unwrap_or(&text);
     match fields.split_once('|').filter(|(name, _)| !name.contains(" / ")) {
         Some((_, output)) => Some(tidy(output)),

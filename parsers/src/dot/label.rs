@@ -1,6 +1,6 @@
 //! The text that Graphviz shows for a label.
 
-use crate::dot::Id;
+use super::Id;
 use html_escape::decode_html_entities;
 
 /// The lines that are not blank, each as its cells. Only an HTML table has several cells in a line.
