@@ -83,10 +83,9 @@ pub fn parse(text: &str) -> Result<File<'_>> {
             // A state encoding does not change the behaviour.
             ".start_kiss" | ".model" | ".code" | ".latch_order" | ".type" => {}
             ".names" | ".latch" | ".subckt" | ".gate" => {
-                return Err(first.fault(format!(
-                    "this is a BLIF netlist; cut out the part from `.start_kiss` to `.end_kiss`, \
-                     or {BLIF_TO_AIGER}"
-                )));
+                let message = "this is a BLIF netlist around a table; keep only the table, or \
+                               remove it and convert the netlist to AIGER";
+                return Err(first.fault(message));
             }
             other if other.starts_with('.') => {
                 return Err(first.fault(format!("`{other}` is no KISS2 command")));
@@ -115,10 +114,6 @@ pub fn parse(text: &str) -> Result<File<'_>> {
     file.state_count = states.map(|count| count.value);
     Ok(file)
 }
-
-/// How to make a BLIF netlist readable.
-pub const BLIF_TO_AIGER: &str =
-    "convert it with `berkeley-abc -c \"read_blif IN.blif; strash; write_aiger -s OUT.aig\"`";
 
 fn words<'a>(cursor: &mut Cursor<'a>) -> Vec<Word<'a>> {
     let mut word = || {

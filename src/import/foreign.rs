@@ -1,9 +1,5 @@
 //! Recognises files that hold no readable machine, to say what they are and what to do.
 
-use roundsym_parsers::kiss2::BLIF_TO_AIGER;
-
-const THROUGH_YOSYS: &str = "prep; flatten; aigmap; dffunmap; write_aiger -symbols OUT.aig";
-
 /// By the first bytes.
 pub(super) fn binary(bytes: &[u8]) -> Option<String> {
     let signatures: [(&[u8], &str); 5] = [
@@ -32,7 +28,7 @@ pub(super) fn text(text: &str) -> String {
     match words[..] {
         [] => "the file is empty, or has only comments".to_owned(),
         [".model" | ".inputs" | ".outputs" | ".names", ..] => {
-            format!("this is a BLIF netlist; {BLIF_TO_AIGER}")
+            format!("this is a BLIF netlist; {}", through_yosys("read_blif IN.blif"))
         }
         [_, "sort", "bitvec" | "array"] => {
             "this is a BTOR2 model; convert it with `btor2aiger` of Btor2Tools".to_owned()
@@ -41,12 +37,10 @@ pub(super) fn text(text: &str) -> String {
             "this is an SMV model; flatten it and convert it with `smvtoaig`".to_owned()
         }
         ["autoidx", ..] | ["attribute", _, _] => {
-            format!(
-                "this is Yosys RTLIL; convert it with `yosys -p \"read_rtlil IN.il; {THROUGH_YOSYS}\"`"
-            )
+            format!("this is Yosys RTLIL; {}", through_yosys("read_rtlil IN.il"))
         }
         [first, ..] if first.starts_with("INPUT(") => "this is an ISCAS netlist; convert it with \
-            `berkeley-abc -c \"read_bench IN.bench; strash; write_aiger -s OUT.aig\"`"
+            `berkeley-abc -c \"read_bench IN.bench; strash; zero; write_aiger -s OUT.aig\"`"
             .to_owned(),
         ["INFO", ..] | ["INFO{", ..] => "this is a TLSF specification, not a transducer; \
             synthesise one from it with `ltlsynt` or Strix"
@@ -79,3 +73,9 @@ pub(super) fn text(text: &str) -> String {
 }
 
 const FORMATS: &str = "a machine must be AIGER, .rsm, HOA, KISS2, DOT or Verilog";
+
+/// ABC would turn the outputs into bad-state properties unless every latch starts at 0.
+fn through_yosys(read: &str) -> String {
+    let script = "prep -flatten; techmap; dffunmap; aigmap; write_aiger -symbols OUT.aig";
+    format!("convert it with `yosys -p \"{read}; {script}\"`")
+}
