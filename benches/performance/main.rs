@@ -1,0 +1,35 @@
+//! Times the release program as a whole process, and prints Markdown tables.
+//!
+//! `cargo bench` runs everything. `cargo bench -- targets scaling/tdma` runs only the rows whose
+//! name, `section/row`, contains one of those words. The sections are `targets`, `abc`, `scaling`
+//! and `pairs`. It fails if any answer is wrong; a missed target is only reported.
+
+#[path = "../../tests/engine/circuits/mod.rs"]
+mod circuits;
+
+mod abc;
+mod harness;
+mod machines;
+mod measure;
+mod miter;
+mod pairs;
+mod scaling;
+mod targets;
+
+use harness::Harness;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let Some((measure::LAUNCH, rest)) = arguments.split_first().map(|(a, rest)| (&a[..], rest)) {
+        measure::launch(rest);
+    } else if arguments.iter().any(|argument| argument == "--bench") {
+        let filters = arguments.into_iter().filter(|argument| !argument.starts_with('-'));
+        let mut harness = Harness::new(filters.collect());
+        for section in [targets::run, abc::run, scaling::run, pairs::run] {
+            section(&mut harness);
+        }
+        return harness.finish();
+    }
+    ExitCode::SUCCESS
+}

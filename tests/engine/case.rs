@@ -1,0 +1,113 @@
+//! One question, in the oracle's terms and in the engine's.
+
+use crate::oracle::{Ask, Audit, Expression, Problem, Table};
+use crate::text::Design;
+use roundsym::{Assumption, Checker, LoadOptions, Machine, Modes, Question, Start, Verdict};
+use std::cell::OnceCell;
+use std::fmt;
+
+pub struct Case {
+    pub problem: Problem,
+    pub k: usize,
+    machines: OnceCell<Vec<Machine>>,
+    /// The files `m0` and `m1`.
+    pub texts: Vec<String>,
+    options: LoadOptions,
+}
+
+impl Case {
+    pub fn new(ask: Ask, designs: Vec<Design>, k: usize, start: Start) -> Self {
+        let mut options = LoadOptions::default();
+        options.start = start;
+        for alphabet in <[_; 2]>::from(designs[0].table.alphabets()) {
+            if let Some(id) = &alphabet.id {
+                options.ids.push((id.name.into(), id.valid.map(|bit| alphabet.names[bit].clone())));
+            }
+        }
+        let started = |table: Table| {
+            if start == Start::Reachable { table.starting_anywhere() } else { table }
+        };
+        let (tables, texts) = designs.into_iter().map(|d| (started(d.table), d.text)).unzip();
+        Self {
+            problem: Problem { ask, tables, assumption: None },
+            k,
+            machines: OnceCell::new(),
+            texts,
+            options,
+        }
+    }
+
+    pub fn assuming(mut self, assumption: Option<Expression>) -> Self {
+        self.problem.assumption = assumption;
+        self
+    }
+
+    pub fn asking(mut self, ask: Ask) -> Self {
+        self.problem.ask = ask;
+        self
+    }
+
+    pub fn machines(&self) -> &[Machine] {
+        let load = |text: &String| {
+            Machine::from_bytes("machine", text.as_bytes())?.configured(&self.options)
+        };
+        self.machines.get_or_init(|| self.texts.iter().map(|text| load(text).unwrap()).collect())
+    }
+
+    pub fn question(&self) -> Question<'_> {
+        let machines = self.machines();
+        match &self.problem.ask {
+            Ask::Simulation => Question::simulation(&machines[0], &machines[1]),
+            Ask::Equivalence => Question::equivalence(&machines[0], &machines[1]),
+            Ask::Symmetry => Question::symmetry(&machines[0]),
+            Ask::SymmetryUnder(given) => Question::symmetry_under(&machines[0], given.clone()),
+        }
+    }
+
+    pub fn checker(&self, modes: Modes) -> Checker {
+        let checker = Checker::new().modes(modes);
+        match &self.problem.assumption {
+            Some(expression) => checker.assume(Assumption::parse(&expression.to_string()).unwrap()),
+            None => checker,
+        }
+    }
+
+    pub fn check(&self, modes: Modes) -> Verdict {
+        self.checker(modes).check(&self.question(), self.k).unwrap()
+    }
+
+    pub fn audit(&self, modes: Modes) -> Audit<'_> {
+        Audit { problem: &self.problem, k: self.k, modes }
+    }
+}
+
+/// The command line that asks it.
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.problem.ask {
+            Ask::Simulation => write!(f, "roundsym sim m0 m1")?,
+            Ask::Equivalence => write!(f, "roundsym equiv m0 m1")?,
+            Ask::Symmetry => write!(f, "roundsym sym m0")?,
+            Ask::SymmetryUnder(given) => {
+                write!(f, "roundsym sym m0")?;
+                given.iter().try_for_each(|permutation| write!(f, " --perm '{permutation}'"))?;
+            }
+        }
+        if let Some(assumption) = &self.problem.assumption {
+            write!(f, " --assume '{assumption}'")?;
+        }
+        for (bus, valid) in &self.options.ids {
+            write!(f, " --id {bus}{}", valid.as_ref().map_or(String::new(), |v| format!(":{v}")))?;
+        }
+        if self.options.start == Start::Reachable {
+            write!(f, " --start reachable")?;
+        }
+        write!(f, " -k {}", self.k)
+    }
+}
+
+/// Whether a verdict that must be known is `holds`.
+pub fn holds(verdict: &Verdict) -> bool {
+    assert!(!matches!(verdict, Verdict::Unknown(_)), "{verdict:?}");
+    matches!(verdict, Verdict::Holds(_))
+}

@@ -1,0 +1,128 @@
+//! A given round length: every verdict, and all that comes with it, agrees with the oracle.
+
+use crate::case::holds;
+use crate::random;
+use crate::seeds::{Generator, Share, for_cases, in_each_mode, labelled};
+use itertools::Itertools;
+use roundsym::{Budget, Limit, Mode, Modes, Route, Verdict};
+
+fn agrees_in_all_modes(count: u64, generator: Generator) {
+    for_cases(count, generator, |case| {
+        in_each_mode(|modes| case.audit(modes).verdict(&case.check(modes)));
+    });
+}
+
+#[test]
+fn pairs_with_reordered_rounds_are_decided_correctly() {
+    agrees_in_all_modes(30, random::scrambled_pair);
+}
+
+#[test]
+fn pairs_that_differ_in_one_edge_are_decided_correctly() {
+    agrees_in_all_modes(30, random::mutated_pair);
+}
+
+#[test]
+fn two_schedules_of_one_machine_are_decided_correctly() {
+    agrees_in_all_modes(30, random::scheduled_pair);
+}
+
+#[test]
+fn pairs_of_circuits_are_decided_correctly() {
+    agrees_in_all_modes(20, random::replicated_pair);
+}
+
+#[test]
+fn symmetry_with_many_start_states_is_decided_correctly() {
+    agrees_in_all_modes(20, random::orbit_machine);
+}
+
+#[test]
+fn symmetry_of_scheduled_machines_is_decided_correctly() {
+    agrees_in_all_modes(15, random::scheduled_machine);
+}
+
+#[test]
+fn symmetry_of_circuits_is_decided_correctly() {
+    agrees_in_all_modes(15, random::replicated_machine);
+}
+
+#[test]
+fn symmetry_with_id_buses_is_decided_correctly() {
+    agrees_in_all_modes(10, random::id_machine);
+}
+
+fn may_give_up(route: Route, modes: Modes) -> bool {
+    match route {
+        Route::OrderSets | Route::Subsets => false,
+        Route::Counters | Route::InterleavedCounters => !Modes::from(Mode::Letter).implies(modes),
+        _ => true,
+    }
+}
+
+/// A shortcut must not hide a wrong slow path, nor the reverse.
+#[test]
+fn each_route_alone_is_right_whenever_it_answers() {
+    let mut answered = Route::ALL.map(|_| Share::default());
+    for_cases(20, random::any, |case| {
+        in_each_mode(|modes| {
+            for (route, answered) in Route::ALL.into_iter().zip(&mut answered) {
+                labelled(format!("{route:?}"), || {
+                    let checker = case.checker(modes).route(route);
+                    let verdict = checker.check(&case.question(), case.k).unwrap();
+                    answered.count(!matches!(verdict, Verdict::Unknown(_)));
+                    match verdict {
+                        Verdict::Unknown(unknown) if may_give_up(route, modes) => assert!(
+                            unknown.limit == Limit::Method
+                                && !unknown.reason.starts_with("internal"),
+                            "{unknown:?}"
+                        ),
+                        known => case.audit(modes).verdict(&known),
+                    }
+                });
+            }
+        });
+    });
+    for (route, answered) in Route::ALL.iter().zip(answered) {
+        answered.at_least(10, &format!("queries answered by {route:?}"));
+    }
+}
+
+#[test]
+fn compare_fills_the_table_with_true_verdicts() {
+    let mut implied = Share::default();
+    for_cases(25, random::any, |case| {
+        let cells = case.checker(Mode::Letter.into()).compare(&case.question(), case.k).unwrap();
+        assert_eq!(cells.iter().map(|cell| cell.modes).collect_vec(), Modes::all());
+        for cell in &cells {
+            let basis = cell.implied_by.unwrap_or(cell.modes);
+            labelled(format!("{} from {basis}", cell.modes), || {
+                case.audit(basis).verdict(&cell.verdict);
+                let follows = if holds(&cell.verdict) {
+                    basis.implies(cell.modes)
+                } else {
+                    cell.modes.implies(basis)
+                };
+                assert!(follows, "it does not follow");
+            });
+            implied.count(cell.implied_by.is_some());
+        }
+    });
+    implied.at_least(50, "cells implied by another");
+}
+
+#[test]
+fn the_whole_answer_is_the_same_on_any_number_of_threads() {
+    for_cases(10, random::any, |case| {
+        in_each_mode(|modes| {
+            let [one, two, four] = [1, 2, 4].map(|threads| {
+                let mut budget = Budget::default();
+                budget.threads = Some(threads);
+                let verdict = case.checker(modes).budget(budget).check(&case.question(), case.k);
+                format!("{:?}", verdict.unwrap())
+            });
+            assert_eq!(one, two);
+            assert_eq!(one, four);
+        });
+    });
+}

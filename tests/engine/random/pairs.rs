@@ -1,0 +1,84 @@
+//! Pairs of machines, for simulation and equivalence.
+
+use super::replicated::replicated;
+use super::schedule::{PLACINGS, scheduled};
+use super::scramble::RoundGraph;
+use super::tables::{has_a_format, longest_round, mutate, table, unrolled};
+use super::{one_in, pick, pose, pose_tables};
+use crate::case::Case;
+use crate::oracle::{Alphabet, Ask};
+use crate::text::Design;
+use fastrand::Rng;
+use roundsym::Modes;
+
+fn alphabets(rng: &mut Rng) -> [Alphabet; 2] {
+    [["x", "y", "z"], ["u", "v", "w"]].map(|names| match rng.usize(..7) {
+        0 => Alphabet::letters(&names[..2]),
+        1 => Alphabet::letters(names),
+        2 => Alphabet::signals(&names[..1]),
+        _ => Alphabet::signals(&names[..2]),
+    })
+}
+
+fn ask(rng: &mut Rng) -> Ask {
+    if one_in(rng, 4) { Ask::Equivalence } else { Ask::Simulation }
+}
+
+/// The left machine has some rounds of the right one, reordered as some mode allows. One of them
+/// may lead to the wrong state.
+pub fn scrambled_pair(rng: &mut Rng) -> Case {
+    let [inputs, outputs] = alphabets(rng);
+    let (k, modes) = (pick(rng, &[2, 3, 3, 4]), pick(rng, &Modes::all()));
+    let (is_faulty, ask) = (one_in(rng, 3), ask(rng));
+    loop {
+        let right = RoundGraph::random(rng, (&inputs, &outputs), k);
+        let mut left = right.scrambled(rng, modes);
+        if ask == Ask::Simulation {
+            left.rounds.retain(|_| !one_in(rng, 6));
+        }
+        if is_faulty {
+            left.misdirect(rng);
+        }
+        let tables = vec![left.table(), right.table()];
+        if tables.iter().all(has_a_format) {
+            return pose_tables(rng, ask, tables, k);
+        }
+    }
+}
+
+/// A machine and a copy that differs in one edge, some steps in.
+pub fn mutated_pair(rng: &mut Rng) -> Case {
+    let [inputs, outputs] = alphabets(rng);
+    let states = rng.usize(1..=4);
+    let original = table(rng, (&inputs, &outputs), states);
+    let k = rng.usize(1..=longest_round(&original));
+    let mut copy = unrolled(&original, rng.usize(..3 * k));
+    mutate(rng, &mut copy);
+    let mut tables = vec![original, copy];
+    rng.shuffle(&mut tables);
+    let ask = ask(rng);
+    pose_tables(rng, ask, tables, k)
+}
+
+/// Two schedules of one machine.
+pub fn scheduled_pair(rng: &mut Rng) -> Case {
+    let [inputs, outputs] = alphabets(rng);
+    let states = rng.usize(2..=3);
+    let core = table(rng, (&inputs, &outputs), states);
+    let k = rng.usize(2..=longest_round(&core));
+    let placings = [(); 2].map(|()| pick(rng, &PLACINGS));
+    let mut tables = vec![scheduled(rng, &core, k, placings), scheduled(rng, &core, k, placings)];
+    if one_in(rng, 4) {
+        mutate(rng, &mut tables[0]);
+    }
+    let ask = ask(rng);
+    pose_tables(rng, ask, tables, k)
+}
+
+/// Two circuits with the same logic and other slots.
+pub fn replicated_pair(rng: &mut Rng) -> Case {
+    let (logic, k) = (rng.u64(..), rng.usize(2..=3));
+    let designs = (0..2).map(|_| Design::of_netlist(&replicated(rng, logic, 2, k))).collect();
+    let ask = ask(rng);
+    pose(rng, ask, designs, k)
+}
