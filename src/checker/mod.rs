@@ -12,11 +12,12 @@ use crate::budget::{Budget, Listener, Meter, Progress, Stop};
 use crate::error::{Error, ErrorKind, Result};
 use crate::existential::{Search, least_k};
 use crate::export::aiger;
-use crate::fixed::{Engine, Methods, Route, proved_miter};
+use crate::fixed::{Engine, Methods, Route, miter_for};
 use crate::model::{Machine, Modes, processes};
 use crate::problem::{Obligation, Problem};
 use crate::safety::{find_abc, fold};
-use crate::symmetry::find_group;
+use crate::symmetry::{find_group, whole_group};
+use question::Starts;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
@@ -130,7 +131,18 @@ impl Checker {
         self.check_engine()?;
         let processes = question::processes_to_permute(machine)?;
         self.answer(|meter| {
-            let source = question::symmetry_source(machine, self.assumption.as_ref(), meter)?;
+            if let Some(obligations) = Question::symmetry(machine).anchored(self, meter)? {
+                return Ok(whole_group(
+                    &processes,
+                    self.problem(&obligations).is_vacuous(k, meter)?,
+                ));
+            }
+            let source = question::symmetry_source(
+                machine,
+                self.assumption.as_ref(),
+                Starts::AsAsked,
+                meter,
+            )?;
             let (group, stop) =
                 find_group(&source, &processes, (k, self.modes, self.methods), meter)?;
             Ok(Group { incomplete: stop.map(|stop| unknown(&stop, meter)), ..group })
@@ -143,11 +155,16 @@ impl Checker {
     /// # Errors
     /// Also if no reordering that the state determines is found for each permutation or direction.
     pub fn miter(&self, question: &Question, proof: &Proof) -> Result<Vec<u8>> {
+        check_length(proof.k)?;
         let answer = self.answer(|meter| {
             let mut miters = Vec::new();
             for obligation in self.obligations(question, meter)? {
-                miters.push(proved_miter(
+                let checked =
+                    proof.checks.iter().find(|checked| checked.subject == obligation.subject);
+                let reordering = checked.and_then(|checked| checked.reordering.as_ref());
+                miters.push(miter_for(
                     &obligation.query(proof.k, self.modes),
+                    reordering,
                     self.methods.prover(),
                     meter,
                 )?);
@@ -162,7 +179,7 @@ impl Checker {
 
     fn obligations(&self, question: &Question, meter: &Meter) -> Result<Vec<Obligation>, Failure> {
         self.check_engine()?;
-        question.obligations(self.assumption.as_ref(), meter)
+        question.obligations(self, meter)
     }
 
     fn problem<'a>(&self, obligations: &'a [Obligation]) -> Problem<'a> {

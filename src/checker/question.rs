@@ -1,9 +1,9 @@
 //! What can be asked, and its translation into obligations.
 
-use super::Failure;
+use super::{Checker, Failure};
 use crate::answer::Subject;
 use crate::assumption::Assumption;
-use crate::budget::Meter;
+use crate::budget::{Meter, Work};
 use crate::error::{Error, Result};
 use crate::model::{Circuit, Machine, Permutation, listing, processes, unify};
 use crate::problem::{Obligation, Source};
@@ -46,10 +46,46 @@ impl<'m> Question<'m> {
         Self(Kind::Simulation { machines: [left, right], both_ways: true })
     }
 
-    /// There is at least one.
+    /// Obligations that hold exactly if the question does. There is at least one.
     pub(super) fn obligations(
         &self,
+        checker: &Checker,
+        meter: &Meter,
+    ) -> Result<Vec<Obligation>, Failure> {
+        match self.anchored(checker, meter)? {
+            Some(obligations) => Ok(obligations),
+            None => self.translate(checker.assumption.as_ref(), Starts::AsAsked, meter),
+        }
+    }
+
+    /// For a question from every reachable state: simpler obligations, if they are found to hold.
+    pub(super) fn anchored(
+        &self,
+        checker: &Checker,
+        meter: &Meter,
+    ) -> Result<Option<Vec<Obligation>>, Failure> {
+        let from_anywhere = match self.0 {
+            Kind::Symmetry(machine, _) => machine.starts_anywhere,
+            Kind::Simulation { machines, .. } => {
+                machines.iter().all(|machine| machine.starts_anywhere)
+            }
+        };
+        if !from_anywhere || checker.assumption.is_some() || checker.methods.route.is_some() {
+            return Ok(None);
+        }
+        let mut obligations = self.translate(None, Starts::Own, meter)?;
+        for obligation in &mut obligations {
+            if !obligation.anchor(checker.methods, meter)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(obligations))
+    }
+
+    pub(super) fn translate(
+        &self,
         assumption: Option<&Assumption>,
+        starts: Starts,
         meter: &Meter,
     ) -> Result<Vec<Obligation>, Failure> {
         match self.0 {
@@ -58,7 +94,7 @@ impl<'m> Question<'m> {
                 given
                     .iter()
                     .try_for_each(|permutation| check_moves(machine, &processes, permutation))?;
-                let source = symmetry_source(machine, assumption, meter)?;
+                let source = symmetry_source(machine, assumption, starts, meter)?;
                 let permutations =
                     if given.is_empty() { generators(&processes) } else { given.clone() };
                 Ok(permutations
@@ -72,8 +108,8 @@ impl<'m> Question<'m> {
                 let acceptor =
                     assumption.map(|assumption| assumption.acceptor(&left.inputs)).transpose()?;
                 let circuits = [
-                    with_its_starts(machines[0], left, meter)?,
-                    with_its_starts(machines[1], right, meter)?,
+                    starts.apply(machines[0], left, meter)?,
+                    starts.apply(machines[1], right, meter)?,
                 ];
                 let directions =
                     [Subject::LeftByRight, Subject::RightByLeft].into_iter().enumerate();
@@ -91,11 +127,12 @@ impl<'m> Question<'m> {
 pub(super) fn symmetry_source(
     machine: &Machine,
     assumption: Option<&Assumption>,
+    starts: Starts,
     meter: &Meter,
 ) -> Result<Arc<Source>, Failure> {
     let acceptor =
         assumption.map(|assumption| assumption.acceptor(&machine.circuit.inputs)).transpose()?;
-    let circuit = with_its_starts(machine, machine.circuit.clone(), meter)?;
+    let circuit = starts.apply(machine, machine.circuit.clone(), meter)?;
     Ok(Source::new(machine, assuming(&circuit, acceptor.as_ref())))
 }
 
@@ -103,13 +140,23 @@ fn assuming(circuit: &Circuit, acceptor: Option<&Circuit>) -> Circuit {
     acceptor.map_or_else(|| circuit.clone(), |acceptor| circuit.assuming(acceptor))
 }
 
-/// `circuit` has the latches of `machine`.
-pub(super) fn with_its_starts(
-    machine: &Machine,
-    circuit: Circuit,
-    meter: &Meter,
-) -> Result<Circuit, Failure> {
-    Ok(if machine.starts_anywhere { reachable_as_start(&circuit, meter)? } else { circuit })
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Starts {
+    /// Every reachable state, if the machine was loaded so.
+    AsAsked,
+    /// The circuit's own, in any case.
+    Own,
+}
+
+impl Starts {
+    /// `circuit` has the latches of `machine`.
+    pub fn apply(self, machine: &Machine, circuit: Circuit, meter: &Meter) -> Work<Circuit> {
+        if self == Starts::AsAsked && machine.starts_anywhere {
+            reachable_as_start(&circuit, meter)
+        } else {
+            Ok(circuit)
+        }
+    }
 }
 
 /// Refuses a machine for which symmetry would hold without saying anything.

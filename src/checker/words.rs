@@ -1,6 +1,6 @@
 //! Questions about one given word.
 
-use super::question::with_its_starts;
+use super::question::Starts;
 use super::{Checker, Failure, Question, check_length};
 use crate::answer::{Mapping, Trace, Unknown};
 use crate::budget::{Meter, Stop};
@@ -17,7 +17,7 @@ impl Checker {
     pub fn run(&self, machine: &Machine, word: &[Letter]) -> Result<Result<Trace, Unknown>> {
         let inputs = machine.circuit.inputs.encode_word(word)?;
         self.answer(|meter| {
-            let circuit = with_its_starts(machine, machine.circuit.clone(), meter)?;
+            let circuit = Starts::AsAsked.apply(machine, machine.circuit.clone(), meter)?;
             let run = run_on(&circuit, &inputs, word, "the machine", meter)?;
             Ok(trace_of(&circuit, &run, meter)?.named(&circuit))
         })
@@ -42,7 +42,8 @@ impl Checker {
             )));
         }
         self.answer(|meter| {
-            let obligations = self.obligations(question, meter)?;
+            let obligations =
+                question.translate(self.assumption.as_ref(), Starts::AsAsked, meter)?;
             let [obligation] = &obligations[..] else {
                 return Err(Error::usage(
                     "a word is mapped for one direction or one permutation at a time",

@@ -9,7 +9,7 @@ use crate::model::{Alphabet, Mode, Query};
 use itertools::Itertools;
 
 /// The effort for the whole explanation. Counting arguments can be out of reach for SAT.
-const TICKS: u64 = 100_000_000;
+const TICKS: u64 = 50_000_000;
 
 pub(crate) struct Explanation {
     pub round: usize,

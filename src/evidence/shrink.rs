@@ -3,10 +3,11 @@
 use super::is_refutation;
 use crate::budget::{Meter, Stop, Work};
 use crate::model::{Query, Run};
+use std::ops::Range;
 
 /// The effort for all of the shrinking, and for one candidate.
-const TICKS: u64 = 15_000_000;
-const TICKS_PER_CANDIDATE: u64 = TICKS / 5;
+const TICKS: u64 = 25_000_000;
+const TICKS_PER_CANDIDATE: u64 = TICKS / 10;
 
 /// Every change is checked, so the result is a counterexample if `run` is.
 pub(crate) fn shrink(query: &Query, run: Run, meter: &Meter) -> Work<Run> {
@@ -27,23 +28,24 @@ impl Shrinker<'_> {
     fn shrink(&mut self, meter: &Meter) -> Work<()> {
         let k = self.query.k;
         self.drop_rounds(meter)?;
-        let mut span = self.best.inputs.len().next_power_of_two();
-        while span > 0 {
-            for first in (0..self.best.inputs.len()).step_by(span) {
-                self.try_change(meter, |run| {
-                    run.inputs
-                        .iter_mut()
-                        .skip(first)
-                        .take(span)
-                        .for_each(|letter| letter.fill(false));
-                })?;
-            }
-            span /= 2;
+        // Bold cuts first: what they leave has few reorderings, so it is quick to check.
+        for kept in [1, 2].into_iter().filter(|&kept| kept < k) {
+            self.try_change(meter, |run| {
+                run.inputs
+                    .chunks_mut(k)
+                    .flat_map(|round| &mut round[kept..])
+                    .for_each(|letter| letter.fill(false));
+            })?;
         }
         let width = self.query.left.inputs.width();
-        for bit in (0..width).rev() {
+        for bits in halves(width) {
             self.try_change(meter, |run| {
-                run.inputs.iter_mut().for_each(|letter| letter[bit] = false)
+                run.inputs.iter_mut().for_each(|letter| letter[bits.clone()].fill(false))
+            })?;
+        }
+        for steps in halves(self.best.inputs.len()) {
+            self.try_change(meter, |run| {
+                run.inputs[steps].iter_mut().for_each(|letter| letter.fill(false))
             })?;
         }
         for step in 0..self.best.inputs.len() {
@@ -86,4 +88,14 @@ impl Shrinker<'_> {
         }
         Ok(())
     }
+}
+
+/// All of `0..length`, then its halves, and so on down to single positions; later ones first.
+fn halves(length: usize) -> impl Iterator<Item = Range<usize>> {
+    let spans = std::iter::successors(Some(length.next_power_of_two()), |span| {
+        Some(span / 2).filter(|&half| half > 0)
+    });
+    spans.flat_map(move |span| {
+        (0..length).step_by(span).rev().map(move |first| first..length.min(first + span))
+    })
 }

@@ -63,7 +63,7 @@ pub(super) fn decide(query: &Query, arrangement: Arrangement, meter: &Meter) -> 
         order.push((block.or(Some(usize::MAX)), counter[bit]));
     }
     order.sort_by_key(|&(process, _)| process);
-    let layout = Layout::in_order(&joint, order.into_iter().map(|(_, leaf)| leaf).unique(), meter)?;
+    let layout = Layout::in_order(&joint, order.into_iter().map(|(_, leaf)| leaf), meter)?;
 
     let [left, right] =
         parts.map(|plain| Side::new(plain, &joint, &joint.latches[first..], &tallies));

@@ -8,6 +8,7 @@ use crate::budget::{Meter, Stop, Work};
 use crate::evidence::is_refutation;
 use crate::logic::Bits;
 use crate::model::{Query, Run, Simulator};
+use itertools::Itertools;
 
 /// The effort for one word, beyond that of unrolling the circuit.
 const TICKS_PER_WORD: u64 = 2_000_000;
@@ -27,10 +28,13 @@ enum Shape {
 }
 
 /// A check that costs about as much as simulating a few rounds, and dismisses most round lengths.
-pub(crate) fn hunt_constant_rounds(query: &Query, meter: &Meter) -> Work<Option<Run>> {
+pub(super) fn hunt_constant_rounds(query: &Query, meter: &Meter) -> Work<Option<Run>> {
     let mut sampler = Sampler::new(query.left, meter);
-    let busy = sampler.letter(1.0);
-    try_word(query, &mut sampler, vec![busy; query.k], meter)
+    let wishes = vec![sampler.letter(1.0); query.k];
+    match accepted_walk(query, &mut sampler, wishes)? {
+        Some(run) if run.inputs.iter().all_equal() => try_run(query, run, meter),
+        _ => Ok(None),
+    }
 }
 
 pub(super) fn hunt(query: &Query, meter: &Meter) -> Work<Run> {
@@ -49,7 +53,9 @@ pub(super) fn hunt(query: &Query, meter: &Meter) -> Work<Run> {
         let most = (2 + trial / 6).min(8) * (8 / query.k).max(1);
         let rounds = sampler.rng.usize(1..=most);
         let wishes = word(shape, rounds, query.k, &mut sampler);
-        if let Some(run) = try_word(query, &mut sampler, wishes, meter)? {
+        if let Some(run) = accepted_walk(query, &mut sampler, wishes)?
+            && let Some(run) = try_run(query, run, meter)?
+        {
             return Ok(run);
         }
     }
@@ -83,12 +89,8 @@ fn word(shape: Shape, rounds: usize, k: usize, sampler: &mut Sampler) -> Vec<Bit
     word
 }
 
-fn try_word(
-    query: &Query,
-    sampler: &mut Sampler,
-    wishes: Vec<Bits>,
-    meter: &Meter,
-) -> Work<Option<Run>> {
+/// The longest trace of whole rounds along a run that follows `wishes` where it can.
+fn accepted_walk(query: &Query, sampler: &mut Sampler, wishes: Vec<Bits>) -> Work<Option<Run>> {
     let Some(start) = sampler.start_state()? else { return Ok(None) };
     let mut run = sampler.walk(start, wishes)?;
     let mut simulator = Simulator::new(query.left);
@@ -98,6 +100,10 @@ fn try_word(
     let Some(rounds) = rounds else { return Ok(None) };
     run.inputs.truncate(rounds * query.k);
     run.choices.truncate(rounds * query.k);
+    Ok(Some(run))
+}
+
+fn try_run(query: &Query, run: Run, meter: &Meter) -> Work<Option<Run>> {
     let ticks =
         TICKS_PER_WORD + TICKS_PER_GATE * (run.inputs.len() * query.right.aig.node_count()) as u64;
     let refuted = meter.attempt(ticks, |meter| is_refutation(query, &run, meter))?;

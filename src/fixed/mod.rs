@@ -4,6 +4,7 @@
 //! gives up, and the race is won by the least work, not by the scheduler.
 
 mod counters;
+mod explicit;
 mod hunt;
 mod inclusion;
 mod order_sets;
@@ -16,7 +17,7 @@ mod tally;
 pub(crate) use round::has_a_round;
 pub use route::{Engine, Route};
 pub(crate) use sampler::Sampler;
-pub(crate) use strategy::proved_miter;
+pub(crate) use strategy::miter_for;
 
 use crate::answer::{Method, Reordering};
 use crate::budget::{Handicap, Meter, Work, race};
@@ -52,6 +53,7 @@ enum Job {
     Strategy(Prover),
     Hunt,
     Counters(Arrangement),
+    Explicit,
     OrderSets(Style, Pruning),
 }
 
@@ -66,7 +68,7 @@ const HEAD_START_OF_ABC: u64 = 1_000_000_000;
 pub(crate) fn decide(query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
     let prover = methods.prover();
     let Some(route) = methods.route else {
-        return race_all(query, prover, meter);
+        return race_all(query, methods, meter);
     };
     let job = match route {
         Route::Hunt => Job::Hunt,
@@ -75,13 +77,15 @@ pub(crate) fn decide(query: &Query, methods: Methods, meter: &Meter) -> Work<Out
         Route::StrategyByPdr => Job::Strategy(Prover::Pdr),
         Route::Counters => Job::Counters(Arrangement::Blocks),
         Route::InterleavedCounters => Job::Counters(Arrangement::Interleaved),
+        Route::Explicit => Job::Explicit,
         Route::OrderSets => Job::OrderSets(Style::ByProcess, Pruning::BySimulation),
         Route::Subsets => Job::OrderSets(Style::DepthFirst, Pruning::None),
     };
-    job.run(query, meter)
+    job.run(query, methods, meter)
 }
 
-fn race_all(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
+fn race_all(query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
+    let prover = methods.prover();
     if let Some(run) = hunt::hunt_constant_rounds(query, meter)? {
         return Ok(Outcome::Fails(run));
     }
@@ -89,6 +93,9 @@ fn race_all(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
     let sets = |style| Job::OrderSets(style, Pruning::BySimulation);
     let after = |delay: u64, pace: u64| Handicap { delay: lead + delay, pace };
     let mut jobs = vec![(Job::Strategy(prover), Handicap::NONE), (Job::Hunt, after(0, 3))];
+    if explicit::applies(query) {
+        jobs.push((Job::Explicit, Handicap::NONE));
+    }
     // With k = 1 there is nothing to count, and only one order.
     let mut last_resort = after(0, 1);
     if query.k > 1 {
@@ -103,7 +110,8 @@ fn race_all(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
         Handicap { delay: last_resort.delay + MOST_HEAD_START, pace: 3 * last_resort.pace };
     jobs.extend([(sets(Style::ByProcess), last_resort), (sets(Style::DepthFirst), other_order)]);
     let handicaps: Vec<Handicap> = jobs.iter().map(|&(_, handicap)| handicap).collect();
-    race(meter, &handicaps, |index, meter| jobs[index].0.run(query, meter), |_| true)?.winner()
+    race(meter, &handicaps, |index, meter| jobs[index].0.run(query, methods, meter), |_| true)?
+        .winner()
 }
 
 fn lead(query: &Query, prover: Prover) -> u64 {
@@ -115,11 +123,21 @@ fn lead(query: &Query, prover: Prover) -> u64 {
 }
 
 impl Job {
-    fn run(self, query: &Query, meter: &Meter) -> Work<Outcome> {
+    fn run(self, query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
         match self {
             Job::Strategy(prover) => strategy::decide(query, prover, lead(query, prover), meter),
             Job::Hunt => hunt::hunt(query, meter).map(Outcome::Fails),
             Job::Counters(arrangement) => counters::decide(query, arrangement, meter),
+            Job::Explicit => {
+                // It starts level with the strategy, which is still preferred for a `holds`.
+                let outcome = explicit::decide(query, meter)?;
+                meter.charge(if matches!(outcome, Outcome::Holds(..)) {
+                    2 * lead(query, methods.prover()) as usize
+                } else {
+                    0
+                });
+                Ok(outcome)
+            }
             Job::OrderSets(style, pruning) => order_sets::decide(query, style, pruning, meter),
         }
     }

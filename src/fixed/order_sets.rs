@@ -92,7 +92,7 @@ fn find_escape(
     let right = RoundCircuit::new(query, sides, true, meter)?;
     let (joint, [left_part, right_part]) = Circuit::side_by_side(&left.circuit, &right.circuit);
     let order = variable_order(&joint, style).into_iter().map(|placed| placed.leaf);
-    let layout = Layout::in_order(&joint, order.chain(joint.input_bits.clone()).unique(), meter)?;
+    let layout = Layout::in_order(&joint, order, meter)?;
     let automaton = |part: &Circuit| {
         let relation = Stepper::new(&layout, part).relation(&layout.reachable(part, 1)?)?;
         Automaton::new(&layout, part, &part.latches, relation)

@@ -110,7 +110,12 @@ impl OpenRound {
 }
 
 /// Whether `circuit` has a trace of one or more whole rounds.
-pub(crate) fn has_a_round(circuit: &Circuit, k: usize, meter: &Meter) -> Work<bool> {
+pub(crate) fn has_a_round(
+    circuit: &Circuit,
+    k: usize,
+    prover: Prover,
+    meter: &Meter,
+) -> Work<bool> {
     if circuit.accepting == Lit::TRUE {
         let mut sampler = Sampler::new(circuit, meter);
         let Some(start) = sampler.start_state()? else { return Ok(false) };
@@ -122,5 +127,5 @@ pub(crate) fn has_a_round(circuit: &Circuit, k: usize, meter: &Meter) -> Work<bo
     let mut round = OpenRound::new(circuit, k, meter)?;
     let accepted = circuit.accepts_in(&mut round.problem.aig, &round.steps.end);
     round.set_outputs(vec![accepted]);
-    Ok(find_violation(&round.problem, Prover::BuiltIn, meter)?.is_some())
+    Ok(find_violation(&round.problem, prover, meter)?.is_some())
 }

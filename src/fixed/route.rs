@@ -28,6 +28,8 @@ pub enum Route {
     Counters,
     /// The same in the other variable order.
     InterleavedCounters,
+    /// Parikh counts as plain numbers. Complete without a uniform side if alphabets are narrow.
+    Explicit,
     /// A growing set of reorderings. Complete.
     OrderSets,
     /// The same by the subset construction alone. Complete.
@@ -36,13 +38,14 @@ pub enum Route {
 
 impl Route {
     /// Every route.
-    pub const ALL: [Route; 8] = [
+    pub const ALL: [Route; 9] = [
         Route::Hunt,
         Route::Strategy,
         Route::StrategyByBdd,
         Route::StrategyByPdr,
         Route::Counters,
         Route::InterleavedCounters,
+        Route::Explicit,
         Route::OrderSets,
         Route::Subsets,
     ];

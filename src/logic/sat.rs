@@ -2,7 +2,9 @@
 
 use super::{Aig, Bits, Lit};
 use crate::budget::{Meter, Work};
-use batsat::{Callbacks, Solver, SolverInterface, SolverOpts, Theory, TheoryArg, lbool};
+use batsat::{
+    Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, Theory, TheoryArg, lbool,
+};
 
 /// Every call must pass the same graph, which may have grown in between.
 pub(crate) struct Sat<'m> {
@@ -15,9 +17,16 @@ struct Metered<'m>(&'m Meter);
 
 const TICKS_PER_DECISION: usize = 20;
 const TICKS_PER_PROPAGATION: usize = 10;
+const TICKS_PER_CONFLICT: usize = 300;
 const TICKS_PER_GATE: usize = 30;
 
 impl Callbacks for Metered<'_> {
+    fn on_new_clause(&mut self, clause: &[batsat::Lit], kind: ClauseKind) {
+        if kind == ClauseKind::Learnt {
+            self.0.charge(TICKS_PER_CONFLICT + clause.len() * TICKS_PER_PROPAGATION);
+        }
+    }
+
     fn stop(&self) -> bool {
         self.0.spend(TICKS_PER_DECISION).is_err()
     }

@@ -1,5 +1,6 @@
 //! A question as a list of simulations, and its verdict for one round length.
 
+mod anchor;
 mod obligation;
 
 pub(crate) use obligation::{Obligation, Source};
@@ -9,6 +10,7 @@ use crate::budget::{Handicap, Meter, Race, Work, race};
 use crate::evidence::shrink;
 use crate::fixed::{self, Methods, Outcome, has_a_round};
 use crate::model::{Modes, Run};
+use crate::safety::Prover;
 
 /// Each obligation takes a few threads, so only this many are checked at a time.
 const SIDE_BY_SIDE: usize = 4;
@@ -73,10 +75,15 @@ impl Problem<'_> {
     }
 
     pub fn proof(&self, k: usize, checks: Vec<Checked>, meter: &Meter) -> Work<Proof> {
-        let mut vacuous = true;
+        Ok(Proof { k, vacuous: self.is_vacuous(k, meter)?, checks })
+    }
+
+    pub fn is_vacuous(&self, k: usize, meter: &Meter) -> Work<bool> {
         for obligation in self.obligations {
-            vacuous = vacuous && !has_a_round(&obligation.left, k, meter)?;
+            if has_a_round(&obligation.left, k, Prover::BuiltIn, meter)? {
+                return Ok(false);
+            }
         }
-        Ok(Proof { k, vacuous, checks })
+        Ok(true)
     }
 }

@@ -4,6 +4,7 @@ use super::{Assignment, Bdd, Space, Style, Var, variable_order};
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Latch};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A latch has three adjacent variables: its value at the origin of the round, now, and next. Any
@@ -16,14 +17,25 @@ pub(crate) struct Layout<'m> {
 impl<'m> Layout<'m> {
     pub fn new(circuit: &Circuit, style: Style, meter: &'m Meter) -> Work<Self> {
         meter.spend(8 * circuit.aig.node_count())?;
-        Self::in_order(
+        Self::with_only(
             circuit,
             variable_order(circuit, style).iter().map(|placed| placed.leaf),
             meter,
         )
     }
 
+    /// Every leaf of the circuit gets a variable, those that `order` lacks at the end. So the layout
+    /// also serves the parts of a circuit, which may read leaves that cancel out in the whole.
     pub fn in_order(
+        circuit: &Circuit,
+        order: impl Iterator<Item = Lit>,
+        meter: &'m Meter,
+    ) -> Work<Self> {
+        let rest = circuit.input_bits.iter().chain(&circuit.choices).chain(&circuit.seeds);
+        Self::with_only(circuit, order.chain(rest.copied()).unique(), meter)
+    }
+
+    fn with_only(
         circuit: &Circuit,
         order: impl Iterator<Item = Lit>,
         meter: &'m Meter,

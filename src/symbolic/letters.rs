@@ -1,6 +1,6 @@
 //! Finds out whether few letters, or few classes of letters, matter on a wide alphabet.
 
-use super::{Bdd, Layout, Style};
+use super::{Bdd, Layout, Style, variable_order};
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Bits, Lit};
 use crate::model::Circuit;
@@ -41,7 +41,8 @@ pub(crate) fn input_classes(
     meter: &Meter,
 ) -> Work<Option<Vec<(Lit, Bits)>>> {
     let (joint, [left, mut right]) = Circuit::side_by_side(left, right);
-    let layout = Layout::new(&joint, Style::ByProcess, meter)?;
+    let order = variable_order(&joint, Style::ByProcess).into_iter().map(|placed| placed.leaf);
+    let layout = Layout::in_order(&joint, order, meter)?;
     let space = &layout.space;
     let inputs = layout.variables(&joint.input_bits);
     let hidden = layout.variables(&[joint.state(), joint.choices.clone()].concat());

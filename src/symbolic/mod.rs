@@ -13,7 +13,7 @@ mod translate;
 pub(crate) use image::Stepper;
 pub(crate) use layout::Layout;
 pub(crate) use letters::{input_classes, output_letters};
-pub(crate) use order::{Placed, Style, variable_order};
+pub(crate) use order::{Style, variable_order};
 pub(crate) use product::Product;
 pub(crate) use reach::{path_to, path_to_output, reachable_as_start};
 pub(crate) use space::{Assignment, Bdd, Space, Var};

@@ -34,8 +34,7 @@ pub(crate) struct Cube {
 pub(crate) fn tabulate(circuit: &Circuit, most: usize, meter: &Meter) -> Work<Table> {
     let latched = circuit.with_outputs_latched();
     let order = variable_order(&latched, Style::ByProcess).into_iter().map(|placed| placed.leaf);
-    let layout =
-        Layout::in_order(&latched, order.chain(circuit.input_bits.clone()).unique(), meter)?;
+    let layout = Layout::in_order(&latched, order, meter)?;
     let space = &layout.space;
     let (now, next) = (layout.now(&circuit.latches), layout.next(&circuit.latches));
     let inputs = layout.variables(&circuit.input_bits);

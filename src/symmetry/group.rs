@@ -8,13 +8,15 @@
 use super::candidates::Candidates;
 use super::generators;
 use super::shape::{orbit, order, shape};
-use crate::answer::{Counterexample, Group};
+use crate::answer::{Counterexample, Group, GroupShape};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Word, shrink, word_of};
 use crate::fixed::{self, Methods, Outcome, Sampler, has_a_round};
 use crate::logic::Lit;
 use crate::model::{Modes, Permutation, Run};
 use crate::problem::{Obligation, Source};
+use crate::safety::Prover;
+use num_bigint::BigUint;
 use std::sync::Arc;
 
 /// After this many failed proposals for each process, the group found so far is the answer.
@@ -38,7 +40,7 @@ pub(crate) fn find_group(
     (k, modes, methods): (usize, Modes, Methods),
     meter: &Meter,
 ) -> Work<(Group, Option<Stop>)> {
-    let vacuous = !has_a_round(&source.circuit, k, meter)?;
+    let vacuous = !has_a_round(&source.circuit, k, Prover::BuiltIn, meter)?;
     let mut search = Search {
         source,
         processes,
@@ -54,8 +56,10 @@ pub(crate) fn find_group(
         Err(stop @ Stop::Inconsistent(_)) => return Err(stop),
         Err(stop) => Some(stop),
     };
-    let everything = search.members == generators(processes);
-    let order = order(processes, (!everything).then_some(&search.members));
+    if search.members == generators(processes) {
+        return Ok((whole_group(processes, vacuous), None));
+    }
+    let order = order(processes, &search.members);
     let group = Group {
         processes: processes.to_vec(),
         shape: shape(processes, &search.members, &order),
@@ -66,6 +70,19 @@ pub(crate) fn find_group(
         incomplete: None,
     };
     Ok((group, stop))
+}
+
+/// The group of all permutations.
+pub(crate) fn whole_group(processes: &[usize], vacuous: bool) -> Group {
+    Group {
+        processes: processes.to_vec(),
+        order: (1..=processes.len()).product::<BigUint>().to_string(),
+        generators: generators(processes),
+        shape: GroupShape::All,
+        counterexample: None,
+        vacuous,
+        incomplete: None,
+    }
 }
 
 impl Search<'_> {

@@ -16,13 +16,9 @@ pub(super) fn orbit(processes: &[usize], level: usize, members: &[Permutation]) 
     })
 }
 
-/// With `None`, the order of the group of all permutations. It is exact if `members` generate each
-/// stabiliser in the chain, and otherwise a lower bound.
-pub(super) fn order(processes: &[usize], members: Option<&Vec<Permutation>>) -> BigUint {
-    let places = |level| {
-        members.map_or(processes.len() - level, |members| orbit(processes, level, members).len())
-    };
-    (0..processes.len()).map(places).product()
+/// Exact if `members` generate each stabiliser in the chain, and otherwise a lower bound.
+pub(super) fn order(processes: &[usize], members: &[Permutation]) -> BigUint {
+    (0..processes.len()).map(|level| orbit(processes, level, members).len()).product()
 }
 
 /// `order` is at most that of the group that `members` generate.

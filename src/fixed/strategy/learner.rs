@@ -104,7 +104,7 @@ impl<'a> Learner<'a> {
     pub fn strategy(&mut self) -> Work<Strategy> {
         let (query, start) = (self.query, self.start.clone());
         if query.k == 1 || self.pool.is_empty() {
-            let same = Policy { orders: vec![identity(query.k)], tree: Tree::Leaf(0) };
+            let same = Policy::always(identity(query.k));
             return Ok(Strategy { start, input: same.clone(), output: Some(same) });
         }
         let last_rounds = self

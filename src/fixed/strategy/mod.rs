@@ -17,6 +17,7 @@ use crate::evidence::{Order, is_refutation};
 use crate::logic::Lit;
 use crate::model::{Circuit, Mode, Query};
 use crate::safety::{Prover, find_violation};
+use itertools::Itertools;
 use learner::Learner;
 use start::StartMap;
 use tree::Tree;
@@ -47,8 +48,30 @@ pub(super) fn decide(query: &Query, prover: Prover, setback: u64, meter: &Meter)
     Ok(search(query, prover, setback as usize, meter)?.0)
 }
 
-/// A safety problem whose outputs stay low, which shows that `query` holds.
-pub(crate) fn proved_miter(query: &Query, prover: Prover, meter: &Meter) -> Work<Circuit> {
+/// A safety problem whose outputs stay low only if `query` holds. It uses the `given` reordering,
+/// unchecked, if that is all there is to a strategy, and otherwise one that is found and proved.
+pub(crate) fn miter_for(
+    query: &Query,
+    given: Option<&Reordering>,
+    prover: Prover,
+    meter: &Meter,
+) -> Work<Circuit> {
+    let is_order = |order: &Order| order.iter().copied().sorted().eq(0..query.k);
+    let given = given.filter(|given| is_order(&given.input) && given.output.iter().all(is_order));
+    if let Some(given) =
+        given.filter(|_| query.right.only_start().is_some() && query.right.choices.is_empty())
+    {
+        let strategy = Strategy {
+            start: StartMap::guess(query, meter)?,
+            input: Policy::always(given.input.clone()),
+            output: given.output.clone().map(Policy::always),
+        };
+        let tally =
+            strategy.output.is_none().then(|| Tally::of_outputs(query, meter)).transpose()?;
+        if strategy.compares_exactly(query, tally.as_ref()) {
+            return Ok(miter::build(query, &strategy, tally.as_ref(), meter)?.problem);
+        }
+    }
     match search(query, prover, 0, meter)? {
         (Outcome::Holds(..), miter) => Ok(miter),
         (Outcome::Fails(_), _) => Err(Stop::GaveUp("it does not hold".into())),
@@ -78,9 +101,7 @@ fn search(
             miter.problem.output_bits[output] = Lit::FALSE;
         }
         let Some((rounds, output)) = find_violation(&miter.problem, prover, meter)? else {
-            let compared_exactly = strategy.output.is_some()
-                || query.modes.output != Mode::Uniform && tally.is_some_and(|tally| tally.exact);
-            if ignored.is_empty() && compared_exactly {
+            if ignored.is_empty() && strategy.compares_exactly(query, tally.as_ref()) {
                 return Ok((strategy.outcome(), miter.problem));
             }
             break;
@@ -103,7 +124,19 @@ fn search(
     Err(Stop::GaveUp("the state does not tell which reordering serves".into()))
 }
 
+impl Policy {
+    fn always(order: Order) -> Self {
+        Self { orders: vec![order], tree: Tree::Leaf(0) }
+    }
+}
+
 impl Strategy {
+    /// Whether outputs that the miter accepts are equivalent.
+    fn compares_exactly(&self, query: &Query, tally: Option<&Tally>) -> bool {
+        self.output.is_some()
+            || query.modes.output != Mode::Uniform && tally.is_some_and(|tally| tally.exact)
+    }
+
     fn outcome(&self) -> Outcome {
         let only =
             |policy: &Policy| policy.tree.as_leaf().map(|index| policy.orders[index].clone());
