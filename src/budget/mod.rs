@@ -22,7 +22,7 @@ pub struct Budget {
     /// Resident memory of the whole process, in MiB. 4096 by default.
     pub max_memory_mib: usize,
     /// The longest round that a search for k tries. By default 128, or twice the number of
-    /// processes if that is more.
+    /// processes if that is more; and unless there is a timeout, the effort is then bounded too.
     pub max_k: Option<usize>,
     /// How many threads compute at a time; by default one a core. Answers do not depend on it.
     pub threads: Option<usize>,

@@ -122,10 +122,17 @@ fn countable(alphabet: &Alphabet, wanted: &[Bits]) -> Vec<(String, Vec<usize>, B
             };
             items.extend(alphabet.names().zip(0..).map(letter));
         } else if let Some(id) = alphabet.ids.iter().find(|id| id.bits == field) {
-            let values =
-                wanted.iter().map(|letter| field.iter().map(|&bit| letter[bit]).collect_vec());
-            let named =
-                |value: Bits| (format!("{}={}", id.name, from_bits(&value)), field.clone(), value);
+            // While its valid signal is low, the bus names nobody.
+            let field = field.iter().copied().chain(id.valid).collect_vec();
+            let valid = wanted.iter().filter(|letter| id.valid.is_none_or(|bit| letter[bit]));
+            let values = valid.map(|letter| field.iter().map(|&bit| letter[bit]).collect_vec());
+            let named = |value: Bits| {
+                (
+                    format!("{}={}", id.name, from_bits(&value[..id.bits.len()])),
+                    field.clone(),
+                    value,
+                )
+            };
             items.extend(values.unique().map(named));
         } else {
             items.push((alphabet.symbols[field[0]].name.clone(), field, vec![true]));

@@ -108,7 +108,13 @@ fn race_all(query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
     }
     let other_order =
         Handicap { delay: last_resort.delay + MOST_HEAD_START, pace: 3 * last_resort.pace };
-    jobs.extend([(sets(Style::ByProcess), last_resort), (sets(Style::DepthFirst), other_order)]);
+    // If the right machine has no freedom at all, the strategy is complete and has BDDs of its own.
+    if query.k > 1 || !query.right.is_deterministic() {
+        jobs.extend([
+            (sets(Style::ByProcess), last_resort),
+            (sets(Style::DepthFirst), other_order),
+        ]);
+    }
     let handicaps: Vec<Handicap> = jobs.iter().map(|&(_, handicap)| handicap).collect();
     race(meter, &handicaps, |index, meter| jobs[index].0.run(query, methods, meter), |_| true)?
         .winner()

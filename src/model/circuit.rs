@@ -106,6 +106,10 @@ impl Circuit {
         state.filter(|_| self.start == Lit::TRUE)
     }
 
+    pub fn is_deterministic(&self) -> bool {
+        self.only_start().is_some() && self.choices.is_empty()
+    }
+
     /// Builds one step of this circuit in `aig`.
     pub fn step(&self, aig: &mut Aig, state: &[Lit], input: &[Lit], choice: &[Lit]) -> Step {
         let leaves =

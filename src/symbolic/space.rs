@@ -16,6 +16,8 @@ pub(crate) type Var = usize;
 const MAX_VARIABLES: usize = 65_000;
 /// The closure is asked about four times for each pair of nodes.
 const TICKS_PER_CALL: usize = 2;
+/// Past this, the tables of an operation no longer fit the processor's caches.
+const CALLS_IN_CACHE: usize = 1 << 17;
 const BYTES_PER_CALL: usize = 10;
 const CALLS_PER_POLL: usize = 1 << 12;
 const CALLS_PER_MEMORY_POLL: usize = 1 << 18;
@@ -132,7 +134,8 @@ impl Watch<'_> {
     #[cold]
     fn poll(&self) {
         let calls = self.calls.get();
-        let mut result = self.meter.spend(CALLS_PER_POLL * TICKS_PER_CALL);
+        let slowdown = if calls > CALLS_IN_CACHE { 3 } else { 1 };
+        let mut result = self.meter.spend(CALLS_PER_POLL * TICKS_PER_CALL * slowdown);
         if calls > self.max_calls {
             result = result.and(Err(Stop::GaveUp("a BDD grew too large".into())));
         }

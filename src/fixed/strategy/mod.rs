@@ -58,9 +58,7 @@ pub(crate) fn miter_for(
 ) -> Work<Circuit> {
     let is_order = |order: &Order| order.iter().copied().sorted().eq(0..query.k);
     let given = given.filter(|given| is_order(&given.input) && given.output.iter().all(is_order));
-    if let Some(given) =
-        given.filter(|_| query.right.only_start().is_some() && query.right.choices.is_empty())
-    {
+    if let Some(given) = given.filter(|_| query.right.is_deterministic()) {
         let strategy = Strategy {
             start: StartMap::guess(query, meter)?,
             input: Policy::always(given.input.clone()),
