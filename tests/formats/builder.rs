@@ -33,7 +33,8 @@ fn a_constrained_choice_is_a_relation() {
 
 #[test]
 fn mistakes_with_gates_are_errors() {
-    let mistakes: [(fn(&mut MachineBuilder, Wire), &str); 4] = [
+    type Mistake = fn(&mut MachineBuilder, Wire);
+    let mistakes: [(Mistake, &str); 4] = [
         (|builder, input| builder.set_next(input, input), "no latch"),
         (|builder, _| builder.constrain(MachineBuilder::new("").input("b")), "another builder"),
         (|builder, _| _ = builder.input("a"), "`a` is used twice"),

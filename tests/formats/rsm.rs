@@ -23,7 +23,8 @@ fn negation_binds_tightest_and_disjunction_loosest() {
 #[test]
 fn every_comparison_of_a_count_agrees_with_counting() {
     let word = (0..16).map(|bits| letter('r', bits)).join(" ");
-    let comparisons: [(&str, fn(&u32, &u32) -> bool); 6] = [
+    type Comparison = fn(&u32, &u32) -> bool;
+    let comparisons: [(&str, Comparison); 6] = [
         ("<", u32::lt),
         ("<=", u32::le),
         ("=", u32::eq),
