@@ -1,0 +1,161 @@
+//! What the reports say, to people and as JSON.
+
+use crate::aiger::wires;
+use crate::support::{Desk, signals};
+use serde_json::json;
+
+const PRIORITY: &str = "models/arbiters/fixed-priority.rsm";
+
+#[test]
+fn a_failure_names_the_permutation_the_trace_and_what_is_missing() {
+    let desk = Desk::new();
+    let ran = desk.run(&format!("sym {PRIORITY} -k 3 --perm '(0 1)'"));
+    let headline = "NOT symmetric in rounds of 3 (letter mode): swapping processes 0 and 1 changes";
+    assert!(ran.exits(1).stdout.starts_with(headline), "{ran:?}");
+    ran.says("  round   1\n  r0 ")
+        .says("With 0 and 1 swapped, round 1 would need one g1 and no g0.");
+    ran.says("process 2   r2 g2");
+    assert_eq!(ran.stderr, "");
+}
+
+#[test]
+fn the_json_counterexample_is_a_trace_of_the_model() {
+    let desk = Desk::new();
+    let report = desk.json(&format!("sym {PRIORITY} -k 2 --perm '(0 2)'"));
+    assert_eq!((&report["verdict"], &report["k"]), (&json!("fails"), &json!(2)));
+    let found = &report["counterexample"];
+    assert_eq!(found["permutation"], "(0 2)");
+    let word = signals(&found["input"])
+        .iter()
+        .map(|high| format!("{{{}}} ", high.join(",")))
+        .collect::<String>();
+    desk.write("word", word);
+    assert_eq!(desk.json(&format!("run {PRIORITY} --word-file word"))["output"], found["output"]);
+}
+
+#[test]
+fn equiv_says_whose_trace_has_no_match() {
+    let desk = Desk::new();
+    let direction = |left: u8, right: u8| {
+        let pair = format!("models/paper/one-way-{left}.rsm models/paper/one-way-{right}.rsm");
+        desk.json(&format!("equiv {pair} -k 2"))["counterexample"]["direction"].clone()
+    };
+    assert_eq!([direction(1, 2), direction(2, 1)], ["right-by-left", "left-by-right"]);
+}
+
+#[test]
+fn a_proof_gives_its_reordering() {
+    let desk = Desk::new();
+    let question = "sym models/round-robin.rsm -k 3 --perm '(0 1 2)' --mode uniform";
+    let reordering = &desk.json(question)["checks"][0]["reordering"];
+    assert_eq!(*reordering, json!({"input": [2, 0, 1], "output": [2, 0, 1]}));
+    desk.run(question).exits(0).says("in the order of steps 3 1 2");
+}
+
+#[test]
+fn a_vacuous_proof_says_so_in_its_first_line() {
+    let (desk, question) = (Desk::new(), format!("sym {PRIORITY} -k 2 --assume '{{r0}}'"));
+    assert!(desk.run(&question).exits(0).stdout.lines().next().unwrap().contains("vacuous"));
+    assert_eq!(desk.json(&question)["vacuous"], true);
+}
+
+#[test]
+fn a_failure_for_every_k_has_a_family() {
+    let report = Desk::new().json(&format!("sym {PRIORITY} --perm '(0 1)'"));
+    assert_eq!(report["k"], json!(null));
+    assert_eq!(report["family"]["text"], "round 1: {r0,r1}, then idle to the end of the round");
+}
+
+#[test]
+fn compare_fills_nine_cells_and_marks_the_implied_ones() {
+    let (desk, question) = (Desk::new(), "compare models/circuits/paired-4.aag -k 4");
+    let report = desk.json(question);
+    let modes = report["modes"].as_object().unwrap();
+    assert_eq!(modes.len(), 9);
+    for (mode, verdict) in modes {
+        assert_eq!(verdict, if mode.starts_with("signal,") { "holds" } else { "fails" }, "{mode}");
+    }
+    let text = desk.run(question);
+    let stars = text.exits(0).stdout.matches("s*").count();
+    assert!(stars > 0 && stars == report["implied"].as_object().unwrap().len());
+}
+
+#[test]
+fn group_names_what_it_finds() {
+    let desk = Desk::new();
+    for (model, name, order) in [
+        ("round-robin.rsm -k 3", "all", "6"),
+        ("arbiters/fixed-priority.rsm -k 1", "none", "1"),
+        ("arbiters/rotating-priority.rsm -k 1 --start reachable", "rotations", "3"),
+        ("arbiters/slot-table-unfair.rsm -k 4", "ports 1, 2 are interchangeable", "2"),
+    ] {
+        desk.run(&format!("group models/{model}")).exits(0).says(&format!("mode): {name}.\n"));
+        let report = desk.json(&format!("group models/{model}"));
+        assert_eq!((&report["order"], &report["exact"]), (&json!(order), &json!(true)));
+        assert_eq!(report.get("counterexample").is_none(), name == "all");
+    }
+}
+
+#[test]
+fn a_hint_is_given_only_where_it_is_true() {
+    let desk = Desk::new();
+    let swap = "only the swap fails";
+    desk.run("sym models/arbiters/rotating-priority.rsm -k 1 --start reachable").says(swap);
+    desk.run("sym models/arbiters/rotating-priority.rsm -k 1").omits(swap);
+    desk.run("sym models/circuits/registered-3.aag -k 3").says("with `--sample after` it holds");
+    desk.run("sym models/circuits/registered-3.aag -k 2").omits("--sample");
+}
+
+#[test]
+fn map_gives_the_matching_trace_or_the_first_round_without_one() {
+    let (desk, question) = (Desk::new(), "--perm '(0 1)' -k 3 --word '{r0} {} {} {r0,r1} {} {}'");
+    let matched = desk.json(&format!("map models/round-robin.rsm {question}"));
+    assert_eq!(matched["output"], json!([[], ["g1"], [], [], ["g1"], []]));
+    desk.run(&format!("map {PRIORITY} {question}")).exits(1).says("from round 2 on");
+}
+
+#[test]
+fn a_wide_trace_is_a_short_list() {
+    let all = (0..64).map(|port| format!("req[{port}]")).collect::<Vec<_>>().join(",");
+    let desk = Desk::with("word", format!("{{{all}}} ").repeat(64 * 5));
+    let ran = desk.run("run models/circuits/tdma-64.aig -k 64 --word-file word");
+    ran.says("round 1, step 64   {req[0..63]} / {gnt[63]}").says("rounds 2-5         as round 1");
+}
+
+#[test]
+fn the_report_does_not_depend_on_the_threads() {
+    let desk = Desk::new();
+    for question in
+        ["sym models/circuits/starving-3.aag", "group models/circuits/paired-4.aag -k 4"]
+    {
+        let [one, four] =
+            [1, 4].map(|threads| desk.run(&format!("{question} --threads {threads}")));
+        assert!(!one.stdout.is_empty() && one.stdout == four.stdout, "{one:?}\n{four:?}");
+    }
+}
+
+#[test]
+fn bad_input_exits_2_with_its_place_and_as_json() {
+    let desk = Desk::with("bad.aag", "aag 1 1 0 1 0\n2\n9\n");
+    let ran = desk.run("sym bad.aag -k 1 --json");
+    ran.refuses("error: bad.aag:3:");
+    assert!(ran.stdout.starts_with(r#"{"error":"bad.aag:3:"#), "{ran:?}");
+    for usage in ["-k 0", "--mode fast", "--perm '(0 7)'", "--timeout soon", "--tie r0"] {
+        assert_eq!(desk.run(&format!("sym {PRIORITY} {usage}")).exits(2).stdout, "");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn names_cannot_drive_the_terminal() {
+    let name = "a\u{1b}[2J\u{9b}\n.aag";
+    let desk = Desk::with(name, wires(&[("r\u{202e}0", "g0"), ("r\u{202e}1", "g1")]));
+    for flags in ["", "--json", "--tie x=1"] {
+        let ran = desk.run(&format!("info '{name}' {flags}"));
+        let printed = ran.stdout + &ran.stderr;
+        assert!(
+            printed.contains("[2J") && !printed.contains(['\u{1b}', '\u{9b}', '\u{202e}']),
+            "{printed:?}"
+        );
+    }
+}

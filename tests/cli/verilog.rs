@@ -1,0 +1,196 @@
+//! Verilog through Yosys: what is read, and what is refused.
+
+use crate::support::{Desk, Ran, signals};
+use itertools::Itertools;
+use serde_json::json;
+
+fn info(ports: &str, body: &str) -> Ran {
+    Desk::with("d.v", format!("module d({ports});\n{body}\nendmodule\n")).run("info d.v")
+}
+
+#[test]
+fn a_missing_yosys_is_named() {
+    let desk = Desk::new();
+    let mut command = desk.command("info models/verilog/matrix.v");
+    let ran: Ran = command.env("PATH", "").env_remove("ROUNDSYM_YOSYS").output().unwrap().into();
+    ran.refuses("reading Verilog needs Yosys");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn timing_that_one_step_a_clock_cannot_express_is_refused() {
+    for (body, cause) in [
+        ("always @(posedge a) g[0] <= r[0]; always @(posedge b) g[1] <= r[1];", "two clocks"),
+        ("always @(posedge a) g[0] <= r[0]; always @(negedge a) g[1] <= r[1];", "both clock edges"),
+        ("always @* if (a) g = r;", "d.v:2:1: `g[0]` is a level-sensitive latch"),
+        ("wire c = a & b; always @(posedge c) g <= r;", "gated or derived clock"),
+        ("always @(posedge a) g <= r & {a, a};", "read as data"),
+        (
+            "reg m[0:1]; always @(posedge b) m[r[0]] <= r[1]; always @(posedge a) g <= m[0];",
+            "two clocks",
+        ),
+    ] {
+        info("input a, b, input [1:0] r, output reg [1:0] g", body).refuses(cause);
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn logic_without_one_value_is_refused() {
+    for (body, cause) in [
+        ("assign g = r & ~{g[0], g[1]};", "combinational loop"),
+        ("assign g = r; assign g = ~r;", "more than one driver"),
+        ("assign g = 0; assign g = ~r;", "more than one driver"),
+        ("assign g = 0; assign g = 1;", "more than one driver"),
+        ("other o(r, g);", "--source"),
+        ("assign g = ;", "d.v:2: ERROR: syntax error"),
+    ] {
+        info("input [1:0] r, output [1:0] g", body).refuses(cause);
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn common_idioms_are_neither_refused_nor_remarked_on() {
+    for body in [
+        "wire [2:0] c = {c[1:0] | r, 1'b0}; assign g = r & ~c[1:0];",
+        "integer i; reg [1:0] t, q = 0; assign g = q;
+         always @* for (i = 0; i < 2; i = i + 1) t[i] = r[i];
+         always @(negedge clk) for (i = 0; i < 2; i = i + 1) q[i] <= t[i];",
+        "assign g = r[r[0]];",
+    ] {
+        info("input clk, input [1:0] r, output [1:0] g", body).exits(0).omits("note:");
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn undefined_values_are_reported() {
+    for body in ["assign g = s[0] ? 1'bx : r[0];", "wire u; assign g = u;", "assign g = r[s];"] {
+        info("input [2:0] r, input [1:0] s, output g", body).exits(0).says("are read as 0");
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn an_uninitialised_register_keeps_both_values() {
+    let module = |initial: &str| {
+        format!(
+            "module d(input clk, output g); reg q{initial}; always @(posedge clk) q <= 0; assign g = q; endmodule"
+        )
+    };
+    let desk = Desk::with("free.v", module(""));
+    for (initial, name) in [(" = 0", "low.v"), (" = 1", "high.v")] {
+        desk.write(name, module(initial));
+        desk.run(&format!("sim {name} free.v -k 1")).exits(0);
+        desk.run(&format!("sim free.v {name} -k 1")).exits(1);
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn ports_keep_their_declared_indices_and_an_id_its_bit_order() {
+    let design = "module d(input [0:1] sel, input [0:0] on, output [2:1] g);
+                  assign g = on ? {sel == 2, sel == 1} : 0; endmodule";
+    let desk = Desk::with("d.v", design);
+    assert_eq!(desk.outputs("d.v", "{on,sel[1]} {on,sel[0]}"), "{g[1]} {g[2]}");
+    let report = desk.json("sym d.v --id sel -k 1");
+    assert_eq!(report["verdict"], "holds");
+    assert_eq!(report["grouping"]["ids"][0]["bits"], json!(["sel[1]", "sel[0]"]));
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn awkward_file_names_and_parameters_arrive_as_they_are() {
+    let top = r#"`include "near.vh"
+        `include "far.vh"
+        module top #(parameter N = 1, parameter MODE = "") (output [3:0] g);
+          part p(g[0]);
+          assign g[3:1] = {N < 0, MODE == "a; b", `NEAR && `FAR && `FLAG};
+        endmodule"#;
+    let desk = Desk::with("my rtl/top; #[1].v", top);
+    desk.write("my rtl/top; #1.v", "not this one");
+    desk.write("my rtl/near.vh", "`define NEAR 1");
+    desk.write("my includes/far.vh", "`define FAR 1");
+    desk.write("-the part.sv", "module part(output logic o); always_comb o = '1; endmodule");
+    let model = r#"'my rtl/top; #[1].v' '--source=-the part.sv' -I 'my includes' -D FLAG"#;
+    assert_eq!(desk.outputs(model, "{}"), "{g[0],g[1]}");
+    let with_parameters = format!(r#"{model} -P N=-1 -P 'MODE="a; b"'"#);
+    assert_eq!(desk.outputs(&with_parameters, "{}"), "{g[0],g[1],g[2],g[3]}");
+    desk.run(&format!("info {model} -P MOD=1")).refuses("did you mean `MODE`");
+    desk.run(&format!("info {model} -P 'N=1; stat'")).refuses("must be a number");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn the_top_module_is_never_guessed() {
+    let desk = Desk::with(
+        "d.v",
+        "module a(output g); assign g = 0; endmodule module b(output g); assign g = 1; endmodule",
+    );
+    desk.run("info d.v").refuses("any of `a`, `b`");
+    assert_eq!(desk.outputs("d.v --top b", "{}"), "{g}");
+    desk.run("equiv d.v d.v --top a,b -k 1").exits(1);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn assumptions_constrain_and_assertions_can_be_observed() {
+    let design = "module d(input clk, a, b); reg seen = 0; always @(posedge clk) seen <= a;
+                  always @* begin assume(!(a && b)); no_b: assert(!b); end endmodule";
+    let desk = Desk::with("d.sv", design);
+    assert_eq!(
+        desk.outputs("d.sv --observe no_b --observe seen", "{a} {b} {}"),
+        "{} {seen,no_b} {}"
+    );
+    desk.run("run d.sv --word '{a,b}'").refuses("does not allow");
+}
+
+/// Each kind of flip-flop, a memory, signed arithmetic and a submodule.
+const MIXTURE: &str = "
+module d(input clk, input [7:0] i, output [15:0] o);
+  reg [2:0] count = 5;
+  reg [1:0] loaded = 0, memory [0:3];
+  reg both = 0;
+  initial {memory[0], memory[1], memory[2], memory[3]} = 8'h9c;
+  wire clear_n = |i[2:0], load = &i[4:3];
+  always @(posedge clk or negedge clear_n) if (!clear_n) count <= 2; else count <= count + i[7:6];
+  always @(posedge clk or posedge load) if (load) loaded <= i[7:6]; else loaded <= ~loaded;
+  always @(posedge clk or posedge load or negedge clear_n)
+    if (load) both <= 1; else if (!clear_n) both <= 0; else both <= both ^ i[5];
+  always @(posedge clk) if (i[5]) memory[i[1:0]] <= i[7:6];
+  scale s($signed(i[3:0]), count, o[15:9]);
+  assign o[8:0] = {i[count], both, loaded, memory[count[1:0]], count};
+endmodule
+module scale(input signed [3:0] a, input [2:0] b, output signed [6:0] y);
+  assign y = (a * $signed(b)) >>> (b % 3);
+endmodule";
+
+#[test]
+#[ignore = "needs Yosys and Icarus Verilog"]
+fn a_design_runs_as_it_does_in_a_simulator() {
+    let mut random = fastrand::Rng::with_seed(1);
+    // A simulator does not see one asynchronous control end while the other lasts.
+    let stimuli = std::iter::repeat_with(|| random.u8(..))
+        .filter(|i| i & 0x1f != 0x18)
+        .take(300)
+        .collect_vec();
+    let steps =
+        stimuli.iter().map(|i| format!("i = {i}; #1 $display(\"%0d\", o); clk = 1; #1 clk = 0;\n"));
+    let bench = "module bench; reg clk = 0; reg [7:0] i = 7; wire [15:0] o; d d(clk, i, o); initial begin #1";
+    let desk = Desk::with("d.v", MIXTURE);
+    desk.write("bench.v", format!("{bench} {} end endmodule", steps.format("")));
+    desk.tool("iverilog", "-o bench bench.v d.v");
+    let simulated: Vec<u32> =
+        desk.tool("vvp", "bench").lines().map(|line| line.parse().unwrap()).collect();
+
+    let letter =
+        |i: &u8| (0..8).filter(|bit| i >> bit & 1 == 1).map(|bit| format!("i[{bit}]")).join(",");
+    desk.write("word", stimuli.iter().map(|i| format!("{{{}}}", letter(i))).join("\n"));
+    let number = |high: &Vec<String>| {
+        (0..16).filter(|bit| high.contains(&format!("o[{bit}]"))).map(|bit| 1 << bit).sum::<u32>()
+    };
+    let computed =
+        signals(&desk.json("run d.v --word-file word")["output"]).iter().map(number).collect_vec();
+    assert_eq!(computed, simulated);
+}
