@@ -5,13 +5,8 @@ use crate::budget::{Budget, Meter, Stop, Work};
 use crate::error::{Error, Result};
 use crate::logic::{Aig, Bits, Lit, Sat};
 use crate::model::{Feed, Machine, Origin, Run, Simulator, Step};
+use crate::symbolic::path_to;
 use itertools::Itertools;
-
-/// The most steps that may lead from the reset to a reachable start state.
-const MAX_LEAD_IN: usize = 1 << 12;
-
-/// The effort on each bound. Showing that a bound is too small can be hard, and is not needed.
-const TICKS_PER_BOUND: u64 = 200_000_000;
 
 impl Counterexample {
     /// The trace as an AIGER witness: the initial latches, then one line of inputs a step. It
@@ -35,13 +30,8 @@ impl Counterexample {
             return Err(Error::usage(problem));
         }
         let (run, _) = self.replayed_on(machine)?;
-        let mut lines = lead_in(machine, origin, &run.start, &Meter::new(budget, None))
+        let lines = lines(machine, origin, run, &Meter::new(budget, None))
             .map_err(|stop| Error::usage(format!("no way to the start state was found: {stop}")))?;
-        let constants = |bits: &Bits| bits.iter().copied().map(Lit::constant).collect();
-        for (input, choice) in run.inputs.iter().zip(&run.choices) {
-            let original = origin.inputs(constants(input), constants(choice), false);
-            lines.push(original.iter().map(|&bit| bit == Lit::TRUE).collect());
-        }
         let digits = |line: &Bits| line.iter().map(|&bit| u8::from(bit)).join("");
         Ok(format!("1\nb0\n{}\n.\n", lines.iter().map(digits).join("\n")).into_bytes())
     }
@@ -61,41 +51,24 @@ impl Counterexample {
     }
 }
 
-/// The initial latches of `origin`, and then its inputs in each step on a way to `target`.
-fn lead_in(machine: &Machine, origin: &Origin, target: &Bits, meter: &Meter) -> Work<Vec<Bits>> {
-    let circuit = &machine.circuit;
-    let mut aig = Aig::default();
-    let reset = origin.unroll_reset(&mut aig);
-    let (mut state, mut possible) = (reset.state, reset.possible);
-    let mut lines = [vec![reset.initial], reset.inputs].concat();
-    let lines_of_reset = lines.len();
-    // Entry `n` says that the target is reached after just `n` further steps.
-    let mut arrivals: Vec<Lit> = Vec::new();
-    let longest = if machine.starts_anywhere { MAX_LEAD_IN } else { 0 };
-    for steps in 0..=longest {
-        let there = aig.has_value(&state, target);
-        arrivals.push(aig.and(possible, there));
-        if steps == 0 || steps.is_power_of_two() {
-            let arrives = aig.any(arrivals.iter().copied());
-            let search = |meter: &Meter| {
-                let mut sat = Sat::new(meter);
-                sat.watch(&aig, &arrivals);
-                let found = sat.solve(&aig, &[arrives])?;
-                let first = arrivals.iter().position(|&arrival| found && sat.value(arrival));
-                let values =
-                    |end: usize| lines[..end].iter().map(|line| sat.values(line)).collect();
-                Ok(first.map(|steps| values(lines_of_reset + steps)))
-            };
-            if let Some(Some(values)) = meter.attempt(TICKS_PER_BOUND, search)? {
-                return Ok(values);
-            }
-        }
-        meter.spend(circuit.aig.node_count())?;
-        let (input, choice) =
-            (aig.leaves(circuit.input_bits.len()), aig.leaves(circuit.choices.len()));
-        let step = circuit.step(&mut aig, &state, &input, &choice);
-        (state, possible) = (step.next, aig.and(possible, step.allowed));
-        lines.push(origin.inputs(input, choice, false));
+/// The initial latches of `origin`, and then its inputs in each step up to the end of `run`.
+fn lines(machine: &Machine, origin: &Origin, run: Run, meter: &Meter) -> Work<Vec<Bits>> {
+    let unreachable = || Stop::Inconsistent("a counterexample has no start state".into());
+    let mut runs = vec![run];
+    if machine.starts_anywhere {
+        runs.insert(0, path_to(&machine.circuit, &runs[0].start, meter)?.ok_or_else(unreachable)?);
     }
-    Err(Stop::GaveUp(format!("the search ends after {longest} steps")))
+    let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
+    let reset = origin.unroll_reset(&mut aig);
+    let arrives = aig.has_value(&reset.state, &runs[0].start);
+    if !sat.solve(&aig, &[reset.possible, arrives])? {
+        return Err(unreachable());
+    }
+    let constants = |bits: &Bits| bits.iter().copied().map(Lit::constant).collect();
+    let steps = runs.iter().flat_map(|run| run.inputs.iter().zip(&run.choices));
+    let inputs = steps.map(|(input, choice)| {
+        Feed::values(&origin.feeds, constants(input), constants(choice), false)
+    });
+    let lines = [reset.initial].into_iter().chain(reset.inputs).chain(inputs);
+    Ok(lines.map(|line| sat.values(&line)).collect())
 }

@@ -31,21 +31,11 @@ pub(super) fn rewire(
     let choices = circuit.add_choices(hidden.len());
     let is_reset = feeds.iter().any(|feed| matches!(feed, Feed::Reset { .. }));
     let reset_cycles = if is_reset { options.reset_cycles } else { 0 };
-    let mut origin = Origin { circuit: machine.circuit.clone(), feeds, reset_cycles };
-
-    // The bad-state signals travel as outputs, to get their literals in the new graph.
-    origin.circuit.output_bits.extend(machine.bad_states.iter().map(|bad| bad.1));
-    let input = origin.inputs(circuit.input_bits.clone(), choices, false);
-    circuit.output_bits = circuit.include(&origin.circuit, &input);
-    origin.circuit.output_bits.truncate(circuit.outputs.width());
-    let moved = circuit.output_bits.drain(circuit.outputs.width()..);
-    for (bad, value) in machine.bad_states.iter_mut().zip(moved) {
-        bad.1 = value;
-    }
+    let input = Feed::values(&feeds, circuit.input_bits.clone(), choices, false);
+    let origin = Origin { circuit: machine.move_into(circuit, &input), feeds, reset_cycles };
     if is_reset {
-        reset::start_after_reset(&mut circuit, &origin, &options.budget)?;
+        reset::start_after_reset(&mut machine.circuit, &origin, &options.budget)?;
     }
-    machine.circuit = circuit;
     machine.origin = Some(Arc::new(origin));
     Ok(())
 }

@@ -48,6 +48,22 @@ impl Machine {
         self.state_names.is_none() && inputs.is_signals && outputs.is_signals
     }
 
+    /// Makes `frame`, which has no latches yet, its circuit. In there a copy of the old circuit reads
+    /// `input` and gives the outputs. Returns the old circuit.
+    pub(crate) fn move_into(&mut self, frame: Circuit, input: &[Lit]) -> Circuit {
+        let mut old = std::mem::replace(&mut self.circuit, frame);
+        let width = old.output_bits.len();
+        // The bad-state signals travel as outputs, to get their literals in the new graph.
+        old.output_bits.extend(self.bad_states.iter().map(|bad| bad.1));
+        self.circuit.output_bits = self.circuit.include(&old, input);
+        for (bad, value) in self.bad_states.iter_mut().zip(self.circuit.output_bits.drain(width..))
+        {
+            bad.1 = value;
+        }
+        old.output_bits.truncate(width);
+        old
+    }
+
     /// The file name, or the name that it was built with.
     pub fn name(&self) -> &str {
         &self.name

@@ -17,6 +17,20 @@ pub(crate) enum Feed {
     },
 }
 
+impl Feed {
+    /// The original inputs for the machine's inputs and choices. Missing ones are 0.
+    pub fn values(feeds: &[Feed], free: Vec<Lit>, choices: Vec<Lit>, in_reset: bool) -> Vec<Lit> {
+        let (mut free, mut choices) = (free.into_iter(), choices.into_iter());
+        let value = |feed: &Feed| match *feed {
+            Feed::Free => free.next().unwrap_or(Lit::FALSE),
+            Feed::Hidden => choices.next().unwrap_or(Lit::FALSE),
+            Feed::Tied(value) => Lit::constant(value),
+            Feed::Reset { active } => Lit::constant(active == in_reset),
+        };
+        feeds.iter().map(value).collect()
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Origin {
     /// It has the machine's latches, in the same order.
@@ -38,24 +52,12 @@ pub(crate) struct ResetRun {
 }
 
 impl Origin {
-    /// The original inputs for the machine's inputs and choices. Missing ones are 0.
-    pub fn inputs(&self, free: Vec<Lit>, choices: Vec<Lit>, in_reset: bool) -> Vec<Lit> {
-        let (mut free, mut choices) = (free.into_iter(), choices.into_iter());
-        let value = |feed: &Feed| match *feed {
-            Feed::Free => free.next().unwrap_or(Lit::FALSE),
-            Feed::Hidden => choices.next().unwrap_or(Lit::FALSE),
-            Feed::Tied(value) => Lit::constant(value),
-            Feed::Reset { active } => Lit::constant(active == in_reset),
-        };
-        self.feeds.iter().map(value).collect()
-    }
-
     pub fn unroll_reset(&self, aig: &mut Aig) -> ResetRun {
         let hidden = self.feeds.iter().filter(|&&feed| feed == Feed::Hidden).count();
         let (initial, possible) = self.circuit.any_start(aig);
         let mut run = ResetRun { state: initial.clone(), initial, inputs: Vec::new(), possible };
         for _ in 0..self.reset_cycles {
-            let input = self.inputs(Vec::new(), aig.leaves(hidden), true);
+            let input = Feed::values(&self.feeds, Vec::new(), aig.leaves(hidden), true);
             let choice = aig.leaves(self.circuit.choices.len());
             let step = self.circuit.step(aig, &run.state, &input, &choice);
             run.possible = aig.and(run.possible, step.allowed);

@@ -65,10 +65,14 @@ fn can_name(bits: usize, process: usize) -> bool {
 
 /// Takes the likeliest set of processes for the true one, and says what the others may be.
 fn disagreement(families: &Families) -> Error {
-    // A set that both inputs and outputs have is likeliest, then a common one, then a large one.
-    let likelihood = |members: &&BTreeSet<usize>| {
-        let sides = families.iter().filter(|family| family.1 == *members).map(|family| family.0.0);
-        (!sides.clone().all_equal(), sides.count(), members.len())
+    // The likeliest set explains the others, is that of the requests, is on both sides, is common.
+    let likelihood = |set: &&BTreeSet<usize>| {
+        let (size, having) = (set.len(), families.iter().filter(|family| family.1 == *set));
+        let sizes = families.values().map(BTreeSet::len);
+        let explained = sizes.filter(|other| *other == bits_for(size) || other % size == 0).count();
+        let requests = having.clone().any(|family| family.0.1.to_lowercase().contains("req"));
+        let sides = having.map(|family| family.0.0);
+        (size > 1, explained, requests, !sides.clone().all_equal(), sides.count(), size)
     };
     let usual = families.values().unique().max_by_key(likelihood).expect("two families differ");
     let (agreeing, odd): (Vec<_>, Vec<_>) = families.iter().partition(|family| family.1 == usual);

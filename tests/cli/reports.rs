@@ -126,7 +126,7 @@ fn a_wide_trace_is_a_short_list() {
 fn the_report_does_not_depend_on_the_threads() {
     let desk = Desk::new();
     for question in
-        ["sym models/circuits/starving-3.aag", "group models/circuits/paired-4.aag -k 4"]
+        ["sym models/circuits/starving-3.aag -k 3", "group models/circuits/paired-4.aag -k 4"]
     {
         let [one, four] =
             [1, 4].map(|threads| desk.run(&format!("{question} --threads {threads}")));
@@ -154,7 +154,7 @@ fn names_cannot_drive_the_terminal() {
         let ran = desk.run(&format!("info '{name}' {flags}"));
         let printed = ran.stdout + &ran.stderr;
         assert!(
-            printed.contains("[2J") && !printed.contains(['\u{1b}', '\u{9b}', '\u{202e}']),
+            printed.contains("202e") && !printed.contains(['\u{1b}', '\u{9b}', '\u{202e}']),
             "{printed:?}"
         );
     }

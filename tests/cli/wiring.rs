@@ -15,7 +15,7 @@ fn a_reset_that_is_too_short_leaves_the_other_start_states() {
     desk.run(&format!("info {RING} --reset-cycles 2")).says("one state").omits("note:");
     let all = "{req[0],req[1],req[2]} ".repeat(3);
     let granted = desk.outputs(&format!("{RING} --reset-cycles 2"), &all);
-    assert_eq!(granted, "{gnt[0]} {gnt[0]} {gnt[1]}");
+    assert_eq!(granted, "{gnt[0]} {gnt[1]} {gnt[2]}");
 }
 
 type Gate = fn(Wire, Wire) -> Wire;
@@ -116,7 +116,7 @@ fn buses_that_disagree_are_settled_by_the_flags_that_the_error_names() {
         .collect();
     let pairs: Vec<(&str, &str)> = names.iter().map(|[i, o]| (i.as_str(), o.as_str())).collect();
     let desk = Desk::with("w.aag", wires(&pairs));
-    desk.run("sym w.aag -k 1").refuses("--ports");
+    desk.run("sym w.aag -k 1").refuses("if each process has 2 bits, pass `--ports req,gnt,d:2");
     let shared = desk.json("sym w.aag -k 1 --ports req,gnt");
     assert_eq!(shared["grouping"]["shared"].as_array().unwrap().len(), 12);
     let packed = desk.json("sym w.aag -k 1 --ports req,gnt,d:2,q:2");

@@ -3,6 +3,7 @@
 use super::clock::FlipFlop;
 use super::netlist::{Bit, Cell, NetNames};
 use super::sandbox::Sandbox;
+use super::words;
 use crate::error::{Error, Result};
 use crate::logic::{Aig, Lit};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,6 +14,8 @@ pub(super) enum Driver<'m> {
     Known(Lit),
     Clock,
     Gate(&'m Cell),
+    /// An arithmetic cell, which drives all its bits at once.
+    Word(&'m Cell),
     /// A flip-flop, with its latch.
     Register(&'m Cell, Lit),
 }
@@ -21,8 +24,8 @@ pub(super) struct Nets<'m> {
     drivers: FxHashMap<usize, Driver<'m>>,
     names: &'m NetNames<'m>,
     sandbox: &'m Sandbox,
-    /// A leaf for each `x`, `z` or undriven net that was read.
-    pub undefined: Vec<Lit>,
+    /// Whether an `x`, a `z` or an undriven net was read. Each has become a leaf of its own.
+    pub has_undefined: bool,
 }
 
 /// The input pins of a gate.
@@ -37,7 +40,7 @@ pub(super) fn gate_pins(kind: &str) -> Option<&'static [&'static str]> {
 
 impl<'m> Nets<'m> {
     pub fn new(names: &'m NetNames<'m>, sandbox: &'m Sandbox) -> Self {
-        Self { drivers: FxHashMap::default(), names, sandbox, undefined: Vec::new() }
+        Self { drivers: FxHashMap::default(), names, sandbox, has_undefined: false }
     }
 
     pub fn drive(&mut self, bit: Bit, driver: Driver<'m>) -> Result<()> {
@@ -67,7 +70,7 @@ impl<'m> Nets<'m> {
             wanted = operands.iter().find_map(|&operand| self.unknown(operand));
             if wanted.is_none() {
                 let operands: Vec<Lit> = operands.iter().map(|&bit| self.known(aig, bit)).collect();
-                self.drivers.insert(net, Driver::Known(evaluate(aig, driver, &operands)));
+                self.build(aig, net, &operands);
                 path.pop();
             }
         }
@@ -78,7 +81,35 @@ impl<'m> Nets<'m> {
     pub fn overridden(&mut self, aig: &mut Aig, cell: &Cell, stored: Lit) -> Result<Lit> {
         let controls = control_bits(cell).into_iter().map(|bit| self.value(aig, bit));
         let controls: Vec<Lit> = controls.collect::<Result<_>>()?;
-        Ok(evaluate(aig, Driver::Register(cell, stored), &controls))
+        Ok(controlled(aig, cell, stored, &controls))
+    }
+
+    /// Makes `net` known, and with it the other outputs of its driver.
+    fn build(&mut self, aig: &mut Aig, net: usize, operands: &[Lit]) {
+        let values = match self.drivers[&net] {
+            Driver::Gate(cell) => vec![(Bit::Net(net), gate(aig, &cell.kind, operands))],
+            Driver::Register(cell, stored) => {
+                vec![(Bit::Net(net), controlled(aig, cell, stored, operands))]
+            }
+            Driver::Word(cell) => {
+                let (a, b) = operands.split_at(cell.bits("A").len());
+                let result =
+                    words::evaluate(aig, cell, a, b).into_iter().map(|(value, undefined)| {
+                        if undefined == Lit::FALSE {
+                            return value;
+                        }
+                        let anything = self.known(aig, Bit::Constant('x'));
+                        aig.mux(undefined, anything, value)
+                    });
+                cell.bits("Y").iter().copied().zip(result).collect()
+            }
+            Driver::Known(_) | Driver::Clock => unreachable!("these have no logic to build"),
+        };
+        for (bit, value) in values {
+            if let Bit::Net(net) = bit {
+                self.drivers.insert(net, Driver::Known(value));
+            }
+        }
     }
 
     fn operands(&self, driver: Driver, net: usize) -> Result<Vec<Bit>> {
@@ -87,6 +118,7 @@ impl<'m> Nets<'m> {
             Driver::Gate(cell) => {
                 Ok(gate_pins(&cell.kind).into_iter().flatten().map(|pin| cell.pin(pin)).collect())
             }
+            Driver::Word(cell) => Ok([cell.bits("A"), cell.bits("B")].concat()),
             Driver::Register(cell, _) => Ok(control_bits(cell)),
             Driver::Clock => Err(Error::input(format!(
                 "the clock {} is also read as data, but within a step it has no one value",
@@ -109,9 +141,8 @@ impl<'m> Nets<'m> {
             }
             _ => {}
         }
-        let leaf = aig.leaf();
-        self.undefined.push(leaf);
-        leaf
+        self.has_undefined = true;
+        aig.leaf()
     }
 
     fn combinational_loop(&self, path: &[usize], net: usize) -> Error {
@@ -123,7 +154,9 @@ impl<'m> Nets<'m> {
 
     fn refuse(&self, driver: Driver, problem: String) -> Error {
         let place = match driver {
-            Driver::Gate(cell) | Driver::Register(cell, _) => cell.attributes.src.as_deref(),
+            Driver::Gate(cell) | Driver::Word(cell) | Driver::Register(cell, _) => {
+                cell.attributes.src.as_deref()
+            }
             Driver::Known(_) | Driver::Clock => None,
         };
         self.sandbox.locate(Error::input(problem), place)
@@ -136,25 +169,23 @@ fn control_bits(cell: &Cell) -> Vec<Bit> {
     overrides.flat_map(|control| [control.pin, control.value]).collect()
 }
 
-fn evaluate(aig: &mut Aig, driver: Driver, operands: &[Lit]) -> Lit {
-    match driver {
-        Driver::Known(value) => value,
-        Driver::Clock => unreachable!("the clock has no operands to evaluate"),
-        Driver::Register(cell, stored) => {
-            let overrides = FlipFlop::of(cell).into_iter().flat_map(|f| f.overrides());
-            overrides.zip(operands.chunks(2)).fold(stored, |otherwise, (control, pair)| {
-                aig.mux(pair[0].is(control.active), pair[1], otherwise)
-            })
-        }
-        Driver::Gate(cell) => match (cell.kind.as_str(), operands) {
-            ("$_BUF_", &[a]) => a,
-            ("$_NOT_", &[a]) => !a,
-            ("$_AND_", &[a, b]) => aig.and(a, b),
-            ("$_OR_", &[a, b]) => aig.or(a, b),
-            ("$_XOR_", &[a, b]) => aig.xor(a, b),
-            ("$_XNOR_", &[a, b]) => !aig.xor(a, b),
-            ("$_MUX_", &[a, b, select]) => aig.mux(select, b, a),
-            _ => unreachable!("`gate_pins` knows these gates and no others"),
-        },
+/// `controls` are the values of the [`control_bits`].
+fn controlled(aig: &mut Aig, cell: &Cell, stored: Lit, controls: &[Lit]) -> Lit {
+    let overrides = FlipFlop::of(cell).into_iter().flat_map(|flip_flop| flip_flop.overrides());
+    overrides.zip(controls.chunks(2)).fold(stored, |otherwise, (control, pair)| {
+        aig.mux(pair[0].is(control.active), pair[1], otherwise)
+    })
+}
+
+fn gate(aig: &mut Aig, kind: &str, operands: &[Lit]) -> Lit {
+    match (kind, operands) {
+        ("$_BUF_", &[a]) => a,
+        ("$_NOT_", &[a]) => !a,
+        ("$_AND_", &[a, b]) => aig.and(a, b),
+        ("$_OR_", &[a, b]) => aig.or(a, b),
+        ("$_XOR_", &[a, b]) => aig.xor(a, b),
+        ("$_XNOR_", &[a, b]) => !aig.xor(a, b),
+        ("$_MUX_", &[a, b, select]) => aig.mux(select, b, a),
+        _ => unreachable!("`gate_pins` knows these gates and no others"),
     }
 }

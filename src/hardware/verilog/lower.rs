@@ -5,6 +5,7 @@ use super::clock::{FlipFlop, the_clock};
 use super::gates::{Driver, Nets, gate_pins};
 use super::netlist::{Bit, Cell, Module, NetNames};
 use super::sandbox::Sandbox;
+use super::words;
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Result};
 use crate::logic::{Lit, Sat};
@@ -65,9 +66,15 @@ pub(super) fn machine(
     if machine.circuit.allowed != Lit::TRUE {
         machine.notes.push("its `assume` statements must hold in every step".to_owned());
     }
-    if !nets.undefined.is_empty() {
-        read_undefined_as_zero(&mut machine, budget);
+    if nets.has_undefined && undefined_may_matter(&machine, budget) {
+        let note =
+            "undefined values (an `x`, an undriven net or an index out of range) are read as 0";
+        machine.notes.push(note.to_owned());
     }
+    // The copy has no unused gates, and 0 for the leaves that are neither inputs nor latches.
+    let copy = Circuit::new(alphabet(&inputs), alphabet(&outputs));
+    let input = copy.input_bits.clone();
+    machine.move_into(copy, &input);
     Ok(machine)
 }
 
@@ -117,6 +124,9 @@ fn add_gates<'m>(
     for (label, cell) in &module.cells {
         match cell.kind.as_str() {
             kind if gate_pins(kind).is_some() => nets.drive(cell.pin("Y"), Driver::Gate(cell))?,
+            kind if words::KINDS.contains(&kind) => {
+                cell.bits("Y").iter().try_for_each(|&bit| nets.drive(bit, Driver::Word(cell)))?;
+            }
             "$assert" | "$assume" => properties.push((label.as_str(), cell)),
             // These stand for `x`, and a net without a driver is undefined anyway.
             "$anyseq" if label.contains("setundef") => {}
@@ -131,30 +141,16 @@ fn add_gates<'m>(
     Ok(properties)
 }
 
-/// Says so, unless the choice provably makes no difference in any state.
-fn read_undefined_as_zero(machine: &mut Machine, budget: &Budget) {
-    let circuit = &mut machine.circuit;
-    let mut open = circuit.clone();
+/// False if reading the undefined leaves as 0 provably makes no difference in any state.
+fn undefined_may_matter(machine: &Machine, budget: &Budget) -> bool {
+    let circuit = &machine.circuit;
     let bad = machine.bad_states.iter().map(|bad| bad.1).collect_vec();
-    let roots = [&open.next_state()[..], &open.output_bits, &[open.allowed], &bad].concat();
-    // The leaves that are not bound, which are the undefined ones, read as 0.
-    let defined = open.state().into_iter().chain(open.input_bits.clone()).map(|leaf| (leaf, leaf));
-    let zeroed = circuit.aig.embed(&open.aig, defined, &roots);
-    open.aig = circuit.aig.clone();
-    let differs = !open.aig.equal(&roots, &zeroed);
-
-    let (next, rest) = zeroed.split_at(circuit.latches.len());
-    let (outputs, rest) = rest.split_at(circuit.output_bits.len());
-    circuit.set_next(0, next);
-    circuit.output_bits = outputs.to_vec();
-    circuit.allowed = rest[0];
-    for (bad, &value) in machine.bad_states.iter_mut().zip(&rest[1..]) {
-        bad.1 = value;
-    }
-    let search = |meter: &Meter| Sat::new(meter).solve(&open.aig, &[differs]);
-    if Meter::new(budget, None).attempt(TICKS, search) != Ok(Some(false)) {
-        let note =
-            "undefined values (an `x`, an undriven net or an index out of range) are read as 0";
-        machine.notes.push(note.to_owned());
-    }
+    let roots =
+        [&circuit.next_state()[..], &circuit.output_bits, &[circuit.allowed], &bad].concat();
+    let defined = circuit.state().into_iter().chain(circuit.input_bits.iter().copied());
+    let mut aig = circuit.aig.clone();
+    let zeroed = aig.embed(&circuit.aig, defined.map(|leaf| (leaf, leaf)), &roots);
+    let differs = !aig.equal(&roots, &zeroed);
+    let search = |meter: &Meter| Sat::new(meter).solve(&aig, &[differs]);
+    Meter::new(budget, None).attempt(TICKS, search) != Ok(Some(false))
 }

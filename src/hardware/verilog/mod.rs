@@ -6,6 +6,7 @@ mod gates;
 mod lower;
 mod netlist;
 mod sandbox;
+mod words;
 mod yosys;
 
 use super::names::suggestion;

@@ -42,7 +42,8 @@ pub(super) struct Cell {
     #[serde(rename = "type")]
     pub kind: String,
     pub attributes: Attributes,
-    pub connections: BTreeMap<String, Vec<Bit>>,
+    parameters: BTreeMap<String, String>,
+    connections: BTreeMap<String, Vec<Bit>>,
 }
 
 #[derive(Deserialize)]
@@ -69,8 +70,16 @@ pub(super) enum Bit {
 impl Cell {
     /// The bit on a one-bit pin. A pin that is not connected is undefined.
     pub fn pin(&self, name: &str) -> Bit {
-        let bit = self.connections.get(name).and_then(|bits| bits.first());
-        bit.copied().unwrap_or(Bit::Constant('x'))
+        self.bits(name).first().copied().unwrap_or(Bit::Constant('x'))
+    }
+
+    /// Lowest first.
+    pub fn bits(&self, pin: &str) -> &[Bit] {
+        self.connections.get(pin).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn is_set(&self, parameter: &str) -> bool {
+        self.parameters.get(parameter).is_some_and(|digits| digits.contains('1'))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::netlist::{Design, Module};
 use super::sandbox::{Sandbox, temporary};
+use super::words;
 use crate::budget::{Budget, Meter, find_program, run_program};
 use crate::error::{Error, ErrorKind, Result};
 use crate::hardware::LoadOptions;
@@ -23,7 +24,6 @@ setattr -set roundsym_register 1 t:$*dff* t:$*dlatch* %u %x:+[Q] w:* %i
 setattr -mod -unset keep_hierarchy
 setattr -unset keep_hierarchy
 flatten
-memory_map
 ";
 
 /// Yosys joins assigned wires, so two drivers can merge unseen. In a copy, each assignment becomes
@@ -41,14 +41,12 @@ const CONFLICT: &str = "multiple conflicting drivers for";
 const UNRELIABLE: &str = "found logic loop|is used but has no driver|has an unprocessed 'init'";
 
 /// Nothing here optimises flip-flops, as that would fold an uninitialised one to a constant.
-const MAP_TO_GATES: &str = "
+const TIDY: &str = "
 opt_expr -keepdc
 opt_clean
+memory_map
 async2sync t:$check
-techmap -map roundsym-shiftx.v t:$shiftx
 setundef -undriven -anyseq
-techmap
-opt_clean
 ";
 
 /// How many of Yosys's warnings become notes.
@@ -68,7 +66,7 @@ impl<'o> Yosys<'o> {
         let program = find_program("ROUNDSYM_YOSYS", &["yosys"]).ok_or_else(missing)?;
         let defines: String = verilog.defines.iter().map(define).try_collect()?;
         sandbox.write("roundsym-defines.v", &defines)?;
-        sandbox.write("roundsym-shiftx.v", include_str!("shiftx.v"))?;
+
         Ok(Self { program, sandbox, budget: &options.budget })
     }
 
@@ -77,7 +75,7 @@ impl<'o> Yosys<'o> {
         Ok(self.run("", "delete p:* t:$*")?.0)
     }
 
-    /// The flat gates of `top`, and what Yosys warned of.
+    /// The flat netlist of `top`, and what Yosys warned of.
     pub fn synthesise(
         &self,
         top: &str,
@@ -96,8 +94,10 @@ impl<'o> Yosys<'o> {
         let wrapper = format!("module roundsym_wrapper; {instance} endmodule\n");
         self.sandbox.write("roundsym-wrapper.v", &wrapper)?;
         let keep = if keep_unread_registers { "setattr -set keep 1 t:$*dff*" } else { "" };
-        let (design, log) =
-            self.run("-defer", &[ELABORATE, CHECK_DRIVERS, keep, MAP_TO_GATES].concat())?;
+        let but_words = words::KINDS.iter().map(|kind| format!("t:{kind} %d")).join(" ");
+        let passes =
+            format!("{ELABORATE}{CHECK_DRIVERS}{keep}{TIDY}techmap t:* {but_words}\nopt_clean");
+        let (design, log) = self.run("-defer", &passes)?;
         let module = design.modules.into_values().find(|module| module.attributes.top.is_some());
         let module = module.ok_or_else(|| Error::input(format!("module `{top}` is empty")))?;
         let warnings = log.lines().filter(|line| line.contains("Warning: ")).unique();
