@@ -17,7 +17,7 @@ const POLL: Duration = Duration::from_millis(10);
 /// How long past the timeout the library has for its own `unknown`, which says more.
 const GRACE: Duration = Duration::from_millis(400);
 /// How long a cancelled command has to end its child processes and remove its temporary files.
-const CLEAN_UP: Duration = Duration::from_millis(200);
+const CLEAN_UP: Duration = Duration::from_millis(300);
 const QUIET_START: Duration = Duration::from_millis(400);
 const STACK_BYTES: usize = 256 << 20;
 

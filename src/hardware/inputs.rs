@@ -48,6 +48,10 @@ fn feeds(machine: &Machine, options: &LoadOptions, lookups: &mut Lookups) -> Res
     let resets = resets.map(|(name, active)| ("--reset", name, Feed::Reset { active: *active }));
     let mut feeds = vec![Feed::Free; names.len()];
     for (flag, pattern, feed) in ties.chain(resets) {
+        // The same flags should serve for a design and for Yosys's AIGER of it, which has the clock.
+        if flag == "--tie" && machine.clock.as_ref() == Some(pattern) {
+            lookups.record((flag, "input signal"), pattern, true, []);
+        }
         for position in lookups.select((flag, "input signal"), pattern, names.iter().copied()) {
             if ![Feed::Free, feed].contains(&feeds[position]) {
                 let name = names[position];

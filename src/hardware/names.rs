@@ -138,7 +138,7 @@ mod tests {
         assert_eq!(selected("req[?]"), "req[0] req[1]");
         assert_eq!(selected("d[1]"), "d[1][0]");
         assert_eq!(selected("re"), "");
-        assert_eq!(select("r1", &["r10"]), []);
+        assert!(select("r1", &["r10"]).is_empty());
     }
 
     #[test]

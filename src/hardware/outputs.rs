@@ -5,6 +5,7 @@ use super::signal_names;
 use crate::logic::Lit;
 use crate::model::{Circuit, Machine, Symbol};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 /// Makes outputs of the latches and bad-state signals that `patterns` name.
 pub(super) fn observe(machine: &mut Machine, patterns: &[String], lookups: &mut Lookups) {
@@ -18,15 +19,17 @@ pub(super) fn observe(machine: &mut Machine, patterns: &[String], lookups: &mut 
         lookups.select(search, pattern, hidden.iter().map(|(name, _)| name.as_str()))
     };
     let circuit = &mut machine.circuit;
+    let outputs = circuit.outputs.names().map(str::to_owned).zip(circuit.output_bits.clone());
+    let mut outputs: FxHashMap<String, Lit> = outputs.collect();
     for position in patterns.iter().flat_map(select).sorted().dedup() {
         let (mut name, value) = hidden[position].clone();
-        let output = |name: &str| circuit.outputs.names().position(|output| output == name);
-        if output(&name).is_some_and(|output| circuit.output_bits[output] == value) {
+        if outputs.get(&name) == Some(&value) {
             continue;
         }
-        while output(&name).is_some() {
+        while outputs.contains_key(&name) {
             name.insert_str(0, "observed.");
         }
+        outputs.insert(name.clone(), value);
         circuit.outputs.symbols.push(Symbol::new(name));
         circuit.output_bits.push(value);
     }

@@ -13,6 +13,8 @@ pub struct Description {
     pub inputs: Side,
     /// What it writes.
     pub outputs: Side,
+    /// The clock of a Verilog design. It is not among the inputs, as each step is one edge of it.
+    pub clock: Option<String>,
     /// For a table: how many states it has. `None` for a circuit.
     pub states: Option<usize>,
     /// The names of the latches. For a table, these code its state.
@@ -97,6 +99,7 @@ impl Machine {
             format: self.format.to_owned(),
             inputs: Side::of(&circuit.inputs),
             outputs: Side::of(&circuit.outputs),
+            clock: self.clock.clone(),
             states: self.state_names.as_ref().map(Vec::len),
             latches: circuit.latches.iter().map(|latch| latch.name.clone()).collect(),
             gates: (0..used.len()).filter(|&n| used[n] && circuit.aig.gate(n).is_some()).count(),

@@ -24,6 +24,8 @@ pub struct Machine {
     pub(crate) bad_states: Vec<(String, Lit)>,
     /// Every reachable state counts as a start state. Each question computes them, on its budget.
     pub(crate) starts_anywhere: bool,
+    /// For Verilog: the clock, which is no input of `circuit`.
+    pub(crate) clock: Option<String>,
     /// The circuit before inputs were tied or a reset applied, if any were.
     pub(crate) origin: Option<Arc<Origin>>,
 }
@@ -38,6 +40,7 @@ impl Machine {
             state_names: None,
             bad_states: Vec::new(),
             starts_anywhere: false,
+            clock: None,
             origin: None,
         }
     }

@@ -77,29 +77,29 @@ fn disagreement(families: &Families) -> Error {
     let usual = families.values().unique().max_by_key(likelihood).expect("two families differ");
     let (agreeing, odd): (Vec<_>, Vec<_>) = families.iter().partition(|family| family.1 == usual);
     let agreeing = agreeing.iter().map(|((_, family), _)| bus_name(family)).unique().collect_vec();
-    let described = odd.iter().map(|((_, family), members)| (bus_name(family), *members)).unique();
-    let mut described = described.map(|(bus, members)| format!("`{bus}` has {}", span(members)));
-    let shown = described.by_ref().take(4).join(", ");
-    let more = if described.next().is_some() { ", and more differ" } else { "" };
+    let mut odd = odd.iter().map(|((is_output, family), set)| (bus_name(family), *is_output, *set));
+    let shown = odd.by_ref().unique_by(|bus| bus.0.clone()).take(4).collect_vec();
+    let others = shown.iter().map(|(bus, _, members)| format!("`{bus}` has {}", span(members)));
+    let others = others.chain(odd.next().map(|_| "and more differ".to_owned())).join(", ");
 
-    let (&(is_output, family), members) = odd[0];
-    let (bus, ports) = (bus_name(family), agreeing.join(","));
+    let (count, ports) = (usual.len(), agreeing.join(","));
     let mut remedies = Vec::new();
-    if members.len() == bits_for(usual.len()) {
-        let valid = if is_output { "[:VALID]" } else { "" };
+    for (bus, is_output, _) in shown.iter().filter(|bus| bus.2.len() == bits_for(count)) {
+        let valid = if *is_output { "[:VALID]" } else { "" };
         remedies.push(format!("if `{bus}` is a process number, pass `--id {bus}{valid}`"));
     }
-    if members.len() > usual.len() && members.len() % usual.len() == 0 {
-        let width = members.len() / usual.len();
+    if let Some((bus, _, bits)) =
+        shown.iter().find(|bus| bus.2.len() > count && bus.2.len() % count == 0)
+    {
+        let width = bits.len() / count;
         remedies.push(format!(
-            "if each process has {width} bits, pass `--ports {ports},{bus}:{width}`"
+            "if each process has {width} bits of `{bus}`, pass `--ports {ports},{bus}:{width}`"
         ));
     }
-    remedies.push(format!("if all processes share `{bus}`, pass `--ports {ports}`"));
-    let removal = if is_output { format!("--ignore {bus}") } else { format!("--tie {bus}=0") };
-    remedies.push(format!("to leave it out, pass `{removal}`"));
+    remedies.push(format!("to have all processes share the other buses, pass `--ports {ports}`"));
+    remedies.push("or leave them out with `--tie` and `--ignore`".to_owned());
     Error::usage(format!(
-        "the indices disagree about the set of processes: {} {} {}, but {shown}{more}; {}",
+        "the indices disagree about the set of processes: {} {} {}, but {others}; {}",
         listing(&agreeing),
         if agreeing.len() == 1 { "has" } else { "have" },
         span(usual),

@@ -123,6 +123,20 @@ fn awkward_file_names_and_parameters_arrive_as_they_are() {
 
 #[test]
 #[ignore = "needs Yosys"]
+fn each_example_is_the_machine_that_yosys_itself_writes_as_aiger() {
+    let desk = Desk::new();
+    for design in ["time_slot", "round_robin", "matrix", "fixed_priority"] {
+        let file = format!("models/verilog/{design}.v");
+        let passes = "proc; flatten; opt_clean; async2sync; techmap; setundef -undriven -zero; \
+                      dffunmap; aigmap; opt_clean";
+        desk.tool("yosys", &format!("-q -p '{passes}; write_aiger -symbols own.aig' {file}"));
+        desk.run(&format!("equiv {file} own.aig --tie clk=0 -k 1")).exits(0);
+        desk.run(&format!("info {file} --tie clk=0")).exits(0).says("clock     clk");
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
 fn the_top_module_is_never_guessed() {
     let desk = Desk::with(
         "d.v",

@@ -19,6 +19,7 @@ pub fn info(machine: &Machine) -> Report {
     report.set("format", format);
     report.set("inputs", side_json(inputs));
     report.set("outputs", side_json(outputs));
+    report.set("clock", &description.clock);
     report.set("states", states);
     report.set("latches", states.is_none().then_some(latches));
     report.set("gates", states.is_none().then_some(gates));
@@ -56,6 +57,7 @@ fn facts(description: &Description) -> Vec<(String, String)> {
     let facts = [
         ("inputs", Some(side_text(&description.inputs))),
         ("outputs", Some(side_text(&description.outputs))),
+        ("clock", description.clock.clone()),
         ("unread inputs", listed(&description.unread_inputs)),
         ("latches", listed(&description.latches).filter(|_| description.states.is_none())),
         ("bad states", listed(&description.bad_states)),

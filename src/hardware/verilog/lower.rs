@@ -28,7 +28,8 @@ pub(super) fn machine(
         return Err(Error::input(format!("`{port}` is an inout port; split it in two")));
     }
     let mut inputs = port_bits(module, "input");
-    inputs.retain(|(_, bit)| Some(*bit) != clock);
+    let clock_port =
+        inputs.iter().position(|input| Some(input.1) == clock).map(|at| inputs.remove(at));
     let outputs = port_bits(module, "output");
     let alphabet = |bits: &[(String, Bit)]| Alphabet::signals(bits.iter().map(|bit| &bit.0));
     let mut circuit = Circuit::new(alphabet(&inputs), alphabet(&outputs));
@@ -63,6 +64,7 @@ pub(super) fn machine(
 
     let mut machine = Machine::new(name, FORMAT, circuit);
     machine.bad_states = bad_states;
+    machine.clock = clock_port.map(|port| port.0);
     if machine.circuit.allowed != Lit::TRUE {
         machine.notes.push("its `assume` statements must hold in every step".to_owned());
     }

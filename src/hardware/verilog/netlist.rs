@@ -105,7 +105,7 @@ pub(super) struct NetNames<'m>(FxHashMap<usize, (&'m str, &'m Wire, usize)>);
 impl<'m> NetNames<'m> {
     pub fn of(module: &'m Module) -> Self {
         let mut wires: Vec<_> = module.netnames.iter().filter(|w| !w.0.starts_with('$')).collect();
-        wires.sort_by_key(|(name, wire)| {
+        wires.sort_by_cached_key(|(name, wire)| {
             let is_port = module.ports.iter().any(|port| port.0 == **name);
             (wire.attributes.roundsym_register.is_none(), !is_port, name.len())
         });
