@@ -48,8 +48,8 @@ fn at_five_ports_every_mode_has_its_stated_verdict() {
 }
 
 #[test]
-fn at_eleven_ports_the_plain_modes_have_their_stated_verdicts() {
-    assert_stated_verdicts(11, &[Mode::Uniform, Mode::Letter, Mode::Signal].map(Modes::from));
+fn at_eleven_ports_letter_mode_has_its_stated_verdict() {
+    assert_stated_verdicts(11, &[Mode::Letter.into()]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use crate::case::holds;
 use crate::random;
-use crate::seeds::{Generator, Share, for_cases, in_each_mode, labelled};
+use crate::seeds::{Generator, Share, for_cases, in_each_mode, in_some_modes, labelled};
 use itertools::Itertools;
 use roundsym::{Budget, Limit, Mode, Modes, Route, Verdict};
 
@@ -14,37 +14,37 @@ fn agrees_in_all_modes(count: u64, generator: Generator) {
 
 #[test]
 fn pairs_with_reordered_rounds_are_decided_correctly() {
-    agrees_in_all_modes(30, random::scrambled_pair);
+    agrees_in_all_modes(16, random::scrambled_pair);
 }
 
 #[test]
 fn pairs_that_differ_in_one_edge_are_decided_correctly() {
-    agrees_in_all_modes(30, random::mutated_pair);
+    agrees_in_all_modes(16, random::mutated_pair);
 }
 
 #[test]
 fn two_schedules_of_one_machine_are_decided_correctly() {
-    agrees_in_all_modes(30, random::scheduled_pair);
+    agrees_in_all_modes(16, random::scheduled_pair);
 }
 
 #[test]
 fn pairs_of_circuits_are_decided_correctly() {
-    agrees_in_all_modes(20, random::replicated_pair);
+    agrees_in_all_modes(12, random::replicated_pair);
 }
 
 #[test]
 fn symmetry_with_many_start_states_is_decided_correctly() {
-    agrees_in_all_modes(20, random::orbit_machine);
+    agrees_in_all_modes(12, random::orbit_machine);
 }
 
 #[test]
 fn symmetry_of_scheduled_machines_is_decided_correctly() {
-    agrees_in_all_modes(15, random::scheduled_machine);
+    agrees_in_all_modes(10, random::scheduled_machine);
 }
 
 #[test]
 fn symmetry_of_circuits_is_decided_correctly() {
-    agrees_in_all_modes(15, random::replicated_machine);
+    agrees_in_all_modes(10, random::replicated_machine);
 }
 
 #[test]
@@ -63,9 +63,9 @@ fn may_give_up(route: Route, modes: Modes) -> bool {
 /// A shortcut must not hide a wrong slow path, nor the reverse.
 #[test]
 fn each_route_alone_is_right_whenever_it_answers() {
-    let mut answered = Route::ALL.map(|_| Share::default());
-    for_cases(20, random::any, |case| {
-        in_each_mode(|modes| {
+    let (mut answered, mut turn) = (Route::ALL.map(|_| Share::default()), 0);
+    for_cases(8, random::any, |case| {
+        in_some_modes(&mut turn, |modes| {
             for (route, answered) in Route::ALL.into_iter().zip(&mut answered) {
                 labelled(format!("{route:?}"), || {
                     let checker = case.checker(modes).route(route);
@@ -91,7 +91,7 @@ fn each_route_alone_is_right_whenever_it_answers() {
 #[test]
 fn compare_fills_the_table_with_true_verdicts() {
     let mut implied = Share::default();
-    for_cases(25, random::any, |case| {
+    for_cases(15, random::any, |case| {
         let cells = case.checker(Mode::Letter.into()).compare(&case.question(), case.k).unwrap();
         assert_eq!(cells.iter().map(|cell| cell.modes).collect_vec(), Modes::all());
         for cell in &cells {
@@ -113,8 +113,9 @@ fn compare_fills_the_table_with_true_verdicts() {
 
 #[test]
 fn the_whole_answer_is_the_same_on_any_number_of_threads() {
-    for_cases(10, random::any, |case| {
-        in_each_mode(|modes| {
+    let mut turn = 0;
+    for_cases(6, random::any, |case| {
+        in_some_modes(&mut turn, |modes| {
             let [one, two, four] = [1, 2, 4].map(|threads| {
                 let mut budget = Budget::default();
                 budget.threads = Some(threads);

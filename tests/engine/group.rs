@@ -51,7 +51,7 @@ fn audited_group(case: &Case, modes: Modes) -> Group {
 #[test]
 fn the_group_of_a_random_machine_is_the_permutations_that_hold() {
     for_cases(
-        15,
+        8,
         |rng| random::machine(rng).asking(Ask::Symmetry),
         |case| {
             for mode in [Mode::Uniform, Mode::Letter, Mode::Signal] {

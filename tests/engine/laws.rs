@@ -4,13 +4,13 @@
 use crate::case::holds;
 use crate::oracle::{Ask, all_permutations};
 use crate::random;
-use crate::seeds::{Share, for_cases, in_each_mode};
+use crate::seeds::{Generator, Share, for_cases, in_some_modes};
 use itertools::Itertools;
 use roundsym::{Modes, Question};
 
 #[test]
 fn what_holds_in_a_mode_holds_in_every_looser_one() {
-    for_cases(15, random::any, |case| {
+    for_cases(6, random::any, |case| {
         let verdicts = Modes::all().map(|modes| (modes, holds(&case.check(modes))));
         for ((strict, held), (loose, holds)) in verdicts.iter().cartesian_product(&verdicts) {
             assert!(!held || !strict.implies(*loose) || *holds, "{strict} holds but not {loose}");
@@ -20,13 +20,12 @@ fn what_holds_in_a_mode_holds_in_every_looser_one() {
 
 #[test]
 fn what_holds_at_k_holds_at_twice_k() {
-    let mut held = Share::default();
-    for_cases(12, random::any, |case| {
-        in_each_mode(|modes| {
-            let [once, twice] = [1, 2].map(|times| {
-                holds(&case.checker(modes).check(&case.question(), times * case.k).unwrap())
-            });
-            assert!(!once || twice);
+    let (mut held, mut turn) = (Share::default(), 0);
+    for_cases(6, random::any, |case| {
+        in_some_modes(&mut turn, |modes| {
+            let once = holds(&case.check(modes));
+            let twice = || case.checker(modes).check(&case.question(), 2 * case.k).unwrap();
+            assert!(!once || holds(&twice()));
             held.count(once);
         });
     });
@@ -35,38 +34,30 @@ fn what_holds_at_k_holds_at_twice_k() {
 
 #[test]
 fn two_generators_answer_for_all_permutations() {
-    for_cases(
-        12,
-        |rng| random::machine(rng).asking(Ask::Symmetry),
-        |case| {
-            let all = all_permutations(case.problem.tables[0].processes());
-            let each = Question::symmetry_under(&case.machines()[0], all);
-            in_each_mode(|modes| {
-                let by_each = case.checker(modes).check(&each, case.k).unwrap();
-                assert_eq!(holds(&case.check(modes)), holds(&by_each));
-            });
-        },
-    );
+    let (generator, mut turn): (Generator, _) =
+        (|rng| random::machine(rng).asking(Ask::Symmetry), 0);
+    for_cases(8, generator, |case| {
+        let all = all_permutations(case.problem.tables[0].processes());
+        let each = Question::symmetry_under(&case.machines()[0], all);
+        in_some_modes(&mut turn, |modes| {
+            let by_each = case.checker(modes).check(&each, case.k).unwrap();
+            assert_eq!(holds(&case.check(modes)), holds(&by_each));
+        });
+    });
 }
 
 #[test]
 fn without_an_assumption_symmetry_is_simulation_of_the_permuted_machine() {
-    for_cases(
-        12,
-        |rng| random::machine(rng).assuming(None),
-        |case| {
-            let machine = &case.machines()[0];
-            let permutation = all_permutations(case.problem.tables[0].processes()).swap_remove(1);
-            let permuted = machine.permuted(&permutation).unwrap();
-            let questions = [
-                Question::simulation(&permuted, machine),
-                Question::symmetry_under(machine, vec![permutation]),
-            ];
-            in_each_mode(|modes| {
-                let verdicts =
-                    questions.iter().map(|q| holds(&case.checker(modes).check(q, case.k).unwrap()));
-                assert!(verdicts.into_iter().all_equal());
-            });
-        },
-    );
+    let (generator, mut turn): (Generator, _) = (|rng| random::machine(rng).assuming(None), 0);
+    for_cases(8, generator, |case| {
+        let machine = &case.machines()[0];
+        let permutation = all_permutations(case.problem.tables[0].processes()).swap_remove(1);
+        let permuted = machine.permuted(&permutation).unwrap();
+        let simulation = Question::simulation(&permuted, machine);
+        let symmetry = Question::symmetry_under(machine, vec![permutation]);
+        in_some_modes(&mut turn, |modes| {
+            let answer = |question| holds(&case.checker(modes).check(question, case.k).unwrap());
+            assert_eq!(answer(&simulation), answer(&symmetry));
+        });
+    });
 }

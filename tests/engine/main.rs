@@ -19,3 +19,4 @@ mod map;
 mod models;
 mod premises;
 mod tools;
+mod wide;

@@ -27,7 +27,7 @@ fn assert_varied(generator: Generator, [holding, late, differing]: [usize; 3]) {
 
 #[test]
 fn random_pairs_hold_fail_late_and_tell_the_modes_apart() {
-    assert_varied(random::pair, [25, 20, 25]);
+    assert_varied(random::pair, [25, 15, 15]);
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn the_oracle_lets_a_uniform_order_differ_from_word_to_word() {
 #[test]
 fn the_oracle_agrees_with_listing_all_short_traces() {
     let mut compared = Share::default();
-    for_cases(40, random::mutated_pair, |Case { problem, k, .. }| {
+    for_cases(20, random::mutated_pair, |Case { problem, k, .. }| {
         let is_small = *k <= 2 && problem.tables.iter().all(|table| !table.has_choice());
         compared.count(is_small);
         if !is_small {

@@ -44,6 +44,15 @@ pub fn in_each_mode(mut property: impl FnMut(Modes)) {
     }
 }
 
+/// For costly properties: three of the modes, and other ones in the next call.
+pub fn in_some_modes(turn: &mut usize, mut property: impl FnMut(Modes)) {
+    *turn += 1;
+    for input in 0..3 {
+        let modes = Modes::all()[3 * input + (input + *turn) % 3];
+        labelled(format!("--mode {modes}"), || property(modes));
+    }
+}
+
 /// Puts `label` in front of the message of a panic.
 pub fn labelled<T>(label: impl Display, work: impl FnOnce() -> T) -> T {
     caught(work).unwrap_or_else(|message| {

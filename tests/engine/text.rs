@@ -41,13 +41,20 @@ impl Design {
     }
 }
 
-fn ascii(net: &Netlist) -> String {
+pub fn ascii(net: &Netlist) -> String {
     String::from_utf8(net.aiger(false)).unwrap()
 }
 
 fn rsm(rng: &mut Rng, table: &Table) -> String {
     let mut text = String::new();
-    for (side, alphabet) in [("inputs", &table.inputs), ("outputs", &table.outputs)] {
+    // Output letters are united, so two machines need not list the same.
+    let mut outputs = table.outputs.clone();
+    if !outputs.is_signals && outputs.processes() == 0 && table.edges.iter().any(|e| !e.is_empty())
+    {
+        let written = table.edges.iter().flatten().map(|edge| edge.output).unique();
+        outputs.names = written.map(|code| table.outputs.names[code].clone()).collect();
+    }
+    for (side, alphabet) in [("inputs", &table.inputs), ("outputs", &outputs)] {
         let mut names = alphabet.names.clone();
         rng.shuffle(&mut names);
         let kind = if alphabet.is_signals { "signals" } else { "letters" };

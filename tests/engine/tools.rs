@@ -25,7 +25,7 @@ fn a_solver_refutes_what_differs_only_in_its_counts() {
         [(["", "ab"], ["", "aab"]), (["", "ab"], ["", &close]), (["aa", "ab"], ["", "ab"])]
     {
         let case = metronomes(left, right);
-        let verdict = search(&case, Mode::Letter.into(), 128);
+        let verdict = search(&case, Mode::Letter.into(), 128, None);
         audit_search(&case, Mode::Letter.into(), &verdict);
         let Verdict::Fails(found) = verdict else { panic!("{left:?}, {right:?}: {verdict:?}") };
         assert_eq!(found.family.unwrap().argument, Argument::Presburger);

@@ -10,6 +10,7 @@ mod symmetric;
 mod tables;
 
 pub use pairs::{mutated_pair, replicated_pair, scheduled_pair, scrambled_pair};
+pub use replicated::replicated;
 pub use symmetric::{
     id_machine, orbit_machine, replicated_machine, scheduled_machine, subgroup_machine,
 };

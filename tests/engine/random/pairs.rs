@@ -12,11 +12,9 @@ use fastrand::Rng;
 use roundsym::Modes;
 
 fn alphabets(rng: &mut Rng) -> [Alphabet; 2] {
-    [["x", "y", "z"], ["u", "v", "w"]].map(|names| match rng.usize(..7) {
-        0 => Alphabet::letters(&names[..2]),
-        1 => Alphabet::letters(names),
-        2 => Alphabet::signals(&names[..1]),
-        _ => Alphabet::signals(&names[..2]),
+    [["x", "y", "z", "s", "t"], ["u", "v", "w", "p", "q"]].map(|names| match rng.usize(..14) {
+        0..4 => Alphabet::letters(&names[..pick(rng, &[1, 2, 2, 3, 3, 5])]),
+        _ => Alphabet::signals(&names[..pick(rng, &[1, 1, 2, 2, 2, 2, 2])]),
     })
 }
 

@@ -32,42 +32,49 @@ fn ask(rng: &mut Rng, n: usize) -> Ask {
     }
 }
 
-/// All permuted copies of a machine, perhaps with one edge changed.
-fn mutated_orbit(rng: &mut Rng, alphabets: (&Alphabet, &Alphabet), n: usize) -> Case {
+type Alphabets<'a> = (&'a Alphabet, &'a Alphabet);
+
+/// Permuted copies of a machine, perhaps with one edge changed. And a round length.
+fn mutated_orbit(rng: &mut Rng, alphabets: Alphabets, group: &[Permutation]) -> (Table, usize) {
     let states = rng.usize(1..=2);
     let one = table(rng, alphabets, states);
-    let k = rng.usize(1..=if n > 2 { 2 } else { longest_round(&one) });
-    let one = unrolled(&one, rng.usize(..=k));
-    let mut all = orbit(&one, &all_permutations(n));
+    let k = rng.usize(1..=if one.processes() > 2 { 2 } else { longest_round(&one) });
+    let mut all = orbit(&unrolled(&one, rng.usize(..=k)), group);
     if !one_in(rng, 3) {
         mutate(rng, &mut all);
     }
-    let ask = ask(rng, n);
-    pose_tables(rng, ask, vec![all], k)
+    (all, k)
 }
 
-/// All permuted copies of a machine, each with its rounds reordered as some mode allows.
-fn scrambled_orbit(rng: &mut Rng, alphabets: (&Alphabet, &Alphabet), n: usize) -> Case {
+/// Permuted copies of a machine, each with its rounds reordered as some mode allows.
+fn scrambled_orbit(rng: &mut Rng, alphabets: Alphabets, group: &[Permutation]) -> (Table, usize) {
     let (k, modes, is_faulty) = (rng.usize(2..=3), pick(rng, &Modes::all()), one_in(rng, 4));
     loop {
         let graph = RoundGraph::random(rng, alphabets, k);
-        let all =
-            side_by_side(all_permutations(n).iter().enumerate().map(|(index, permutation)| {
-                let mut copy = graph.scrambled(rng, modes);
-                if is_faulty && index == 1 {
-                    copy.misdirect(rng);
-                }
-                copy.table().permuted(permutation)
-            }));
+        let all = side_by_side(group.iter().enumerate().map(|(index, permutation)| {
+            let mut copy = graph.scrambled(rng, modes);
+            if is_faulty && index == 1 {
+                copy.misdirect(rng);
+            }
+            copy.table().permuted(permutation)
+        }));
         if has_a_format(&all) {
-            let ask = ask(rng, n);
-            return pose_tables(rng, ask, vec![all], k);
+            return (all, k);
         }
     }
 }
 
-fn nearly_symmetric(rng: &mut Rng, alphabets: (&Alphabet, &Alphabet), n: usize) -> Case {
-    pick(rng, &[mutated_orbit, scrambled_orbit, scrambled_orbit])(rng, alphabets, n)
+/// Under all permutations, or under the powers of one.
+fn nearly_symmetric(rng: &mut Rng, alphabets: Alphabets, n: usize) -> Case {
+    let one = vec![pick(rng, &all_permutations(n)[1..])];
+    // Six copies as one circuit make a large circuit.
+    let (group, ask) = match may_choose(alphabets) && rng.bool() {
+        true => (all_permutations(n), ask(rng, n)),
+        false => (generated(&one, n), Ask::SymmetryUnder(one)),
+    };
+    let build = pick(rng, &[mutated_orbit, scrambled_orbit, scrambled_orbit]);
+    let (table, k) = build(rng, alphabets, &group);
+    pose_tables(rng, ask, vec![table], k)
 }
 
 pub fn orbit_machine(rng: &mut Rng) -> Case {
