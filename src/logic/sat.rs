@@ -10,6 +10,7 @@ use batsat::{
 pub(crate) struct Sat<'m> {
     solver: Solver<Metered<'m>>,
     variables: Vec<Option<batsat::Var>>,
+    decides_gates: bool,
     meter: &'m Meter,
 }
 
@@ -75,7 +76,12 @@ impl<'m> Sat<'m> {
         let mut solver = Solver::new(SolverOpts::default(), Metered(meter));
         let constant = solver.new_var_default();
         solver.add_clause_reuse(&mut vec![batsat::Lit::new(constant, false)]);
-        Self { solver, variables: vec![Some(constant)], meter }
+        Self { solver, variables: vec![Some(constant)], decides_gates: true, meter }
+    }
+
+    /// Decides only on leaves, from which all gates follow. That is quicker for many easy calls.
+    pub fn for_easy_calls(meter: &'m Meter) -> Self {
+        Self { decides_gates: false, ..Self::new(meter) }
     }
 
     /// From now on, one of `terms` must hold.
@@ -151,7 +157,8 @@ impl<'m> Sat<'m> {
                 continue;
             }
             pending.pop();
-            self.variables[node] = Some(self.solver.new_var_default());
+            self.variables[node] =
+                Some(self.solver.new_var(lbool::UNDEF, self.decides_gates || gate.is_none()));
             if let Some([a, b]) = gate {
                 self.meter.charge(TICKS_PER_GATE);
                 let [out, a, b] = [Lit::of_node(node), a, b].map(|lit| self.literal(lit));

@@ -92,7 +92,8 @@ impl<'a> Pdr<'a> {
     }
 
     fn renew_solvers(&mut self) {
-        (self.stepper, self.lifter, self.retired) = (Sat::new(self.meter), Sat::new(self.meter), 0);
+        (self.stepper, self.lifter, self.retired) =
+            (Sat::for_easy_calls(self.meter), Sat::for_easy_calls(self.meter), 0);
         self.stepper.require(&self.aig, self.circuit.allowed);
         for latch in &self.circuit.latches {
             let initial = latch.value.is(latch.initial == Some(true));

@@ -12,7 +12,6 @@ use crate::answer::{Counterexample, Group, GroupShape};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Word, shrink, word_of};
 use crate::fixed::{self, Methods, Outcome, Sampler, has_a_round};
-use crate::logic::Lit;
 use crate::model::{Modes, Permutation, Run};
 use crate::problem::{Obligation, Source};
 use crate::safety::Prover;
@@ -60,11 +59,19 @@ pub(crate) fn find_group(
         return Ok((whole_group(processes, vacuous), None));
     }
     let order = order(processes, &search.members);
+    let shape = shape(processes, &search.members, &order);
     let group = Group {
         processes: processes.to_vec(),
-        shape: shape(processes, &search.members, &order),
         order: order.to_string(),
-        generators: search.members,
+        generators: match &shape {
+            GroupShape::All => generators(processes),
+            GroupShape::Interchangeable(sets) => {
+                sets.iter().flat_map(|set| generators(set)).collect()
+            }
+            GroupShape::Rotations(cycle) => vec![cycle.clone()],
+            GroupShape::Trivial | GroupShape::Other => search.members,
+        },
+        shape,
         counterexample: search.counterexample,
         vacuous,
         incomplete: None,
@@ -142,14 +149,13 @@ impl Search<'_> {
     }
 
     /// Full load for as long as it takes to serve everybody, which shows a cyclic order at once.
+    /// Longer rounds hide that order, and leave a counting problem that SAT is bad at.
     fn busy_trace(&self) -> Work<Option<Word>> {
         let mut sampler = Sampler::new(&self.source.circuit, self.meter);
-        let Some(start) =
-            sampler.start_state()?.filter(|_| self.source.circuit.allowed == Lit::TRUE)
-        else {
+        let Some(start) = sampler.start_state()?.filter(|_| self.k == 1) else {
             return Ok(None);
         };
-        let wishes = vec![sampler.letter(1.0); (self.processes.len() + 1).next_multiple_of(self.k)];
+        let wishes = vec![sampler.letter(1.0); self.processes.len() + 1];
         Ok(self.trace(&sampler.walk(start, wishes)?))
     }
 
