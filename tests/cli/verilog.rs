@@ -127,8 +127,8 @@ fn each_example_is_the_machine_that_yosys_itself_writes_as_aiger() {
     let desk = Desk::new();
     for design in ["time_slot", "round_robin", "matrix", "fixed_priority"] {
         let file = format!("models/verilog/{design}.v");
-        let passes = "proc; flatten; opt_clean; async2sync; techmap; setundef -undriven -zero; \
-                      dffunmap; aigmap; opt_clean";
+        let passes = "hierarchy -auto-top; proc; flatten; opt_clean; async2sync; techmap; \
+                      setundef -undriven -zero; dffunmap; aigmap; opt_clean";
         desk.tool("yosys", &format!("-q -p '{passes}; write_aiger -symbols own.aig' {file}"));
         desk.run(&format!("equiv {file} own.aig --tie clk=0 -k 1")).exits(0);
         desk.run(&format!("info {file} --tie clk=0")).exits(0).says("clock     clk");
@@ -158,6 +158,21 @@ fn assumptions_constrain_and_assertions_can_be_observed() {
         "{} {seen,no_b} {}"
     );
     desk.run("run d.sv --word '{a,b}'").refuses("does not allow");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_clocked_assumption_binds_the_last_step_too() {
+    for events in ["posedge clk", "posedge clk or posedge rst"] {
+        let design = format!(
+            "module d(input clk, rst, input [1:0] r, output [1:0] g); assign g = r & -r; reg q = 0;
+             always @({events}) if (rst) q <= 0; else begin assume(r != 3); cover(g[1]); end
+             endmodule"
+        );
+        let desk = Desk::with("d.sv", design);
+        desk.run("sym d.sv -k 1 --reset rst").exits(0).omits("VACUOUS").omits("unnamed");
+        desk.run("sym d.sv -k 1").exits(1);
+    }
 }
 
 /// Each kind of flip-flop, a memory, signed arithmetic and a submodule.

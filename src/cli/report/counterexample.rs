@@ -1,6 +1,6 @@
 //! A trace that cannot be matched, what a match would need, and what happens instead.
 
-use super::trace::{Traces, high_signals};
+use super::trace::Traces;
 use super::{Report, Topic, wording};
 use itertools::Itertools;
 use roundsym::{Counterexample, Description, Letter, Mismatch, Mode, Modes, Subject, Trace};
@@ -103,9 +103,16 @@ fn steps_of_round<'w>(word: &'w [Letter], found: &Counterexample) -> &'w [Letter
     word.chunks(found.k).nth(found.round).unwrap_or_default()
 }
 
+fn counted(letter: &Letter) -> &[String] {
+    match letter {
+        Letter::Signals(high) => high,
+        Letter::Named(name) => std::slice::from_ref(name),
+    }
+}
+
 /// `one g1 and no g0`: the counts that cannot be had, and the outputs that come in their place.
 fn needs(counts: &[(String, usize)], found: &Counterexample, description: &Description) -> String {
-    let high = |word| steps_of_round(word, found).iter().flat_map(high_signals).map(String::as_str);
+    let high = |word| steps_of_round(word, found).iter().flat_map(counted).map(String::as_str);
     let instead = found.instead.iter().flat_map(|instead| high(&instead.output)).collect_vec();
     let mut counts = counts.iter().map(|(name, count)| (name.as_str(), *count)).collect_vec();
     let in_an_id =

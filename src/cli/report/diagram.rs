@@ -1,6 +1,6 @@
 //! Traces as a timing diagram: a row for each signal that is ever high, a column for each step.
 
-use super::trace::{PAGE_WIDTH, Traces, high_signals};
+use super::trace::{PAGE_WIDTH, Traces};
 use crate::cli::terminal::harmless;
 use itertools::Itertools;
 use roundsym::{Description, Letter, Side};
@@ -116,4 +116,11 @@ fn rows_of(title: &str, side: &Side, word: &[Letter]) -> Option<Vec<Row>> {
         })
     });
     Some(levels.chain(numbers).collect())
+}
+
+fn high_signals(letter: &Letter) -> &[String] {
+    match letter {
+        Letter::Signals(high) => high,
+        Letter::Named(_) => &[],
+    }
 }

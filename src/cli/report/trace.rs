@@ -2,7 +2,7 @@
 
 use super::wording;
 use itertools::Itertools;
-use roundsym::{Description, Letter, Trace};
+use roundsym::{Description, Trace};
 use std::ops::Range;
 
 pub const PAGE_WIDTH: usize = 100;
@@ -73,12 +73,5 @@ impl Traces<'_> {
         let pairs =
             self.traces.iter().filter_map(|(_, t)| t.input.get(step).zip(t.output.get(step)));
         pairs.map(|(i, o)| format!("{} / {}", wording::letter(i), wording::letter(o))).collect()
-    }
-}
-
-pub fn high_signals(letter: &Letter) -> &[String] {
-    match letter {
-        Letter::Signals(high) => high,
-        Letter::Named(_) => &[],
     }
 }

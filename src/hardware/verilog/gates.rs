@@ -77,8 +77,9 @@ impl<'m> Nets<'m> {
         Ok(self.known(aig, root))
     }
 
-    /// `stored`, unless an asynchronous control of the flip-flop is active.
-    pub fn overridden(&mut self, aig: &mut Aig, cell: &Cell, stored: Lit) -> Result<Lit> {
+    /// What a flip-flop holds after the clock edge.
+    pub fn next_value(&mut self, aig: &mut Aig, cell: &Cell) -> Result<Lit> {
+        let stored = self.value(aig, cell.pin("D"))?;
         let controls = control_bits(cell).into_iter().map(|bit| self.value(aig, bit));
         let controls: Vec<Lit> = controls.collect::<Result<_>>()?;
         Ok(controlled(aig, cell, stored, &controls))
@@ -169,7 +170,7 @@ fn control_bits(cell: &Cell) -> Vec<Bit> {
     overrides.flat_map(|control| [control.pin, control.value]).collect()
 }
 
-/// `controls` are the values of the [`control_bits`].
+/// `stored`, unless an asynchronous control is active. `controls` are the values of the [`control_bits`].
 fn controlled(aig: &mut Aig, cell: &Cell, stored: Lit, controls: &[Lit]) -> Lit {
     let overrides = FlipFlop::of(cell).into_iter().flat_map(|flip_flop| flip_flop.overrides());
     overrides.zip(controls.chunks(2)).fold(stored, |otherwise, (control, pair)| {

@@ -4,6 +4,7 @@ use super::FORMAT;
 use super::clock::{FlipFlop, the_clock};
 use super::gates::{Driver, Nets, gate_pins};
 use super::netlist::{Bit, Cell, Module, NetNames};
+use super::properties::{self, Properties};
 use super::sandbox::Sandbox;
 use super::words;
 use crate::budget::{Budget, Meter};
@@ -39,31 +40,27 @@ pub(super) fn machine(
     for (bit, driver) in sources.chain(clock.map(|clock| (clock, Driver::Clock))) {
         nets.drive(bit, driver)?;
     }
-    let registers = add_registers(&mut circuit, module, &names);
+    let properties = Properties::of(module, &names);
+    let registers = add_registers(&mut circuit, module, &names, &properties);
     for (&cell, latch) in registers.iter().zip(&circuit.latches) {
         nets.drive(cell.pin("Q"), Driver::Register(cell, latch.value))?;
     }
-    let properties = add_gates(&mut nets, module, sandbox)?;
+    add_gates(&mut nets, module, sandbox)?;
 
     let aig = &mut circuit.aig;
     for (&cell, latch) in registers.iter().zip(&mut circuit.latches) {
-        let data = nets.value(aig, cell.pin("D"))?;
-        latch.next = nets.overridden(aig, cell, data)?;
+        latch.next = nets.next_value(aig, cell)?;
     }
     circuit.output_bits = outputs.iter().map(|output| nets.value(aig, output.1)).try_collect()?;
-    let mut bad_states = Vec::new();
-    for (label, cell) in properties {
-        let (enabled, holds) = (nets.value(aig, cell.pin("EN"))?, nets.value(aig, cell.pin("A"))?);
-        let violated = aig.and(enabled, !holds);
-        match (cell.kind.as_str(), label.starts_with('$')) {
-            ("$assume", _) => circuit.allowed = aig.and(circuit.allowed, !violated),
-            (_, true) => bad_states.push((format!("assertion{}", bad_states.len()), violated)),
-            (_, false) => bad_states.push((label.to_owned(), violated)),
-        }
-    }
+    let assumptions = properties.violations("$assume", &mut nets, aig)?;
+    circuit.allowed = !aig.any(assumptions.into_iter().map(|(_, violated)| violated));
+    let assertions = properties.violations("$assert", &mut nets, aig)?.into_iter().enumerate();
+    let bad_states = assertions.map(|(number, (label, violated))| {
+        (label.cloned().unwrap_or_else(|| format!("assertion{number}")), violated)
+    });
 
     let mut machine = Machine::new(name, FORMAT, circuit);
-    machine.bad_states = bad_states;
+    machine.bad_states = bad_states.collect();
     machine.clock = clock_port.map(|port| port.0);
     if machine.circuit.allowed != Lit::TRUE {
         machine.notes.push("its `assume` statements must hold in every step".to_owned());
@@ -93,7 +90,12 @@ fn port_bits(module: &Module, direction: &str) -> Vec<(String, Bit)> {
 }
 
 /// Adds a latch for each flip-flop, sorted by register and bit, and returns them in that order.
-fn add_registers<'m>(circuit: &mut Circuit, module: &'m Module, names: &NetNames) -> Vec<&'m Cell> {
+fn add_registers<'m>(
+    circuit: &mut Circuit,
+    module: &'m Module,
+    names: &NetNames,
+    properties: &Properties,
+) -> Vec<&'m Cell> {
     let mut initial: FxHashMap<usize, bool> = FxHashMap::default();
     for wire in module.netnames.values().filter(|wire| wire.attributes.init.is_some()) {
         for (position, bit) in wire.bits.iter().enumerate() {
@@ -102,7 +104,10 @@ fn add_registers<'m>(circuit: &mut Circuit, module: &'m Module, names: &NetNames
             }
         }
     }
-    let cells = module.cells.values().filter(|cell| FlipFlop::of(cell).is_some());
+    let cells = module
+        .cells
+        .values()
+        .filter(|cell| FlipFlop::of(cell).is_some() && !properties.is_delay(cell));
     let mut registers = cells.map(|cell| (names.get(cell.pin("Q")), cell)).collect_vec();
     registers.sort_by_cached_key(|(name, _)| {
         let port = name.as_ref().and_then(|name| Symbol::new(name).port);
@@ -116,23 +121,18 @@ fn add_registers<'m>(circuit: &mut Circuit, module: &'m Module, names: &NetNames
     registers.into_iter().map(|register| register.1).collect()
 }
 
-/// Returns the assertions and assumptions, with their labels.
-fn add_gates<'m>(
-    nets: &mut Nets<'m>,
-    module: &'m Module,
-    sandbox: &Sandbox,
-) -> Result<Vec<(&'m str, &'m Cell)>> {
-    let mut properties = Vec::new();
+/// Refuses the cells that no part of the lowering knows.
+fn add_gates<'m>(nets: &mut Nets<'m>, module: &'m Module, sandbox: &Sandbox) -> Result<()> {
     for (label, cell) in &module.cells {
         match cell.kind.as_str() {
             kind if gate_pins(kind).is_some() => nets.drive(cell.pin("Y"), Driver::Gate(cell))?,
             kind if words::KINDS.contains(&kind) => {
                 cell.bits("Y").iter().try_for_each(|&bit| nets.drive(bit, Driver::Word(cell)))?;
             }
-            "$assert" | "$assume" => properties.push((label.as_str(), cell)),
+            kind if properties::KINDS.contains(&kind) => {}
             // These stand for `x`, and a net without a driver is undefined anyway.
             "$anyseq" if label.contains("setundef") => {}
-            "$cover" | "$live" | "$fair" | "$print" | "$scopeinfo" => {}
+            "$print" | "$scopeinfo" => {}
             _ if FlipFlop::of(cell).is_some() => {}
             kind => {
                 let problem = format!("a `{kind}` cell is neither logic nor a plain flip-flop");
@@ -140,7 +140,7 @@ fn add_gates<'m>(
             }
         }
     }
-    Ok(properties)
+    Ok(())
 }
 
 /// False if reading the undefined leaves as 0 provably makes no difference in any state.

@@ -5,6 +5,7 @@ mod clock;
 mod gates;
 mod lower;
 mod netlist;
+mod properties;
 mod sandbox;
 mod words;
 mod yosys;

@@ -59,7 +59,7 @@ pub(super) struct Wire {
     upto: u8,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(untagged)]
 pub(super) enum Bit {
     Net(usize),
