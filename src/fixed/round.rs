@@ -3,11 +3,11 @@
 use super::Sampler;
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
-use crate::model::{Alphabet, Circuit, Run, Unrolled};
+use crate::model::{Alphabet, Circuit, Latch, Run};
 use crate::safety::{Prover, find_violation};
 
 /// The problem's inputs supply all that the circuit leaves open: letters, choices and start state.
-/// Its steps are allowed where all of the round's are. It has no outputs yet.
+/// The caller unrolls the round, closes it, and adds outputs.
 pub(super) struct OpenRound {
     pub problem: Circuit,
     /// The state before the round.
@@ -17,12 +17,13 @@ pub(super) struct OpenRound {
     pub seeds: Vec<Lit>,
     pub inputs: Vec<Vec<Lit>>,
     pub choices: Vec<Vec<Lit>>,
-    pub steps: Unrolled,
+    /// The position of the circuit's first latch among the problem's.
+    latches: usize,
     first: Option<Lit>,
 }
 
 impl OpenRound {
-    pub fn new(circuit: &Circuit, k: usize, meter: &Meter) -> Work<Self> {
+    pub fn new(circuit: &Circuit, k: usize) -> Self {
         let mut problem = Circuit::new(Alphabet::anonymous([]), Alphabet::anonymous([]));
         let inputs = (0..k).map(|_| problem.add_inputs(circuit.inputs.bit_processes())).collect();
         let choices =
@@ -32,24 +33,27 @@ impl OpenRound {
         let start: Vec<Lit> = initial
             .map(|value| value.map_or_else(|| problem.add_inputs([None])[0], Lit::constant))
             .collect();
-        let steps = Unrolled { outputs: Vec::new(), end: Vec::new(), allowed: Lit::TRUE };
-        let mut round =
-            Self { problem, state: Vec::new(), start, seeds, inputs, choices, steps, first: None };
-
+        let mut round = Self {
+            problem,
+            state: Vec::new(),
+            start,
+            seeds,
+            inputs,
+            choices,
+            latches: 0,
+            first: None,
+        };
         let starts = circuit.starts_in(&mut round.problem.aig, &round.start, &round.seeds);
         let no_start = round.in_first_round(!starts);
-        let latches;
-        (latches, round.state) = round.add_state(circuit, &round.start.clone());
-        round.steps = circuit.unroll(
-            &mut round.problem.aig,
-            &round.state,
-            (&round.inputs, &round.choices),
-            meter,
-        )?;
-        round.problem.set_next(latches, &round.steps.end);
         round.problem.constrain(!no_start);
-        round.problem.constrain(round.steps.allowed);
-        Ok(round)
+        (round.latches, round.state) = round.add_state(circuit, &round.start.clone());
+        round
+    }
+
+    /// Sets the state after the round, and when the round is allowed.
+    pub fn close(&mut self, end: &[Lit], allowed: Lit) {
+        self.problem.set_next(self.latches, end);
+        self.problem.constrain(allowed);
     }
 
     /// Adds latches for those of `circuit`, and returns the position of the first and their values,
@@ -58,7 +62,7 @@ impl OpenRound {
         let is_constant = start.iter().all(|lit| lit.as_constant().is_some());
         let first = if is_constant { Lit::FALSE } else { self.in_first_round(Lit::TRUE) };
         let position = self.problem.latches.len();
-        let value = |(latch, &start): (&crate::model::Latch, &Lit)| {
+        let value = |(latch, &start): (&Latch, &Lit)| {
             let stored = self.problem.add_latch(&latch.name, Some(start == Lit::TRUE));
             if start.as_constant().is_some() {
                 stored
@@ -124,8 +128,15 @@ pub(crate) fn has_a_round(
             return Ok(true);
         }
     }
-    let mut round = OpenRound::new(circuit, k, meter)?;
-    let accepted = circuit.accepts_in(&mut round.problem.aig, &round.steps.end);
+    let mut round = OpenRound::new(circuit, k);
+    let steps = circuit.unroll(
+        &mut round.problem.aig,
+        &round.state,
+        (&round.inputs, &round.choices),
+        meter,
+    )?;
+    round.close(&steps.end, steps.allowed);
+    let accepted = circuit.accepts_in(&mut round.problem.aig, &steps.end);
     round.set_outputs(vec![accepted]);
     Ok(find_violation(&round.problem, prover, meter)?.is_some())
 }

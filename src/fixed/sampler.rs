@@ -20,12 +20,19 @@ impl<'a> Sampler<'a> {
         Self { rng: Rng::with_seed(0), circuit, simulator: Simulator::new(circuit), meter }
     }
 
-    /// A letter in which each signal is high with this probability. Of named letters, 0 gives the
-    /// first, and anything else a random one.
+    /// A letter in which each signal is high with this probability. Unless that is 0, a named letter
+    /// is drawn evenly; so is a shared signal beside ports, as it may as well block as enable.
     pub fn letter(&mut self, density: f32) -> Bits {
         let alphabet = &self.circuit.inputs;
         if alphabet.is_signals {
-            return (0..alphabet.width()).map(|_| self.rng.f32() < density).collect();
+            let is_even =
+                density > 0.0 && alphabet.bit_processes().any(|process| process.is_some());
+            let chance =
+                |process: Option<usize>| if is_even && process.is_none() { 0.5 } else { density };
+            return alphabet
+                .bit_processes()
+                .map(|process| self.rng.f32() < chance(process))
+                .collect();
         }
         let code = if density == 0.0 { 0 } else { self.rng.usize(..alphabet.symbols.len().max(1)) };
         to_bits(code, alphabet.width())

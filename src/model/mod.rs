@@ -16,7 +16,6 @@ mod unify;
 pub use alphabet::Letter;
 pub(crate) use alphabet::{Alphabet, IdBus, Port, Symbol, listing};
 pub(crate) use circuit::{Circuit, Latch, Step};
-pub(crate) use derived::Unrolled;
 pub use description::{Description, Member, ProcessId, Side};
 pub use machine::Machine;
 pub use mode::{Mode, Modes};

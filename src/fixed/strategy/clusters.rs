@@ -1,6 +1,7 @@
 //! Colourings of the positions of a round, which narrow down which position stands for which.
 
 use crate::evidence::{Order, align};
+use itertools::Itertools;
 
 /// A colour for each position of the left machine's round, and for each of the right's.
 #[derive(Clone)]
@@ -20,6 +21,11 @@ impl Colouring {
     /// An order that keeps colours, as far as possible.
     pub fn order(&self) -> Order {
         align(&self.0[0], &self.0[1]).0
+    }
+
+    /// The number of different colours.
+    pub fn count(&self) -> usize {
+        self.0[0].iter().unique().count()
     }
 
     pub fn admits(&self, order: &[usize]) -> bool {

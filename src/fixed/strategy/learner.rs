@@ -2,6 +2,7 @@
 //! and fits a strategy to what it saw.
 
 use super::clusters::{Colouring, covering_orders};
+use super::phases::{Phase, phases, unphased};
 use super::probe::Prober;
 use super::start::StartMap;
 use super::tree::{Example, Tree};
@@ -16,8 +17,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 const ROUNDS_PER_WALK: usize = 6;
 const POOL_SIZE: usize = 48;
-const MOST_WALKS: usize = 64;
+const LONGEST_WALK: usize = 48;
 const MOST_LOOKAHEAD: usize = 8;
+/// Later orders are found by probing, which is cheaper than trying a long list.
+const TRIED_EVERYWHERE: usize = 4;
 /// Probing is the costly part, so it ends after this many pairs of states for which it failed.
 const MOST_FAILURES: usize = 2;
 
@@ -65,7 +68,19 @@ impl<'a> Learner<'a> {
         if let Some(start) = learner.sampler.start_state()?.filter(|_| query.k > 1) {
             learner.pool =
                 learner.sampler.walk(start, wishes)?.inputs.into_iter().unique().collect();
-            learner.add_walks(2)?;
+            learner.add_walks(2, ROUNDS_PER_WALK)?;
+            // Every phase should be seen: those of one start state in sequence, and more by chance.
+            let count = learner.phases()?.len();
+            if count > ROUNDS_PER_WALK {
+                learner.add_walks(1, count + 1)?;
+            }
+            let free = query
+                .left
+                .latches
+                .iter()
+                .zip(query.left.autonomous_latches())
+                .filter(|(latch, own)| *own && latch.initial.is_none());
+            learner.add_walks((8 << free.count().min(7)) - 8, 1)?;
         }
         Ok(learner)
     }
@@ -74,9 +89,19 @@ impl<'a> Learner<'a> {
     pub fn correct(&mut self, run: &Run) -> Work<()> {
         self.pool = self.pool.drain(..).chain(run.inputs.iter().cloned()).unique().collect();
         self.violations.push(run.clone());
-        let more =
-            if self.has_failed() { 0 } else { self.walks.len().min(MOST_WALKS - self.walks.len()) };
-        self.add_walks(more)
+        if self.has_failed() {
+            return Ok(());
+        }
+        self.add_walks(2, (ROUNDS_PER_WALK << self.violations.len().min(8)).min(LONGEST_WALK))
+    }
+
+    fn phases(&self) -> Work<Vec<Phase>> {
+        let starts = self
+            .walks
+            .iter()
+            .chain(&self.violations)
+            .map(|run| [run.start.clone(), self.start.apply(&run.start)]);
+        phases(self.query, starts, self.meter)
     }
 
     /// Whether a pair of states was met at which no order serves every round.
@@ -89,10 +114,10 @@ impl<'a> Learner<'a> {
         !std::mem::replace(&mut self.counts_outputs, true)
     }
 
-    fn add_walks(&mut self, count: usize) -> Work<()> {
+    fn add_walks(&mut self, count: usize, rounds: usize) -> Work<()> {
         for _ in 0..count {
             if let Some(start) = self.sampler.start_state()? {
-                let wishes = (0..ROUNDS_PER_WALK * self.query.k)
+                let wishes = (0..rounds * self.query.k)
                     .map(|_| self.pool.get(self.sampler.rng.usize(..self.pool.len().max(1))));
                 let wishes = wishes.flatten().cloned().collect_vec();
                 self.walks.push(self.sampler.walk(start, wishes)?);
@@ -105,7 +130,12 @@ impl<'a> Learner<'a> {
         let (query, start) = (self.query, self.start.clone());
         if query.k == 1 || self.pool.is_empty() {
             let same = Policy::always(identity(query.k));
-            return Ok(Strategy { start, input: same.clone(), output: Some(same) });
+            return Ok(Strategy {
+                start,
+                phases: unphased(query),
+                input: same.clone(),
+                output: Some(same),
+            });
         }
         let last_rounds = self
             .violations
@@ -117,12 +147,16 @@ impl<'a> Learner<'a> {
         let samples = self.visit(&mut prober)?;
 
         let orders = self.orders.iter().map(Colouring::order).collect_vec();
-        let candidates = orders.iter().map(Order::as_slice).collect_vec();
         let served = samples.iter().filter(|sample| sample.used.is_some()).collect_vec();
-        let results = served
-            .iter()
-            .map(|sample| prober.test(&sample.states, &candidates))
-            .collect::<Work<Vec<_>>>()?;
+        let mut results = Vec::new();
+        for sample in &served {
+            let candidates = (0..orders.len())
+                .filter(|&index| index < TRIED_EVERYWHERE || sample.used == Some(index));
+            results.push(
+                prober
+                    .test(&sample.states, candidates.map(|index| (index, orders[index].clone())))?,
+            );
+        }
         let passed = results.iter().map(|passed| passed.iter().map(|&(index, _)| index).collect());
         let input = self.policy(orders, query.modes.input, served.iter().copied().zip(passed));
 
@@ -144,7 +178,7 @@ impl<'a> Learner<'a> {
             && admitted.iter().all(|(_, orders)| !orders.is_empty());
         let output = (ordered || query.modes.output == Mode::Uniform)
             .then(|| self.policy(orders, query.modes.output, admitted.into_iter()));
-        Ok(Strategy { start, input, output })
+        Ok(Strategy { start, phases: self.phases()?, input, output })
     }
 
     /// Lets the right machine follow each run with the first order that serves.
@@ -211,10 +245,9 @@ impl<'a> Learner<'a> {
         samples: &[Sample],
         prober: &mut Prober,
     ) -> Work<Option<usize>> {
-        let orders = self.orders.iter().map(Colouring::order).collect_vec();
-        if let Some(&(index, _)) =
-            prober.test(states, &orders.iter().map(Order::as_slice).collect_vec())?.first()
-        {
+        let first_orders =
+            self.orders.iter().take(TRIED_EVERYWHERE).map(Colouring::order).enumerate();
+        if let Some(&(index, _)) = prober.test(states, first_orders)?.first() {
             return Ok(Some(index));
         }
         if self.failures >= MOST_FAILURES {
@@ -234,12 +267,11 @@ impl<'a> Learner<'a> {
         // One state may leave positions tied that another tells apart, so orders are merged.
         'known: for (index, known) in self.orders.iter_mut().enumerate() {
             let Some(joint) = known.joined(&colouring) else { continue };
-            let users = samples
-                .iter()
-                .filter(|sample| sample.used == Some(index))
-                .map(|sample| &sample.states);
-            for states in users.chain([states]) {
-                if prober.test(states, &[&joint.order()])?.is_empty() {
+            let (order, before) = (joint.order(), known.order());
+            let users =
+                samples.iter().filter(|sample| sample.used == Some(index) && order != before);
+            for states in users.map(|sample| &sample.states).chain([states]) {
+                if !prober.passes(states, order.clone())? {
                     continue 'known;
                 }
             }

@@ -1,4 +1,8 @@
 //! Both machines side by side, one round a step, with outputs that rise where a strategy fails.
+//!
+//! The round is unrolled once for each of the strategy's phases, with its latches as constants. Most
+//! of the logic then falls away, and the order with it. A state in no phase is itself a failure, so
+//! nothing rests on the list of phases being right.
 
 use super::{Policy, Strategy};
 use crate::budget::{Meter, Work};
@@ -8,6 +12,16 @@ use crate::logic::{Aig, Lit};
 use crate::model::{Mode, Query};
 use itertools::Itertools;
 
+struct Builder<'a> {
+    query: &'a Query<'a>,
+    strategy: &'a Strategy,
+    tally: Option<&'a Tally>,
+    round: OpenRound,
+    /// For the inputs and the outputs, if uniform: which order was picked in the first round.
+    kept: [Option<Vec<Lit>>; 2],
+    meter: &'a Meter,
+}
+
 /// `tally` counts the outputs if the strategy has no order for them.
 pub(super) fn build(
     query: &Query,
@@ -16,51 +30,50 @@ pub(super) fn build(
     meter: &Meter,
 ) -> Work<OpenRound> {
     let (left, right) = (query.left, query.right);
-    let mut round = OpenRound::new(left, query.k, meter)?;
+    let mut round = OpenRound::new(left, query.k);
     let start = strategy.start.literals(&round.start);
-    let (latches, state) = round.add_state(right, &start);
-    // Seeds and choices are the right machine's to pick, so copying the left's is as legal as any.
-    let copied = |lits: &[Lit], count: usize| {
-        lits.iter().copied().pad_using(count, |_| Lit::FALSE).take(count).collect_vec()
-    };
+    let (right_latches, right_state) = round.add_state(right, &start);
     let starts =
         right.starts_in(&mut round.problem.aig, &start, &copied(&round.seeds, right.seeds.len()));
-    let mut faults = vec![round.in_first_round(!starts)];
+    let no_start = round.in_first_round(!starts);
+    let states = [&round.state[..], &right_state].concat();
+    let kept = [
+        (Some(&strategy.input), query.modes.input),
+        (strategy.output.as_ref(), query.modes.output),
+    ]
+    .map(|(policy, mode)| {
+        policy
+            .filter(|_| mode == Mode::Uniform)
+            .map(|policy| keep_first_pick(&mut round, policy, &states))
+    });
 
-    let features = [&round.state[..], &state].concat();
-    let picked = pick(&mut round, &strategy.input, &features, query.modes.input);
-    let aig = &mut round.problem.aig;
-    let inputs = reorder(aig, &round.inputs, &strategy.input, &picked, meter)?;
-    let choices = round.choices.iter().map(|step| copied(step, right.choices.len())).collect_vec();
-    let choices = reorder(aig, &choices, &strategy.input, &picked, meter)?;
-    let answer = right.unroll(aig, &state, (&inputs, &choices), meter)?;
-    round.problem.set_next(latches, &answer.end);
-    faults.push(!answer.allowed);
-
-    if let Some(policy) = &strategy.output {
-        let picked = pick(&mut round, policy, &features, query.modes.output);
-        let aig = &mut round.problem.aig;
-        let wanted = reorder(aig, &round.steps.outputs, policy, &picked, meter)?;
-        let column =
-            |word: &[Vec<Lit>], bit: usize| word.iter().map(|letter| letter[bit]).collect_vec();
-        faults.extend(
-            (0..left.outputs.width())
-                .map(|bit| !aig.equal(&column(&wanted, bit), &column(&answer.outputs, bit))),
-        );
-    } else {
-        let (tally, aig) =
-            (tally.expect("outputs without an order are counted"), &mut round.problem.aig);
-        let (wanted, _) = tally.counts(aig, &round.steps.outputs, meter)?;
-        let (written, covered) = tally.counts(aig, &answer.outputs, meter)?;
-        faults.push(!covered);
-        faults.extend(
-            wanted.iter().zip(&written).map(|(wanted, written)| !aig.equal(wanted, written)),
-        );
+    let mut builder = Builder { query, strategy, tally, round, kept, meter };
+    let (mut merged, mut in_some_phase) = (Vec::new(), Lit::FALSE);
+    for phase in &strategy.phases {
+        let known = states.iter().zip(phase).map(|(&lit, value)| value.map_or(lit, Lit::constant));
+        let results = builder.unroll(&known.collect_vec())?;
+        let aig = &mut builder.round.problem.aig;
+        let applies =
+            aig.all(states.iter().zip(phase).filter_map(|(lit, value)| Some(lit.is((*value)?))));
+        in_some_phase = aig.or(in_some_phase, applies);
+        let earlier = if merged.is_empty() { &results } else { &merged };
+        merged = results
+            .iter()
+            .zip(earlier)
+            .map(|(&result, &otherwise)| aig.mux(applies, result, otherwise))
+            .collect();
     }
 
+    let mut round = builder.round;
+    let mut faults = merged.split_off(states.len() + 1);
+    let allowed = round.problem.aig.or(merged[states.len()], !in_some_phase);
+    let (left_end, right_end) = merged[..states.len()].split_at(left.latches.len());
+    round.close(left_end, allowed);
     let problem = &mut round.problem;
-    let accepted = left.accepts_in(&mut problem.aig, &round.steps.end);
-    let rejected = !right.accepts_in(&mut problem.aig, &answer.end);
+    problem.set_next(right_latches, right_end);
+    faults.push(no_start);
+    let accepted = left.accepts_in(&mut problem.aig, left_end);
+    let rejected = !right.accepts_in(&mut problem.aig, right_end);
     if accepted == Lit::TRUE {
         faults.push(rejected);
     } else {
@@ -71,22 +84,79 @@ pub(super) fn build(
         let unmatched = problem.aig.or(lost, rejected);
         faults = vec![problem.aig.and(accepted, unmatched)];
     }
+    faults.push(!in_some_phase);
     round.set_outputs(faults);
     Ok(round)
 }
 
-/// For each order of `policy`, when it is used. Exactly one of these holds.
-fn pick(round: &mut OpenRound, policy: &Policy, features: &[Lit], mode: Mode) -> Vec<Lit> {
-    let mut picked = policy.tree.conditions(&mut round.problem.aig, features, policy.orders.len());
-    // A uniform side keeps the order that it picked in the first round.
-    for now in picked.iter_mut().filter(|now| mode == Mode::Uniform && now.as_constant().is_none())
-    {
+impl Builder<'_> {
+    /// One round from the `states` of both machines: their next states, whether the left allows the
+    /// round, and then each way in which the right may fail to match it.
+    fn unroll(&mut self, states: &[Lit]) -> Work<Vec<Lit>> {
+        let (left, right, meter) = (self.query.left, self.query.right, self.meter);
+        let (left_state, right_state) = states.split_at(left.latches.len());
+        let (round, strategy) = (&mut self.round, self.strategy);
+        let aig = &mut round.problem.aig;
+        let wanted = left.unroll(aig, left_state, (&round.inputs, &round.choices), meter)?;
+
+        let (picked, strayed) = pick(aig, &strategy.input, states, self.kept[0].as_deref());
+        let inputs = reorder(aig, &round.inputs, &strategy.input, &picked, meter)?;
+        let choices =
+            round.choices.iter().map(|step| copied(step, right.choices.len())).collect_vec();
+        let choices = reorder(aig, &choices, &strategy.input, &picked, meter)?;
+        let written = right.unroll(aig, right_state, (&inputs, &choices), meter)?;
+        let mut results =
+            [wanted.end, written.end, vec![wanted.allowed, !written.allowed, strayed]].concat();
+
+        if let Some(policy) = &strategy.output {
+            let (picked, strayed) = pick(aig, policy, states, self.kept[1].as_deref());
+            let wanted = reorder(aig, &wanted.outputs, policy, &picked, meter)?;
+            let column =
+                |word: &[Vec<Lit>], bit: usize| word.iter().map(|letter| letter[bit]).collect_vec();
+            results.push(strayed);
+            results.extend(
+                (0..left.outputs.width())
+                    .map(|bit| !aig.equal(&column(&wanted, bit), &column(&written.outputs, bit))),
+            );
+        } else {
+            let tally = self.tally.expect("outputs without an order are counted");
+            let (wanted, _) = tally.counts(aig, &wanted.outputs, meter)?;
+            let (written, covered) = tally.counts(aig, &written.outputs, meter)?;
+            results.push(!covered);
+            results.extend(
+                wanted.iter().zip(&written).map(|(wanted, written)| !aig.equal(wanted, written)),
+            );
+        }
+        Ok(results)
+    }
+}
+
+/// Seeds and choices are the right machine's to pick, so copying the left's is as legal as any.
+fn copied(lits: &[Lit], count: usize) -> Vec<Lit> {
+    lits.iter().copied().pad_using(count, |_| Lit::FALSE).take(count).collect()
+}
+
+/// For each order of `policy`, whether it was picked in the first round. Exactly one was.
+fn keep_first_pick(round: &mut OpenRound, policy: &Policy, states: &[Lit]) -> Vec<Lit> {
+    let mut picked = policy.tree.conditions(&mut round.problem.aig, states, policy.orders.len());
+    for now in picked.iter_mut().filter(|now| now.as_constant().is_none()) {
         let at_first = round.in_first_round(*now);
         let before = round.problem.add_latch("order", Some(false));
         *now = round.problem.aig.or(at_first, before);
         round.problem.set_next(round.problem.latches.len() - 1, &[*now]);
     }
     picked
+}
+
+/// For each order of `policy`, when it is used; exactly one is. And when that is not the order that
+/// a uniform side has `kept`.
+fn pick(aig: &mut Aig, policy: &Policy, states: &[Lit], kept: Option<&[Lit]>) -> (Vec<Lit>, Lit) {
+    let now = policy.tree.conditions(aig, states, policy.orders.len());
+    match (kept, now.iter().position(|&when| when == Lit::TRUE)) {
+        (None, _) => (now, Lit::FALSE),
+        (Some(kept), Some(certain)) => (now, !kept[certain]),
+        (Some(kept), None) => (kept.to_vec(), Lit::FALSE),
+    }
 }
 
 fn reorder(
@@ -104,7 +174,7 @@ fn reorder(
             .into_iter()
             .map(|(source, uses)| (source, aig.any(uses.map(|(_, when)| when))))
             .collect_vec();
-        meter.spend(10 * sources.len() * round[t].len())?;
+        meter.spend((1 + 10 * (sources.len() - 1)) * round[t].len())?;
         let bit = |bit: usize| {
             let otherwise = round[sources[0].0][bit];
             sources[1..]

@@ -6,6 +6,7 @@
 mod clusters;
 mod learner;
 mod miter;
+mod phases;
 mod probe;
 mod start;
 mod tree;
@@ -15,10 +16,11 @@ use crate::answer::{Method, Reordering};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Order, is_refutation};
 use crate::logic::Lit;
-use crate::model::{Circuit, Mode, Query};
+use crate::model::{Circuit, Mode, Query, Run};
 use crate::safety::{Prover, find_violation};
 use itertools::Itertools;
 use learner::Learner;
+use phases::{Phase, unphased};
 use start::StartMap;
 use tree::Tree;
 
@@ -26,6 +28,8 @@ use tree::Tree;
 #[derive(Clone, PartialEq, Eq)]
 struct Strategy {
     start: StartMap,
+    /// Cases in which the miter is built separately.
+    phases: Vec<Phase>,
     input: Policy,
     /// `None` if the outputs are compared by counting.
     output: Option<Policy>,
@@ -61,6 +65,7 @@ pub(crate) fn miter_for(
     if let Some(given) = given.filter(|_| query.right.is_deterministic()) {
         let strategy = Strategy {
             start: StartMap::guess(query, meter)?,
+            phases: unphased(query),
             input: Policy::always(given.input.clone()),
             output: given.output.clone().map(Policy::always),
         };
@@ -105,8 +110,10 @@ fn search(
             break;
         };
         let run = miter.run(&rounds);
-        if is_refutation(query, &run, meter)? {
-            return Ok((Outcome::Fails(run), miter.problem));
+        for run in [with_constant_rounds(&run, query.k), run.clone()].into_iter().dedup() {
+            if is_refutation(query, &run, meter)? {
+                return Ok((Outcome::Fails(run), miter.problem));
+            }
         }
         learner.correct(&run)?;
         let mut revised = learner.strategy()?;
@@ -120,6 +127,16 @@ fn search(
         }
     }
     Err(Stop::GaveUp("the state does not tell which reordering serves".into()))
+}
+
+/// Each round repeats its busiest letter. That often keeps a fault, and leaves nothing to reorder.
+fn with_constant_rounds(run: &Run, k: usize) -> Run {
+    let mut constant = run.clone();
+    for round in constant.inputs.chunks_mut(k) {
+        let busiest = round.iter().max_by_key(|letter| letter.iter().filter(|&&high| high).count());
+        round.fill(busiest.cloned().unwrap_or_default());
+    }
+    constant
 }
 
 impl Policy {

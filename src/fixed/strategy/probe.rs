@@ -5,17 +5,18 @@
 
 use super::clusters::{Colouring, mix};
 use crate::budget::{Meter, Work};
-use crate::evidence::reordered;
+use crate::evidence::{Order, reordered};
 use crate::logic::Bits;
 use crate::model::{Mode, Query, Simulator, broadcast};
 use fastrand::Rng;
 use itertools::Itertools;
 
 pub(super) const LANES: usize = 64;
-/// Rounds of colour refinement before a pair of states is given up, and how many may find that no
-/// order keeps their colours.
-const MOST_PASSES: usize = 12;
+/// Passes of colour refinement before a pair of states is given up, how many of them may find that
+/// no order keeps their colours, and after how many that tell nothing new a tie is broken.
+const MOST_PASSES: usize = 96;
 const MOST_CONFLICTS: usize = 2;
+const PATIENCE: usize = 12;
 
 /// One letter in each lane.
 type Lanes = Vec<u64>;
@@ -67,18 +68,18 @@ impl<'a> Prober<'a> {
         Self { query, simulators, pool, test_round, tail, rng, meter }
     }
 
-    /// For each of `orders` that passes the test at `states`: its position, and colours that say
+    /// For each of `orders` that passes the test at `states`: its number, and colours that say
     /// which of the left's outputs the right writes when.
     pub fn test(
         &mut self,
         states: &[Bits; 2],
-        orders: &[&[usize]],
+        orders: impl Iterator<Item = (usize, Order)>,
     ) -> Work<Vec<(usize, Colouring)>> {
         let (round, tail) = (self.test_round.clone(), self.tail.clone());
         let wanted = self.respond(0, &states[0], &round, &tail)?;
         let mut passed = Vec::new();
-        for (index, order) in orders.iter().enumerate() {
-            let written = self.respond(1, &states[1], &reordered(&round, order), &tail)?;
+        for (index, order) in orders {
+            let written = self.respond(1, &states[1], &reordered(&round, &order), &tail)?;
             let agrees =
                 wanted.rounds.iter().zip(&written.rounds).all(|((a, alive), (b, allowed))| {
                     alive & !allowed == 0
@@ -100,13 +101,18 @@ impl<'a> Prober<'a> {
         Ok(passed)
     }
 
+    pub fn passes(&mut self, states: &[Bits; 2], order: Order) -> Work<bool> {
+        Ok(!self.test(states, std::iter::once((0, order)))?.is_empty())
+    }
+
     /// Colours each position by what a change there does, until an order that keeps the colours
     /// passes the test. Says whether one did.
     pub fn colour(&mut self, states: &[Bits; 2]) -> Work<(Colouring, bool)> {
         let mut colouring = Colouring::plain(self.query.k);
-        let mut conflicts = 0;
+        let (mut conflicts, mut fruitless) = (0, 0);
         for pass in 0..MOST_PASSES {
-            if pass >= MOST_PASSES / 2 {
+            let before = colouring.count();
+            if fruitless >= PATIENCE {
                 colouring.break_a_tie();
             }
             let letters = [self.rng.u64(..), self.rng.u64(..), self.rng.u64(..)];
@@ -119,8 +125,15 @@ impl<'a> Prober<'a> {
                 None if conflicts == MOST_CONFLICTS => break,
                 None => conflicts += 1,
             }
-            if !self.test(states, &[&colouring.order()])?.is_empty() {
+            if colouring.count() == before {
+                fruitless += 1;
+            } else if self.passes(states, colouring.order())? {
                 return Ok((colouring, true));
+            } else if fruitless < PATIENCE {
+                fruitless = 0;
+            }
+            if colouring.count() == self.query.k {
+                break;
             }
         }
         Ok((colouring, false))
