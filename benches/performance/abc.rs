@@ -26,7 +26,8 @@ fn prove(
     let cost = measure::median(harness.folder(), &command, LIMIT);
     // ABC exits with 0 whatever it finds.
     if let Some(output) = &cost.output {
-        let proved = output.contains("Networks are equivalent");
+        let proved =
+            ["Networks are equivalent", "UNSATISFIABLE"].iter().any(|s| output.contains(s));
         assert_eq!(proved, family.holds(Default::default()), "{}-{n}: {output}", family.name);
     }
     cost

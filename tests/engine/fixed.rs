@@ -2,7 +2,10 @@
 
 use crate::case::holds;
 use crate::random;
-use crate::seeds::{Generator, Share, for_cases, in_each_mode, in_some_modes, labelled};
+use crate::seeds::{
+    Generator, Share, for_cases, in_each_mode, in_per_round_modes, in_some_modes, labelled,
+};
+use fastrand::Rng;
 use itertools::Itertools;
 use roundsym::{Budget, Limit, Mode, Modes, Route, Verdict};
 
@@ -50,6 +53,17 @@ fn symmetry_of_circuits_is_decided_correctly() {
 #[test]
 fn symmetry_with_id_buses_is_decided_correctly() {
     agrees_in_all_modes(10, random::id_machine);
+}
+
+#[test]
+fn long_rounds_are_decided_correctly() {
+    let generator = |rng: &mut Rng| {
+        let k = rng.usize(5..=9);
+        random::scrambled_pair_at(rng, k)
+    };
+    for_cases(8, generator, |case| {
+        in_per_round_modes(|modes| case.audit(modes).verdict(&case.check(modes)));
+    });
 }
 
 fn may_give_up(route: Route, modes: Modes) -> bool {

@@ -46,7 +46,7 @@ fn audit_family(case: &Case, modes: Modes, counterexample: &Counterexample) {
     assert_eq!((counterexample.k, &counterexample.trace), (family.base, &family.instance(0)));
     // The oracle cannot list the orders of a long round. What fails per round fails uniformly too.
     let [input, output] = [modes.input, modes.output].map(|mode| mode.max(Mode::Letter));
-    for j in [0, 1, 2, 5] {
+    for j in [0, 1, 2, 5, 11] {
         let (k, trace) = (family.base + j * family.period, family.instance(j));
         labelled(format!("member {j} of {family:?}"), || {
             assert_eq!(trace.input.len(), k * family.rounds.len());
@@ -78,6 +78,18 @@ fn the_search_is_right_on_random_pairs() {
 #[test]
 fn the_search_is_right_on_random_machines() {
     searches_agree(10, random::machine);
+}
+
+/// Here the oracle reaches k = 8, so a false "never" has less room to hide.
+#[test]
+fn the_search_is_right_on_narrow_alphabets() {
+    let mut decided = Share::default();
+    for_cases(25, random::narrow_pair, |case| {
+        let verdict = search(case, Mode::Letter.into(), case.k, Some(Duration::from_secs(2)));
+        audit_search(case, Mode::Letter.into(), &verdict);
+        decided.count(!matches!(verdict, Verdict::Unknown(_)));
+    });
+    decided.at_least(60, "searches that are decided");
 }
 
 /// On a clock, writes `lead` once and then `cycle` for ever.

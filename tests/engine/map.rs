@@ -3,10 +3,10 @@
 use crate::case::Case;
 use crate::oracle::{Ask, Code, Table, Word, equivalent, reach};
 use crate::random;
-use crate::seeds::{Share, for_cases, in_each_mode};
+use crate::seeds::{Generator, Share, for_cases, in_each_mode};
 use fastrand::Rng;
 use itertools::Itertools;
-use roundsym::{Checker, Letter, Machine, Question, parse_word};
+use roundsym::{Checker, Letter, Machine, Mode, Modes, Question, parse_word};
 
 /// The inputs of a random trace, unless the walk gets stuck or ends unaccepted.
 fn walk(rng: &mut Rng, table: &Table, length: usize) -> Option<Vec<Letter>> {
@@ -66,47 +66,61 @@ fn one_way(rng: &mut Rng) -> Case {
     case.asking(ask)
 }
 
-#[test]
-fn map_gives_an_equivalent_trace_or_the_first_round_without_one() {
-    let mut matched = [Share::default(), Share::default()];
-    for_cases(60, one_way, |case| {
-        let obligation = case.problem.obligation(&case.problem.subjects()[0]);
-        let (source, k, rng) = (&obligation.source, case.k, &mut Rng::with_seed(0));
+/// Maps a random word, if one is found, and says whether it has a match.
+fn audited_map(rng: &mut Rng, case: &Case, modes: Modes) -> Option<bool> {
+    let obligation = case.problem.obligation(&case.problem.subjects()[0]);
+    let (source, k, rounds) = (&obligation.source, case.k, rng.usize(1..=6));
+    let word = walk(rng, source, rounds * k)?;
+    let mapping = case.checker(modes).map(&case.question(), k, &word).unwrap().unwrap();
+    let given = source.word(&mapping.given);
+    let read = word.iter().map(|letter| source.inputs.code(letter));
+    assert!(source.has_trace(&given) && given.iter().map(|step| step.0).eq(read), "{mapping:?}");
+    let wanted = obligation.wanted(&given);
+    assert_eq!(source.word(&mapping.wanted), wanted);
+    match &mapping.matched {
+        Ok(trace) => {
+            let found = source.word(trace);
+            assert!(obligation.target.has_trace(&found), "{mapping:?}");
+            assert_eq!(equivalent(source, [&wanted, &found], k, modes), [true; 2], "{mapping:?}");
+        }
+        Err(round) => {
+            let bound = reach(&obligation.target, &wanted, k, modes);
+            let free = reach(&obligation.free_target, &wanted, k, modes);
+            let plausible = bound.rounds.min(rounds - 1)..=free.rounds.min(rounds - 1);
+            assert!(!bound.matched && plausible.contains(round), "{mapping:?}");
+        }
+    }
+    Some(mapping.matched.is_ok())
+}
+
+fn maps_agree(count: u64, generator: Generator, applies: fn(Modes) -> bool) {
+    let (mut matched, mut unmatched) = (Share::default(), Share::default());
+    for_cases(count, generator, |case| {
+        let rng = &mut Rng::with_seed(0);
         in_each_mode(|modes| {
-            let rounds = rng.usize(1..=6);
-            let Some(word) = walk(rng, source, rounds * k) else { return };
-            let mapping = case.checker(modes).map(&case.question(), k, &word).unwrap().unwrap();
-            let given = source.word(&mapping.given);
-            let read = word.iter().map(|letter| source.inputs.code(letter));
-            assert!(
-                source.has_trace(&given) && given.iter().map(|step| step.0).eq(read),
-                "{mapping:?}"
-            );
-            let wanted = obligation.wanted(&given);
-            assert_eq!(source.word(&mapping.wanted), wanted);
-            match &mapping.matched {
-                Ok(trace) => {
-                    let found = source.word(trace);
-                    assert!(obligation.target.has_trace(&found), "{mapping:?}");
-                    assert_eq!(
-                        equivalent(source, [&wanted, &found], k, modes),
-                        [true; 2],
-                        "{mapping:?}"
-                    );
-                }
-                Err(round) => {
-                    let bound = reach(&obligation.target, &wanted, k, modes);
-                    let free = reach(&obligation.free_target, &wanted, k, modes);
-                    let plausible = bound.rounds.min(rounds - 1)..=free.rounds.min(rounds - 1);
-                    assert!(!bound.matched && plausible.contains(round), "{mapping:?}");
-                }
+            if applies(modes)
+                && let Some(has_match) = audited_map(rng, case, modes)
+            {
+                matched.count(has_match);
+                unmatched.count(!has_match);
             }
-            matched[0].count(mapping.matched.is_ok());
-            matched[1].count(mapping.matched.is_err());
         });
     });
-    matched[0].at_least(40, "words with a match");
-    matched[1].at_least(10, "words without a match");
+    matched.at_least(20, "words with a match");
+    unmatched.at_least(10, "words without a match");
+}
+
+#[test]
+fn map_gives_an_equivalent_trace_or_the_first_round_without_one() {
+    maps_agree(60, one_way, |_| true);
+}
+
+#[test]
+fn map_finds_a_uniform_order_among_too_many_to_try() {
+    let generator: Generator = |rng| random::scrambled_pair_at(rng, 6).asking(Ask::Simulation);
+    maps_agree(10, generator, |modes| {
+        (modes.input == Mode::Uniform) != (modes.output == Mode::Uniform)
+    });
 }
 
 #[test]

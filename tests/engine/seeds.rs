@@ -2,7 +2,7 @@
 
 use crate::case::Case;
 use fastrand::Rng;
-use roundsym::Modes;
+use roundsym::{Mode, Modes};
 use std::fmt::Display;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -42,6 +42,15 @@ pub fn in_each_mode(mut property: impl FnMut(Modes)) {
     for modes in Modes::all() {
         labelled(format!("--mode {modes}"), || property(modes));
     }
+}
+
+/// The four modes without a uniform side, in which the oracle can take long rounds.
+pub fn in_per_round_modes(mut property: impl FnMut(Modes)) {
+    in_each_mode(|modes| {
+        if Modes::from(Mode::Letter).implies(modes) {
+            property(modes);
+        }
+    });
 }
 
 /// For costly properties: three of the modes, and other ones in the next call.

@@ -9,7 +9,9 @@ mod scramble;
 mod symmetric;
 mod tables;
 
-pub use pairs::{mutated_pair, replicated_pair, scheduled_pair, scrambled_pair};
+pub use pairs::{
+    mutated_pair, narrow_pair, replicated_pair, scheduled_pair, scrambled_pair, scrambled_pair_at,
+};
 pub use replicated::replicated;
 pub use symmetric::{
     id_machine, orbit_machine, replicated_machine, scheduled_machine, subgroup_machine,

@@ -25,8 +25,13 @@ fn ask(rng: &mut Rng) -> Ask {
 /// The left machine has some rounds of the right one, reordered as some mode allows. One of them
 /// may lead to the wrong state.
 pub fn scrambled_pair(rng: &mut Rng) -> Case {
+    let k = pick(rng, &[2, 3, 3, 4]);
+    scrambled_pair_at(rng, k)
+}
+
+pub fn scrambled_pair_at(rng: &mut Rng, k: usize) -> Case {
     let [inputs, outputs] = alphabets(rng);
-    let (k, modes) = (pick(rng, &[2, 3, 3, 4]), pick(rng, &Modes::all()));
+    let modes = pick(rng, &Modes::all());
     let (is_faulty, ask) = (one_in(rng, 3), ask(rng));
     loop {
         let right = RoundGraph::random(rng, (&inputs, &outputs), k);
@@ -71,6 +76,17 @@ pub fn scheduled_pair(rng: &mut Rng) -> Case {
     }
     let ask = ask(rng);
     pose_tables(rng, ask, tables, k)
+}
+
+/// Two unrelated machines with so few letters that they often differ only in their rates.
+pub fn narrow_pair(rng: &mut Rng) -> Case {
+    let inputs = Alphabet::letters(&["x", "y"][..rng.usize(1..=2)]);
+    let outputs = Alphabet::letters(["u", "v"]);
+    let tables = [3, 6].map(|most| {
+        let states = rng.usize(2..=most);
+        table(rng, (&inputs, &outputs), states)
+    });
+    pose_tables(rng, Ask::Simulation, tables.into(), 8)
 }
 
 /// Two circuits with the same logic and other slots.
