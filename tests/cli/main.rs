@@ -6,6 +6,7 @@ mod files;
 mod limits;
 mod manual;
 mod reports;
+mod simulation;
 mod support;
 mod verilog;
 mod wiring;
