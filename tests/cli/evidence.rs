@@ -138,6 +138,7 @@ fn abc_proves_the_miter() {
         "sym ring.aag -k 3 --tie enable=1 --reset rst_n=0 --reset-cycles 2",
         "sym models/circuits/tdma-64.aig -k 64 --mode uniform",
         "sym models/circuits/registered-3.aag -k 3 --sample after",
+        "sym models/circuits/matrix-4.aag -k 1 --start reachable",
         "sym models/arbiters/fixed-priority.rsm -k 1 --assume '<count(r) <= 1>*'",
         "equiv models/round-robin.rsm models/paper/round-robin-from-1.rsm -k 3",
     ] {
