@@ -21,6 +21,7 @@ pub(crate) use strategy::miter_for;
 
 use crate::answer::{Method, Reordering};
 use crate::budget::{Handicap, Meter, Work, race};
+use crate::evidence::identity;
 use crate::model::{Query, Run};
 use crate::safety::Prover;
 use crate::symbolic::Style;
@@ -32,6 +33,10 @@ pub(crate) enum Outcome {
     Holds(Method, Option<Reordering>),
     /// A run of the left circuit whose trace has no match.
     Fails(Run),
+}
+
+fn same_order(k: usize) -> Reordering {
+    Reordering { input: identity(k), output: Some(identity(k)) }
 }
 
 /// Which methods may be used.

@@ -5,8 +5,8 @@
 //! many orders, that ends.
 
 use super::inclusion::{Automaton, Inclusion, Pruning};
-use super::{Outcome, Tally};
-use crate::answer::{Method, Reordering};
+use super::{Outcome, Tally, same_order};
+use crate::answer::Method;
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Order, find_match, identity, orders_between, word_of};
 use crate::logic::{Lit, bits_for};
@@ -71,10 +71,7 @@ pub(super) fn decide(
         }
     }
     Ok(match &sides {
-        _ if query.k == 1 => Outcome::Holds(
-            Method::FixedReordering,
-            Some(Reordering { input: vec![0], output: Some(vec![0]) }),
-        ),
+        _ if query.k == 1 => Outcome::Holds(Method::FixedReordering, Some(same_order(1))),
         [Comparison::Counts(_), Comparison::Counts(_)] => Outcome::Holds(Method::Counters, None),
         _ => Outcome::Holds(Method::SetOfReorderings, None),
     })

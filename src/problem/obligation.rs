@@ -2,9 +2,9 @@
 
 use crate::answer::{Counterexample, Subject, Trace};
 use crate::budget::{Meter, Stop, Work};
-use crate::evidence::{explain, replay};
+use crate::evidence::{explain, replay, word_of};
 use crate::logic::{Bits, from_bits};
-use crate::model::{Alphabet, Circuit, Letter, Machine, Modes, Permutation, Query, Run};
+use crate::model::{Circuit, Letter, Machine, Modes, Permutation, Query, Run};
 use std::sync::Arc;
 
 /// A machine whose traces are to be matched.
@@ -12,37 +12,45 @@ pub(crate) struct Source {
     /// The machine over the question's alphabets, with the assumption built in. The machine's own
     /// latches and choices come first.
     pub circuit: Circuit,
-    own: Own,
-}
-
-/// What the machine itself has.
-struct Own {
-    inputs: Alphabet,
-    latches: usize,
-    choices: usize,
+    /// The machine as it was loaded.
+    own: Circuit,
     state_names: Option<Vec<String>>,
 }
 
 impl Source {
     pub fn new(machine: &Machine, circuit: Circuit) -> Arc<Self> {
-        let own = Own {
-            inputs: machine.circuit.inputs.clone(),
-            latches: machine.circuit.latches.len(),
-            choices: machine.circuit.choices.len(),
+        Arc::new(Self {
+            circuit,
+            own: machine.circuit.clone(),
             state_names: machine.state_names.clone(),
+        })
+    }
+
+    /// The machine's own part of `run`, which has this `trace`. It is replayed on the machine's own
+    /// gates, which have been through none of the engine's transformations.
+    fn own_run(&self, run: &Run, trace: &Trace, meter: &Meter) -> Option<Run> {
+        let own = Run {
+            start: run.start[..self.own.latches.len()].to_vec(),
+            inputs: self.own.inputs.encode_word(&trace.input).ok()?,
+            choices: run
+                .choices
+                .iter()
+                .map(|choice| choice[..self.own.choices.len()].to_vec())
+                .collect(),
         };
-        Arc::new(Self { circuit, own })
+        let (word, _) = word_of(&self.own, &own, meter)?;
+        (self.own.outputs.encode_word(&trace.output).ok()? == word.outputs).then_some(own)
     }
 
     fn name_of_start(&self, state: &[bool]) -> Option<Letter> {
-        let latches = &self.circuit.latches[..self.own.latches];
+        let latches = &self.circuit.latches[..self.own.latches.len()];
         latches.iter().find(|latch| latch.initial.is_none())?;
         let high = latches
             .iter()
             .zip(state)
             .filter(|(_, high)| **high)
             .map(|(latch, _)| latch.name.clone());
-        let name = self.own.state_names.as_ref().and_then(|names| names.get(from_bits(state)));
+        let name = self.state_names.as_ref().and_then(|names| names.get(from_bits(state)));
         Some(
             name.map_or_else(
                 || Letter::Signals(high.collect()),
@@ -108,15 +116,10 @@ impl Obligation {
         run: &Run,
         meter: &Meter,
     ) -> Work<Counterexample> {
-        let own = &self.source.own;
         let word = replay(&self.left, run, meter)?.ok_or_else(not_a_trace)?;
         let trace = self.source_trace(run, meter)?;
         let explanation = explain(&self.query(k, modes), &word, meter)?;
-        let run = Run {
-            start: run.start[..own.latches].to_vec(),
-            inputs: own.inputs.encode_word(&trace.input).map_err(|_| not_a_trace())?,
-            choices: run.choices.iter().map(|choice| choice[..own.choices].to_vec()).collect(),
-        };
+        let run = self.source.own_run(run, &trace, meter).ok_or_else(not_a_trace)?;
         Ok(Counterexample {
             k,
             subject: self.subject.clone(),

@@ -17,4 +17,4 @@ pub(crate) use order::{Style, variable_order};
 pub(crate) use product::Product;
 pub(crate) use reach::{path_to, path_to_output, reachable_as_start};
 pub(crate) use space::{Assignment, Bdd, Space, Var};
-pub(crate) use table::{Cube, Row, Table, tabulate};
+pub(crate) use table::{Cube, Table, tabulate};

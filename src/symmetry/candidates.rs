@@ -111,13 +111,15 @@ fn act(
         .map(|members| members.into_iter().sorted().map(|(_, position)| position).collect_vec());
     // Which members of a family are present afterwards, given which are before.
     let moved = |aig: &mut Aig, present: &[Lit]| {
+        // Implied by the rest, but it makes full load a constant, and most of the circuit with it.
+        let everybody = aig.all(present.iter().copied());
         let arrives = |j: usize| {
             let ways = present
                 .iter()
                 .enumerate()
                 .map(|(i, &there)| aig.and(there, sends(i, j)))
                 .collect_vec();
-            aig.any(ways)
+            aig.any(ways.into_iter().chain([everybody]))
         };
         (0..present.len()).map(arrives).collect_vec()
     };

@@ -134,16 +134,12 @@ impl Search<'_> {
             self.members.push(permutation);
             return Ok(None);
         };
-        // A long trace rules out more, but is cheap to match only if there is nothing to reorder.
-        let short = match self.k > 1 || self.counterexample.is_none() {
-            true => shrink(&query, run.clone(), self.meter)?,
-            false => run.clone(),
-        };
+        let short = shrink(&query, run, self.meter)?;
         if self.counterexample.is_none() {
             self.counterexample =
                 Some(obligation.counterexample(self.k, self.modes, &short, self.meter)?);
         }
-        let word = self.trace(&obligation.source_run(if self.k > 1 { &short } else { &run }));
+        let word = self.trace(&obligation.source_run(&short));
         word.map(Some)
             .ok_or_else(|| Stop::Inconsistent("a counterexample cannot be replayed".into()))
     }

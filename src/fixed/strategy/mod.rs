@@ -11,7 +11,7 @@ mod probe;
 mod start;
 mod tree;
 
-use super::{Outcome, Tally};
+use super::{Outcome, Tally, same_order};
 use crate::answer::{Method, Reordering};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Order, is_refutation};
@@ -49,7 +49,16 @@ const MOST_CORRECTIONS: usize = 48;
 /// Each sign that no strategy exists costs `setback` ticks, which lets other methods go first.
 pub(super) fn decide(query: &Query, prover: Prover, setback: u64, meter: &Meter) -> Work<Outcome> {
     meter.announce(Some(query.k), "a learnt reordering");
-    Ok(search(query, prover, setback as usize, meter)?.0)
+    let mut learner = Learner::new(query, meter)?;
+    let strategy = learner.strategy()?;
+    // A trace that is matched step for step is matched in rounds of any length.
+    if query.k > 1 && !learner.has_failed() && strategy.reordering() == Some(same_order(query.k)) {
+        let by_steps = |meter: &Meter| decide(&Query { k: 1, ..*query }, prover, setback, meter);
+        if let Some(Outcome::Holds(..)) = meter.attempt_in_background(setback / 2, by_steps)? {
+            return Ok(strategy.outcome());
+        }
+    }
+    Ok(search(query, (learner, strategy), prover, setback as usize, meter)?.0)
 }
 
 /// A safety problem whose outputs stay low only if `query` holds. It uses the `given` reordering,
@@ -75,20 +84,22 @@ pub(crate) fn miter_for(
             return Ok(miter::build(query, &strategy, tally.as_ref(), meter)?.problem);
         }
     }
-    match search(query, prover, 0, meter)? {
+    let mut learner = Learner::new(query, meter)?;
+    let strategy = learner.strategy()?;
+    match search(query, (learner, strategy), prover, 0, meter)? {
         (Outcome::Holds(..), miter) => Ok(miter),
         (Outcome::Fails(_), _) => Err(Stop::GaveUp("it does not hold".into())),
     }
 }
 
+/// Corrects the learner's first strategy until one is proved or a counterexample turns up.
 fn search(
     query: &Query,
+    (mut learner, mut strategy): (Learner, Strategy),
     prover: Prover,
     setback: usize,
     meter: &Meter,
 ) -> Work<(Outcome, Circuit)> {
-    let mut learner = Learner::new(query, meter)?;
-    let mut strategy = learner.strategy()?;
     let mut tally = None;
     // Ways of going wrong that say nothing new. Without them the search can still refute.
     let mut ignored = Vec::new();
@@ -152,15 +163,19 @@ impl Strategy {
             || query.modes.output != Mode::Uniform && tally.is_some_and(|tally| tally.exact)
     }
 
-    fn outcome(&self) -> Outcome {
+    /// The one reordering that it uses, if it uses only one.
+    fn reordering(&self) -> Option<Reordering> {
         let only =
             |policy: &Policy| policy.tree.as_leaf().map(|index| policy.orders[index].clone());
-        match (only(&self.input), self.output.as_ref().map(only)) {
-            (None, _) | (_, Some(None)) => Outcome::Holds(Method::ReorderingByState, None),
-            (Some(input), output) => Outcome::Holds(
-                Method::FixedReordering,
-                Some(Reordering { input, output: output.flatten() }),
-            ),
-        }
+        let output = self.output.as_ref().map_or(Some(None), |policy| only(policy).map(Some))?;
+        Some(Reordering { input: only(&self.input)?, output })
+    }
+
+    fn outcome(&self) -> Outcome {
+        let reordering = self.reordering();
+        Outcome::Holds(
+            if reordering.is_some() { Method::FixedReordering } else { Method::ReorderingByState },
+            reordering,
+        )
     }
 }
