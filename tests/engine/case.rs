@@ -16,18 +16,14 @@ pub struct Case {
 }
 
 impl Case {
-    pub fn new(ask: Ask, designs: Vec<Design>, k: usize, start: Start) -> Self {
+    pub fn new(ask: Ask, designs: Vec<Design>, k: usize) -> Self {
         let mut options = LoadOptions::default();
-        options.start = start;
         for alphabet in <[_; 2]>::from(designs[0].table.alphabets()) {
             if let Some(id) = &alphabet.id {
                 options.ids.push((id.name.into(), id.valid.map(|bit| alphabet.names[bit].clone())));
             }
         }
-        let started = |table: Table| {
-            if start == Start::Reachable { table.starting_anywhere() } else { table }
-        };
-        let (tables, texts) = designs.into_iter().map(|d| (started(d.table), d.text)).unzip();
+        let (tables, texts) = designs.into_iter().map(|d| (d.table, d.text)).unzip();
         Self {
             problem: Problem { ask, tables, assumption: None },
             k,
@@ -35,6 +31,12 @@ impl Case {
             texts,
             options,
         }
+    }
+
+    pub fn starting_anywhere(mut self) -> Self {
+        self.options.start = Start::Reachable;
+        self.problem.tables = self.problem.tables.iter().map(Table::starting_anywhere).collect();
+        self
     }
 
     pub fn assuming(mut self, assumption: Option<Expression>) -> Self {

@@ -18,11 +18,23 @@ fn for_families(mut property: impl FnMut(&Family)) {
     }
 }
 
+/// A reordering that is reported must serve from every state, not only from the one after reset.
+#[test]
+fn from_every_reachable_state_the_oracle_confirms_each_rotation() {
+    let rotation = Ask::SymmetryUnder(vec!["(0 1 2)".parse().unwrap()]);
+    for name in ["tdma", "lfsr", "scattered", "drifting", "registered", "rotating", "matrix"] {
+        let design = Design::of_netlist(&Family::named(name).netlist(3));
+        let case = Case::new(rotation.clone(), vec![design], 3).starting_anywhere();
+        labelled(name, || {
+            case.audit(Mode::Letter.into()).verdict(&case.check(Mode::Letter.into()))
+        });
+    }
+}
+
 #[test]
 fn at_three_ports_the_oracle_confirms_the_stated_verdicts_and_the_engine() {
     for_families(|family| {
-        let case =
-            Case::new(Ask::Symmetry, vec![Design::of_netlist(&family.netlist(3))], 3, Start::Reset);
+        let case = Case::new(Ask::Symmetry, vec![Design::of_netlist(&family.netlist(3))], 3);
         in_each_mode(|modes| {
             let verdict = case.check(modes);
             case.audit(modes).verdict(&verdict);

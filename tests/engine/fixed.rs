@@ -56,6 +56,16 @@ fn symmetry_with_id_buses_is_decided_correctly() {
 }
 
 #[test]
+fn questions_from_every_reachable_state_are_decided_correctly() {
+    agrees_in_all_modes(10, |rng| {
+        let mut case = random::any(rng).assuming(None).starting_anywhere();
+        // The rounds of the machine may begin anywhere now, so any length is as good a test.
+        case.k = rng.usize(1..=2);
+        case
+    });
+}
+
+#[test]
 fn long_rounds_are_decided_correctly() {
     let generator = |rng: &mut Rng| {
         let k = rng.usize(5..=9);

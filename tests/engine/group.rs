@@ -7,7 +7,7 @@ use crate::seeds::{Share, for_cases, labelled};
 use crate::text::Design;
 use fastrand::Rng;
 use itertools::Itertools;
-use roundsym::{Group, GroupShape, Mode, Modes, Permutation, Start, Subject};
+use roundsym::{Group, GroupShape, Mode, Modes, Permutation, Subject};
 
 /// The permutations that a shape describes, if it describes any.
 fn described(shape: &GroupShape, n: usize) -> Option<Vec<Permutation>> {
@@ -78,7 +78,7 @@ fn graph_machine(n: usize, joined: fn(usize, usize) -> bool) -> Case {
         vec![(usize::from(last.is_some_and(|last| joined(last, now))), Some(now))]
     };
     let (table, _) = Table::explore((&inputs, &Alphabet::letters(["no", "yes"])), [None], step);
-    Case::new(Ask::Symmetry, vec![Design::of_table(&mut Rng::with_seed(0), table)], 1, Start::Reset)
+    Case::new(Ask::Symmetry, vec![Design::of_table(&mut Rng::with_seed(0), table)], 1)
 }
 
 #[test]

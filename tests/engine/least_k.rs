@@ -6,7 +6,7 @@ use crate::random;
 use crate::seeds::{Generator, Share, for_cases, in_some_modes, labelled};
 use crate::text::Design;
 use fastrand::Rng;
-use roundsym::{Budget, Counterexample, Limit, Mode, Modes, Start, Verdict};
+use roundsym::{Budget, Counterexample, Limit, Mode, Modes, Verdict};
 use std::time::Duration;
 
 const BRIEFLY: Option<Duration> = Some(Duration::from_millis(300));
@@ -105,7 +105,7 @@ fn metronome(lead: &str, cycle: &str) -> Design {
 /// Each is a lead and a cycle of the letters a and b.
 pub fn metronomes(left: [&str; 2], right: [&str; 2]) -> Case {
     let designs = vec![metronome(left[0], left[1]), metronome(right[0], right[1])];
-    Case::new(Ask::Simulation, designs, 1, Start::Reset)
+    Case::new(Ask::Simulation, designs, 1)
 }
 
 fn blocks(length: usize) -> String {

@@ -11,7 +11,7 @@ use crate::random::replicated;
 use crate::seeds::{Share, for_cases, in_some_modes};
 use crate::text::{Design, ascii};
 use fastrand::Rng;
-use roundsym::{Budget, Limit, Start, Verdict};
+use roundsym::{Budget, Limit, Verdict};
 use std::time::Duration;
 
 fn tagged(mut net: Netlist, signals: usize) -> Netlist {
@@ -32,7 +32,7 @@ fn tagged_case(rng: &mut Rng) -> Case {
             ..Design::of_netlist(&tagged(net, width_for(k)))
         }
     };
-    Case::new(ask, (0..machines).map(design).collect(), k, Start::Reset)
+    Case::new(ask, (0..machines).map(design).collect(), k)
 }
 
 #[test]

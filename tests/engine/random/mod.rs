@@ -21,7 +21,6 @@ use crate::case::Case;
 use crate::oracle::{Ask, Table};
 use crate::text::Design;
 use fastrand::Rng;
-use roundsym::Start;
 
 pub fn pair(rng: &mut Rng) -> Case {
     pick(rng, &[scrambled_pair, scrambled_pair, mutated_pair, scheduled_pair, replicated_pair])(rng)
@@ -48,10 +47,11 @@ fn one_in(rng: &mut Rng, n: usize) -> bool {
 /// Sometimes adds an assumption, and sometimes starts everywhere.
 fn pose(rng: &mut Rng, ask: Ask, designs: Vec<Design>, k: usize) -> Case {
     let is_small = designs.iter().all(|design| design.table.edges.len() <= 24);
-    let start = if is_small && one_in(rng, 8) { Start::Reachable } else { Start::Reset };
+    let anywhere = is_small && one_in(rng, 8);
     let inputs = &designs[0].table.inputs;
     let assumption = one_in(rng, 3).then(|| assumption::assumption(rng, inputs, k));
-    Case::new(ask, designs, k, start).assuming(assumption)
+    let case = Case::new(ask, designs, k).assuming(assumption);
+    if anywhere { case.starting_anywhere() } else { case }
 }
 
 fn pose_tables(rng: &mut Rng, ask: Ask, tables: Vec<Table>, k: usize) -> Case {

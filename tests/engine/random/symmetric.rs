@@ -11,7 +11,7 @@ use crate::case::Case;
 use crate::oracle::{Alphabet, Ask, Code, IdBus, Table, all_permutations, generated};
 use crate::text::Design;
 use fastrand::Rng;
-use roundsym::{Modes, Permutation, Start};
+use roundsym::{Modes, Permutation};
 use std::collections::HashMap;
 
 fn signals(family: &str, n: usize) -> Alphabet {
@@ -163,5 +163,5 @@ pub fn subgroup_machine(rng: &mut Rng) -> Case {
     };
     let one = table(rng, (&letters("p", n), &letters("q", n)), 2);
     let design = Design::of_table(rng, orbit(&one, &group));
-    Case::new(Ask::Symmetry, vec![design], rng.usize(1..=2), Start::Reset)
+    Case::new(Ask::Symmetry, vec![design], rng.usize(1..=2))
 }
