@@ -42,6 +42,8 @@ pub(crate) type Work<T> = Result<T, Stop>;
 /// Ticks between two looks at the clock, the memory and the other jobs.
 const QUANTUM: u64 = 100_000;
 
+const PATIENCE: u64 = 10_000_000_000;
+
 /// What all jobs of one question share.
 pub(super) struct Shared {
     budget: Budget,
@@ -138,6 +140,20 @@ impl Meter {
         job: impl FnOnce(&Meter) -> Work<T>,
     ) -> Work<Option<T>> {
         self.attempt_with(Heritage { background: true, ..self.heritage.clone() }, ticks, job)
+    }
+
+    /// Runs an open-ended search. Without a timeout it ends after a minute or two, so that a command
+    /// ends by itself.
+    pub fn with_patience<T>(&self, search: impl FnOnce(&Meter) -> Work<T>) -> Work<T> {
+        if self.heritage.shared.deadline.is_some() {
+            return search(self);
+        }
+        match self.attempt(PATIENCE, |meter| Ok(search(meter)))? {
+            None | Some(Err(Stop::Overtaken)) => self.look().and(Err(Stop::GaveUp(
+                "the search has used its default effort, which a timeout replaces".into(),
+            ))),
+            Some(result) => result,
+        }
     }
 
     fn attempt_with<T>(

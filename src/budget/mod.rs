@@ -17,12 +17,13 @@ use std::time::Duration;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Budget {
-    /// Wall-clock time for one question. None by default.
+    /// Wall-clock time for one question. None by default; then only the searches for k and for a
+    /// group are limited, to a minute or two of work.
     pub timeout: Option<Duration>,
     /// Resident memory of the whole process, in MiB. 4096 by default.
     pub max_memory_mib: usize,
     /// The longest round that a search for k tries. By default 128, or twice the number of
-    /// processes if that is more; and unless there is a timeout, the effort is then bounded too.
+    /// processes if that is more.
     pub max_k: Option<usize>,
     /// How many threads compute at a time; by default one a core. Answers do not depend on it.
     pub threads: Option<usize>,

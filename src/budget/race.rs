@@ -6,6 +6,7 @@
 use super::meter::Heritage;
 use super::turns::Turns;
 use super::{Meter, Stop, Work};
+use itertools::Itertools;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -42,6 +43,7 @@ impl<T> Race<T> {
     }
 }
 
+/// If every job gave up, all their reasons.
 fn gravest(stops: impl Iterator<Item = Stop>) -> Stop {
     let rank = |stop: &Stop| match stop {
         Stop::Inconsistent(_) => 0,
@@ -51,7 +53,13 @@ fn gravest(stops: impl Iterator<Item = Stop>) -> Stop {
         Stop::Memory => 4,
         Stop::GaveUp(_) => 5,
     };
-    stops.min_by_key(rank).unwrap_or_else(|| Stop::GaveUp("no method applies".into()))
+    let gravest = stops.min_set_by_key(rank);
+    match gravest.first() {
+        None | Some(Stop::GaveUp(_)) => {
+            Stop::GaveUp(gravest.iter().map(Stop::to_string).unique().join("; "))
+        }
+        Some(stop) => stop.clone(),
+    }
 }
 
 /// Gives a turn back even if its job panics, so that the panic surfaces instead of a deadlock.

@@ -10,7 +10,7 @@ use crate::answer::{Group, Limit, Proof, Unknown, Verdict};
 use crate::assumption::Assumption;
 use crate::budget::{Budget, Listener, Meter, Progress, Stop};
 use crate::error::{Error, ErrorKind, Result};
-use crate::existential::{Bounds, Search, least_k};
+use crate::existential::{Search, least_k};
 use crate::export::aiger;
 use crate::fixed::{Engine, Methods, Route, miter_for};
 use crate::model::{Machine, Modes, processes};
@@ -109,11 +109,7 @@ impl Checker {
             let obligations = self.obligations(question, meter)?;
             let by_processes = 2 * processes(&obligations[0].left).map_or(0, |found| found.len());
             let max_k = self.budget.max_k.unwrap_or(DEFAULT_MAX_K.max(by_processes).min(MAX_K));
-            let bounds = Bounds {
-                max_k,
-                is_default: self.budget.max_k.is_none() && self.budget.timeout.is_none(),
-            };
-            Ok(match least_k(&self.problem(&obligations), bounds, &refuted, meter)? {
+            Ok(match least_k(&self.problem(&obligations), max_k, &refuted, meter)? {
                 Search::Decided(verdict) => Ok(verdict),
                 Search::Exhausted(advice) => Err(Unknown {
                     limit: Limit::MaxK,

@@ -20,7 +20,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 /// The effort for families, for each k that the search may try, and for at least this many.
 const TICKS_PER_K: u64 = 5_000_000;
 const LEAST_ALLOWANCE: usize = 128;
-const DEFAULT_SEARCH_TICKS: u64 = 10_000_000_000;
 
 pub(crate) enum Search {
     Decided(Verdict),
@@ -28,35 +27,15 @@ pub(crate) enum Search {
     Exhausted(String),
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Bounds {
-    pub max_k: usize,
-    /// The user set no limit, so the search must end by itself even if some k is very hard.
-    pub is_default: bool,
-}
-
 /// `refuted` tells how far the search got, whichever way it ends.
 pub(crate) fn least_k(
     problem: &Problem,
-    bounds: Bounds,
+    max_k: usize,
     refuted: &AtomicUsize,
     meter: &Meter,
 ) -> Work<Search> {
-    let max_k = bounds.max_k;
     let job = |index: usize, meter: &Meter| match index {
-        0 if bounds.is_default => {
-            let ended = meter.attempt(DEFAULT_SEARCH_TICKS, |meter| {
-                Ok(search(problem, max_k, refuted, meter))
-            })?;
-            match ended {
-                None | Some(Err(Stop::Overtaken)) => Err(Stop::GaveUp(format!(
-                    "k = {} takes more than the default effort; a time limit or a largest k lifts that",
-                    refuted.load(Ordering::Relaxed) + 1
-                ))),
-                Some(result) => result,
-            }
-        }
-        0 => search(problem, max_k, refuted, meter),
+        0 => meter.with_patience(|meter| search(problem, max_k, refuted, meter)),
         _ => {
             let mut refuter = Refuter::new(problem);
             let allowance = TICKS_PER_K * max_k.max(LEAST_ALLOWANCE) as u64;

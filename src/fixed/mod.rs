@@ -8,6 +8,7 @@ mod explicit;
 mod hunt;
 mod inclusion;
 mod order_sets;
+mod plan;
 mod round;
 mod route;
 mod sampler;
@@ -20,13 +21,14 @@ pub(crate) use sampler::Sampler;
 pub(crate) use strategy::miter_for;
 
 use crate::answer::{Method, Reordering};
-use crate::budget::{Handicap, Meter, Work, race};
+use crate::budget::{Handicap, Meter, Stop, Work, race};
 use crate::evidence::identity;
-use crate::model::{Query, Run};
+use crate::model::{Mode, Modes, Query, Run};
 use crate::safety::Prover;
 use crate::symbolic::Style;
 use counters::Arrangement;
 use inclusion::Pruning;
+use plan::{Job, lead, plan};
 use tally::Tally;
 
 pub(crate) enum Outcome {
@@ -53,27 +55,10 @@ impl Methods {
     }
 }
 
-#[derive(Clone, Copy)]
-enum Job {
-    Strategy(Prover),
-    Hunt,
-    Counters(Arrangement),
-    Explicit,
-    OrderSets(Style, Pruning),
-}
-
-/// A strategy explains a `holds` best and is the quickest where it works, so it starts ahead, by
-/// some ticks for each gate of a round. It gives up that lead as soon as it meets trouble.
-const HEAD_START: u64 = 400_000;
-const HEAD_START_PER_GATE: u64 = 150;
-const MOST_HEAD_START: u64 = 30_000_000;
-/// Whoever asks for ABC wants it to be used.
-const HEAD_START_OF_ABC: u64 = 1_000_000_000;
-
 pub(crate) fn decide(query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
     let prover = methods.prover();
     let Some(route) = methods.route else {
-        return race_all(query, methods, meter);
+        return race_all(query, prover, meter);
     };
     let job = match route {
         Route::Hunt => Job::Hunt,
@@ -86,70 +71,42 @@ pub(crate) fn decide(query: &Query, methods: Methods, meter: &Meter) -> Work<Out
         Route::OrderSets => Job::OrderSets(Style::ByProcess, Pruning::BySimulation),
         Route::Subsets => Job::OrderSets(Style::DepthFirst, Pruning::None),
     };
-    job.run(query, methods, meter)
+    run(job, query, prover, meter)
 }
 
-fn race_all(query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
-    let prover = methods.prover();
+fn race_all(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
     if let Some(run) = hunt::hunt_constant_rounds(query, meter)? {
         return Ok(Outcome::Fails(run));
     }
-    let lead = lead(query, prover);
-    let sets = |style| Job::OrderSets(style, Pruning::BySimulation);
-    let after = |delay: u64, pace: u64| Handicap { delay: lead + delay, pace };
-    let mut jobs = vec![(Job::Strategy(prover), Handicap::NONE), (Job::Hunt, after(0, 3))];
-    if explicit::applies(query) {
-        jobs.push((Job::Explicit, Handicap::NONE));
-    }
-    // With k = 1 there is nothing to count, and only one order.
-    let mut last_resort = after(0, 1);
-    if query.k > 1 {
-        let is_exact = Tally::is_sure_to_be_exact(query);
-        jobs.push((Job::Counters(Arrangement::Blocks), after(0, if is_exact { 1 } else { 3 })));
-        if counters::can_interleave(query) {
-            jobs.push((Job::Counters(Arrangement::Interleaved), after(HEAD_START, 2)));
-        }
-        last_resort = if is_exact { after(10 * MOST_HEAD_START, 8) } else { after(lead, 3) };
-    }
-    let other_order =
-        Handicap { delay: last_resort.delay + MOST_HEAD_START, pace: 3 * last_resort.pace };
-    // If the right machine has no freedom at all, the strategy is complete and has BDDs of its own.
-    if query.k > 1 || !query.right.is_deterministic() {
-        jobs.extend([
-            (sets(Style::ByProcess), last_resort),
-            (sets(Style::DepthFirst), other_order),
-        ]);
-    }
-    let handicaps: Vec<Handicap> = jobs.iter().map(|&(_, handicap)| handicap).collect();
-    race(meter, &handicaps, |index, meter| jobs[index].0.run(query, methods, meter), |_| true)?
+    let (jobs, handicaps): (Vec<Job>, Vec<Handicap>) = plan(query, prover).into_iter().unzip();
+    race(meter, &handicaps, |index, meter| run(jobs[index], query, prover, meter), |_| true)?
         .winner()
 }
 
-fn lead(query: &Query, prover: Prover) -> u64 {
-    let gates = query.k * (query.left.aig.node_count() + query.right.aig.node_count());
-    match prover {
-        Prover::Abc => HEAD_START_OF_ABC,
-        _ => (HEAD_START + HEAD_START_PER_GATE * gates as u64).min(MOST_HEAD_START),
-    }
-}
-
-impl Job {
-    fn run(self, query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
-        match self {
-            Job::Strategy(prover) => strategy::decide(query, prover, lead(query, prover), meter),
-            Job::Hunt => hunt::hunt(query, meter).map(Outcome::Fails),
-            Job::Counters(arrangement) => counters::decide(query, arrangement, meter),
-            Job::Explicit => {
+fn run(job: Job, query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
+    match job {
+        Job::Strategy(prover) => strategy::decide(query, prover, lead(query, prover), meter),
+        Job::Hunt => hunt::hunt(query, meter).map(Outcome::Fails),
+        Job::Counters(arrangement) => counters::decide(query, arrangement, meter),
+        Job::Explicit => {
+            let outcome = explicit::decide(query, meter)?;
+            if let Outcome::Holds(..) = outcome {
                 // It starts level with the strategy, which is still preferred for a `holds`.
-                let outcome = explicit::decide(query, meter)?;
-                meter.charge(if matches!(outcome, Outcome::Holds(..)) {
-                    2 * lead(query, methods.prover()) as usize
-                } else {
-                    0
-                });
-                Ok(outcome)
+                meter.charge(2 * lead(query, prover) as usize);
             }
-            Job::OrderSets(style, pruning) => order_sets::decide(query, style, pruning, meter),
+            Ok(outcome)
+        }
+        Job::OrderSets(style, pruning) => order_sets::decide(query, style, pruning, meter),
+        Job::StricterOrderSets => {
+            let [input, output] =
+                [query.modes.input, query.modes.output].map(|mode| mode.min(Mode::Letter));
+            let stricter = Query { modes: Modes { input, output }, ..*query };
+            match order_sets::decide(&stricter, Style::ByProcess, Pruning::BySimulation, meter)? {
+                Outcome::Fails(_) => {
+                    Err(Stop::GaveUp("reordering whole letters is not enough".into()))
+                }
+                holds => Ok(holds),
+            }
         }
     }
 }

@@ -18,9 +18,6 @@ use crate::safety::Prover;
 use num_bigint::BigUint;
 use std::sync::Arc;
 
-/// After this many failed proposals for each process, the group found so far is the answer.
-const FAILURES_PER_PROCESS: usize = 40;
-
 struct Search<'a> {
     source: &'a Arc<Source>,
     processes: &'a [usize],
@@ -29,7 +26,6 @@ struct Search<'a> {
     methods: Methods,
     members: Vec<Permutation>,
     counterexample: Option<Counterexample>,
-    meter: &'a Meter,
 }
 
 /// The group, and if it may be larger, what stopped the search.
@@ -40,17 +36,9 @@ pub(crate) fn find_group(
     meter: &Meter,
 ) -> Work<(Group, Option<Stop>)> {
     let vacuous = !has_a_round(&source.circuit, k, Prover::BuiltIn, meter)?;
-    let mut search = Search {
-        source,
-        processes,
-        k,
-        modes,
-        methods,
-        members: Vec::new(),
-        counterexample: None,
-        meter,
-    };
-    let stop = match search.run() {
+    let mut search =
+        Search { source, processes, k, modes, methods, members: Vec::new(), counterexample: None };
+    let stop = match search.run(meter) {
         Ok(()) => None,
         Err(stop @ Stop::Inconsistent(_)) => return Err(stop),
         Err(stop) => Some(stop),
@@ -93,32 +81,28 @@ pub(crate) fn whole_group(processes: &[usize], vacuous: bool) -> Group {
 }
 
 impl Search<'_> {
-    fn run(&mut self) -> Work<()> {
+    fn run(&mut self, meter: &Meter) -> Work<()> {
         let mut refutations = Vec::new();
         for generator in generators(self.processes) {
-            refutations.extend(self.try_member(generator)?);
+            refutations.extend(self.try_member(generator, meter)?);
         }
         if refutations.is_empty() || self.processes.len() == 2 {
             return Ok(());
         }
-        self.meter.announce(Some(self.k), "the search for further permutations");
+        meter.announce(Some(self.k), "the search for further permutations");
+        refutations.extend(self.busy_trace(meter)?);
+        meter.with_patience(|meter| self.climb_chain(&refutations, meter))
+    }
+
+    fn climb_chain(&mut self, traces: &[Word], meter: &Meter) -> Work<()> {
         let mut candidates =
-            Candidates::new(&self.source.circuit, self.processes, self.k, self.modes, self.meter);
-        for word in refutations.iter().chain(&self.busy_trace()?) {
-            candidates.learn(word)?;
-        }
-        let mut failures = 0;
+            Candidates::new(&self.source.circuit, self.processes, self.k, self.modes, meter);
+        traces.iter().try_for_each(|word| candidates.learn(word))?;
         for level in (0..self.processes.len() - 1).rev() {
             while let Some(candidate) =
                 candidates.find(level, &orbit(self.processes, level, &self.members))?
             {
-                if let Some(word) = self.try_member(candidate)? {
-                    failures += 1;
-                    if failures > FAILURES_PER_PROCESS * self.processes.len() {
-                        return Err(Stop::GaveUp(format!(
-                            "{failures} further permutations failed, and more are left"
-                        )));
-                    }
+                if let Some(word) = self.try_member(candidate, meter)? {
                     candidates.learn(&word)?;
                 }
             }
@@ -127,36 +111,36 @@ impl Search<'_> {
     }
 
     /// Adds `permutation` if it holds. If not, returns a trace whose image has no match.
-    fn try_member(&mut self, permutation: Permutation) -> Work<Option<Word>> {
+    fn try_member(&mut self, permutation: Permutation, meter: &Meter) -> Work<Option<Word>> {
         let obligation = Obligation::symmetry(self.source, permutation.clone());
         let query = obligation.query(self.k, self.modes);
-        let Outcome::Fails(run) = fixed::decide(&query, self.methods, self.meter)? else {
+        let Outcome::Fails(run) = fixed::decide(&query, self.methods, meter)? else {
             self.members.push(permutation);
             return Ok(None);
         };
-        let short = shrink(&query, run, self.meter)?;
+        let short = shrink(&query, run, meter)?;
         if self.counterexample.is_none() {
             self.counterexample =
-                Some(obligation.counterexample(self.k, self.modes, &short, self.meter)?);
+                Some(obligation.counterexample(self.k, self.modes, &short, meter)?);
         }
-        let word = self.trace(&obligation.source_run(&short));
+        let word = self.trace(&obligation.source_run(&short), meter);
         word.map(Some)
             .ok_or_else(|| Stop::Inconsistent("a counterexample cannot be replayed".into()))
     }
 
     /// Full load for as long as it takes to serve everybody, which shows a cyclic order at once.
     /// Longer rounds hide that order, and leave a counting problem that SAT is bad at.
-    fn busy_trace(&self) -> Work<Option<Word>> {
-        let mut sampler = Sampler::new(&self.source.circuit, self.meter);
+    fn busy_trace(&self, meter: &Meter) -> Work<Option<Word>> {
+        let mut sampler = Sampler::new(&self.source.circuit, meter);
         let Some(start) = sampler.start_state()?.filter(|_| self.k == 1) else {
             return Ok(None);
         };
         let wishes = vec![sampler.letter(1.0); self.processes.len() + 1];
-        Ok(self.trace(&sampler.walk(start, wishes)?))
+        Ok(self.trace(&sampler.walk(start, wishes)?, meter))
     }
 
-    fn trace(&self, run: &Run) -> Option<Word> {
-        word_of(&self.source.circuit, run, self.meter)
+    fn trace(&self, run: &Run, meter: &Meter) -> Option<Word> {
+        word_of(&self.source.circuit, run, meter)
             .and_then(|(word, accepted)| accepted.then_some(word))
     }
 }
