@@ -7,7 +7,7 @@ use crate::seeds::{
 };
 use fastrand::Rng;
 use itertools::Itertools;
-use roundsym::{Budget, Limit, Mode, Modes, Route, Verdict};
+use roundsym::{Budget, Mode, Modes};
 
 fn agrees_in_all_modes(count: u64, generator: Generator) {
     for_cases(count, generator, |case| {
@@ -74,42 +74,6 @@ fn long_rounds_are_decided_correctly() {
     for_cases(8, generator, |case| {
         in_per_round_modes(|modes| case.audit(modes).verdict(&case.check(modes)));
     });
-}
-
-fn may_give_up(route: Route, modes: Modes) -> bool {
-    match route {
-        Route::OrderSets | Route::Subsets => false,
-        Route::Counters | Route::InterleavedCounters => !Modes::from(Mode::Letter).implies(modes),
-        _ => true,
-    }
-}
-
-/// A shortcut must not hide a wrong slow path, nor the reverse.
-#[test]
-fn each_route_alone_is_right_whenever_it_answers() {
-    let (mut answered, mut turn) = (Route::ALL.map(|_| Share::default()), 0);
-    for_cases(8, random::any, |case| {
-        in_some_modes(&mut turn, |modes| {
-            for (route, answered) in Route::ALL.into_iter().zip(&mut answered) {
-                labelled(format!("{route:?}"), || {
-                    let checker = case.checker(modes).route(route);
-                    let verdict = checker.check(&case.question(), case.k).unwrap();
-                    answered.count(!matches!(verdict, Verdict::Unknown(_)));
-                    match verdict {
-                        Verdict::Unknown(unknown) if may_give_up(route, modes) => assert!(
-                            unknown.limit == Limit::Method
-                                && !unknown.reason.starts_with("internal"),
-                            "{unknown:?}"
-                        ),
-                        known => case.audit(modes).verdict(&known),
-                    }
-                });
-            }
-        });
-    });
-    for (route, answered) in Route::ALL.iter().zip(answered) {
-        answered.at_least(10, &format!("queries answered by {route:?}"));
-    }
 }
 
 #[test]

@@ -18,5 +18,6 @@ mod least_k;
 mod map;
 mod models;
 mod premises;
+mod routes;
 mod tools;
 mod wide;
