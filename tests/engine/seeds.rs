@@ -1,6 +1,7 @@
 //! Runs a property on seeded cases, and reports the smallest that breaks it.
 
 use crate::case::Case;
+use crate::oracle::TOO_LARGE;
 use fastrand::Rng;
 use roundsym::{Mode, Modes};
 use std::fmt::Display;
@@ -20,11 +21,13 @@ pub fn seeds(count: u64) -> Range<u64> {
 
 pub fn for_cases(count: u64, generator: Generator, mut property: impl FnMut(&Case)) {
     let mut failures: Vec<(u64, String, Case)> = Vec::new();
+    let mut checked = Share::default();
     for seed in seeds(count) {
         let case = generator(&mut Rng::with_seed(seed));
-        if let Err(message) = caught(|| property(&case)) {
-            failures.push((seed, message, case));
-        }
+        let message = caught(|| property(&case)).err();
+        let is_skipped = message.as_ref().is_some_and(|message| message.ends_with(TOO_LARGE));
+        checked.count(!is_skipped);
+        failures.extend(message.filter(|_| !is_skipped).map(|message| (seed, message, case)));
     }
     if let Some((seed, message, case)) =
         failures.iter().min_by_key(|(.., case)| case.texts.concat().len())
@@ -36,6 +39,7 @@ pub fn for_cases(count: u64, generator: Generator, mut property: impl FnMut(&Cas
         }
         panic!("seeds {all:?} fail. The smallest is {seed}, `{case}` in {folder:?}: {message}");
     }
+    checked.at_least(85, "cases that the oracle could decide");
 }
 
 pub fn in_each_mode(mut property: impl FnMut(Modes)) {

@@ -1,11 +1,13 @@
 //! Simulation for words of every length: a breadth-first subset construction over rounds.
 
-use super::Table;
 use super::rounds::{Lens, Orders, Summary, reordered};
+use super::{Table, give_up_if};
 use itertools::Itertools;
 use roundsym::Modes;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+
+const MOST_SUBSETS_PER_STATE: usize = 1000;
 
 /// The states that the right machine can be in, each with the uniform orders that led there.
 type Attempts = BTreeSet<(usize, usize)>;
@@ -77,6 +79,7 @@ impl Game<'_> {
                 // Whatever fails with more attempts fails as early with fewer.
                 let known = seen.entry(state).or_default();
                 if !known.iter().any(|fewer| fewer.is_subset(&attempts)) {
+                    give_up_if(known.len() > MOST_SUBSETS_PER_STATE);
                     known.push(attempts.clone());
                     level.push((state, attempts));
                 }

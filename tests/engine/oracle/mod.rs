@@ -21,3 +21,13 @@ pub use matching::{equivalent, reach};
 pub use permutations::{all_permutations, generated};
 pub use problem::{Ask, Problem};
 pub use table::{Edge, Table, Word};
+
+/// How the message of a panic ends if a case is merely beyond the oracle.
+pub const TOO_LARGE: &str = "too large for the oracle";
+
+/// Listing is exponential, and one case in some hundreds would take hours.
+fn give_up_if(is_too_large: bool) {
+    if is_too_large {
+        std::panic::resume_unwind(Box::new(TOO_LARGE));
+    }
+}

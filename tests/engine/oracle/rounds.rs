@@ -1,9 +1,11 @@
 //! What a mode sees of a round, and where a machine can get with such a round.
 
-use super::{Alphabet, Code, Table};
+use super::{Alphabet, Code, Table, give_up_if};
 use itertools::Itertools;
 use roundsym::{Mode, Modes};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+const MOST_PATHS: usize = 60_000;
 
 /// For the inputs and for the outputs: how often each letter occurs (letter mode), how often each
 /// signal is high (signal mode), or the letter at each position (uniform mode).
@@ -79,6 +81,7 @@ impl<'a> Lens<'a> {
                     }
                 }
             }
+            give_up_if(longer.len() > MOST_PATHS);
             paths = longer;
         }
         let mut rounds: FxHashMap<Summary, Vec<usize>> = FxHashMap::default();
