@@ -7,6 +7,10 @@ use rustc_hash::FxHashMap;
 /// Each cluster costs a pass over the set, so a few large ones beat many small ones.
 const CLUSTER_NODES: usize = 30_000;
 
+/// So many clusters are worth an attempt, of this size, to join them all.
+const FEW_CLUSTERS: usize = 4;
+const JOINED_NODES: usize = 500_000;
+
 /// A conjunction in clusters, each with the variables that can be quantified once it is applied.
 pub(crate) struct Product {
     stages: Vec<(Bdd, Vec<Var>)>,
@@ -15,8 +19,9 @@ pub(crate) struct Product {
 impl Product {
     /// Prepares ∃ `shared`, `private`. set ∧ `parts`, for sets that do not mention `private`.
     pub fn new(space: &Space, parts: Vec<Bdd>, shared: &[Var], private: &[Var]) -> Work<Self> {
+        let clusters = joined_without(space, cluster(space, parts)?, private)?;
         let mut stages: Vec<(Bdd, Vec<Var>)> =
-            cluster(space, parts)?.into_iter().map(|cluster| (cluster, Vec::new())).collect();
+            clusters.into_iter().map(|cluster| (cluster, Vec::new())).collect();
         let mut spans: FxHashMap<Var, (usize, usize)> = FxHashMap::default();
         for (index, (cluster, _)) in stages.iter().enumerate() {
             for var in cluster.support() {
@@ -56,6 +61,23 @@ impl Space<'_> {
     pub fn product(&self, set: &Bdd, parts: Vec<Bdd>, hidden: &[Var]) -> Work<Bdd> {
         Product::new(self, parts, hidden, &[])?.apply(self, set)
     }
+}
+
+/// ∃ `private`. `clusters`, as one cluster if that is smaller. A step relation is often tiny once
+/// its inputs are gone, and they can go only when it is in one piece.
+fn joined_without(space: &Space, clusters: Vec<Bdd>, private: &[Var]) -> Work<Vec<Bdd>> {
+    if private.is_empty() || !(2..=FEW_CLUSTERS).contains(&clusters.len()) {
+        return Ok(clusters);
+    }
+    let mut whole = space.constant(true);
+    for cluster in &clusters {
+        let Some(more) = space.and_within(&whole, cluster, JOINED_NODES)? else {
+            return Ok(clusters);
+        };
+        whole = more;
+    }
+    let whole = space.exists(&whole, private)?;
+    Ok(if whole.size() <= clusters.iter().map(Bdd::size).sum() { vec![whole] } else { clusters })
 }
 
 /// Joins neighbours in the variable order, as a balanced tree, for as long as they stay small.
