@@ -1,8 +1,8 @@
 //! Times the release program as a whole process, and prints Markdown tables.
 //!
-//! `cargo bench` runs everything. `cargo bench -- targets scaling/tdma` runs only the rows whose
-//! name, `section/row`, contains one of those words. The sections are `targets`, `abc`, `scaling`
-//! and `pairs`. It fails if any answer is wrong; a missed target is only reported.
+//! `cargo bench --bench performance` runs everything. Adding `-- targets scaling/tdma` runs only the
+//! rows whose name, `section/row`, contains one of those words. The sections are `targets`, `abc`,
+//! `scaling` and `pairs`. It fails if any answer is wrong; a missed target is only reported.
 
 #[path = "../../tests/engine/circuits/mod.rs"]
 mod circuits;
