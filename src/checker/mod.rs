@@ -14,7 +14,7 @@ use crate::existential::{Search, least_k};
 use crate::export::aiger;
 use crate::fixed::{Engine, Methods, Route, miter_for};
 use crate::model::{Machine, Modes, processes};
-use crate::problem::{Obligation, Problem};
+use crate::problem::{Obligation, Problem, Source};
 use crate::safety::{find_abc, fold};
 use crate::symmetry::{find_group, whole_group};
 use question::Starts;
@@ -143,8 +143,15 @@ impl Checker {
                 Starts::AsAsked,
                 meter,
             )?;
-            let (group, stop) =
-                find_group(&source, &processes, (k, self.modes, self.methods), meter)?;
+            let from_reset =
+                self.may_anchor(&[machine]).then(|| Source::new(machine, machine.circuit.clone()));
+            let (group, stop) = find_group(
+                &source,
+                from_reset.as_ref(),
+                &processes,
+                (k, self.modes, self.methods),
+                meter,
+            )?;
             Ok(Group { incomplete: stop.map(|stop| unknown(&stop, meter)), ..group })
         })
     }
@@ -180,6 +187,13 @@ impl Checker {
     fn obligations(&self, question: &Question, meter: &Meter) -> Result<Vec<Obligation>, Failure> {
         self.check_engine()?;
         question.obligations(self, meter)
+    }
+
+    /// Whether [`Obligation::anchor`] proves anything about `machines`.
+    fn may_anchor(&self, machines: &[&Machine]) -> bool {
+        machines.iter().all(|machine| machine.starts_anywhere)
+            && self.assumption.is_none()
+            && self.methods.route.is_none()
     }
 
     fn problem<'a>(&self, obligations: &'a [Obligation]) -> Problem<'a> {

@@ -7,7 +7,7 @@ use crate::budget::{Meter, Work};
 use crate::error::{Error, Result};
 use crate::model::{Circuit, Machine, Permutation, listing, processes, unify};
 use crate::problem::{Obligation, Source};
-use crate::symbolic::reachable_as_start;
+use crate::safety::reachable_as_start;
 use crate::symmetry::generators;
 use std::sync::Arc;
 
@@ -64,13 +64,11 @@ impl<'m> Question<'m> {
         checker: &Checker,
         meter: &Meter,
     ) -> Result<Option<Vec<Obligation>>, Failure> {
-        let from_anywhere = match self.0 {
-            Kind::Symmetry(machine, _) => machine.starts_anywhere,
-            Kind::Simulation { machines, .. } => {
-                machines.iter().all(|machine| machine.starts_anywhere)
-            }
+        let machines = match &self.0 {
+            Kind::Symmetry(machine, _) => std::slice::from_ref(machine),
+            Kind::Simulation { machines, .. } => machines,
         };
-        if !from_anywhere || checker.assumption.is_some() || checker.methods.route.is_some() {
+        if !checker.may_anchor(machines) {
             return Ok(None);
         }
         let mut obligations = self.translate(None, Starts::Own, meter)?;

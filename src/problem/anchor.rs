@@ -15,7 +15,6 @@ use crate::model::{Circuit, Mode, Query};
 use itertools::Itertools;
 
 const TICKS: u64 = 150_000_000;
-const GUESSES: usize = 4;
 
 impl Obligation {
     /// Moves the start of the right circuit to a reachable state from which it has every trace of
@@ -48,8 +47,8 @@ fn find_anchor(
         .map(|step| if 2 * step < steps { sampler.letter(1.0) } else { sampler.any_letter() })
         .collect_vec();
     let mut run = sampler.walk(left_start, wishes)?;
-    for _ in 0..GUESSES {
-        let Some((word, _)) = word_of(left, &run, meter) else { break };
+    // Each wrong guess is ruled out by its counterexample.
+    while let Some((word, _)) = word_of(left, &run, meter) {
         (aig, sat) = require_match((aig, sat), &anywhere, &state, &word, meter)?;
         sat.watch(&aig, &state);
         if !sat.solve(&aig, &[])? {

@@ -6,10 +6,12 @@
 mod abc;
 mod fold;
 mod pdr;
+mod reachable;
 mod reduce;
 
 pub(crate) use abc::find_abc;
 pub(crate) use fold::fold;
+pub(crate) use reachable::reachable_as_start;
 
 use crate::budget::{Handicap, Meter, Stop, Work, race};
 use crate::logic::{Bits, Lit};

@@ -21,6 +21,10 @@ type Leaders = Vec<Option<usize>>;
 
 /// A circuit with the same inputs, which allows the same words and writes the same on them.
 pub(super) fn reduce(circuit: &Circuit, meter: &Meter) -> Work<Circuit> {
+    Ok(without_dead_latches(merge(circuit, &classes(circuit, meter)?).0))
+}
+
+pub(super) fn classes(circuit: &Circuit, meter: &Meter) -> Work<Leaders> {
     let mut rng = fastrand::Rng::with_seed(0);
     let mut leaders: Leaders = vec![None; circuit.latches.len()];
     loop {
@@ -43,7 +47,7 @@ pub(super) fn reduce(circuit: &Circuit, meter: &Meter) -> Work<Circuit> {
             finer = meter.attempt(TICKS_PER_PROOF, by_proof)?.unwrap_or_else(by_shape);
         }
         if finer == leaders {
-            return Ok(without_dead_latches(merged));
+            return Ok(leaders);
         }
         leaders = finer;
     }
@@ -60,7 +64,7 @@ fn lanes_of_all_densities(rng: &mut fastrand::Rng) -> u64 {
 
 /// The circuit with one latch for each class. And for every original latch, whether its next value
 /// differs from its initial one.
-fn merge(circuit: &Circuit, leaders: &Leaders) -> (Circuit, Vec<Lit>) {
+pub(super) fn merge(circuit: &Circuit, leaders: &Leaders) -> (Circuit, Vec<Lit>) {
     let mut merged = Circuit::new(circuit.inputs.clone(), circuit.outputs.clone());
     let initial = |index: usize| circuit.latches[index].initial == Some(true);
     let mut moved_now: Vec<Lit> = Vec::new();

@@ -1,5 +1,6 @@
 //! Sets of letters and states as BDDs. The only module that names the BDD library.
 
+mod bdd;
 mod image;
 mod layout;
 mod letters;
@@ -10,11 +11,12 @@ mod space;
 mod table;
 mod translate;
 
+pub(crate) use bdd::{Assignment, Bdd, Var};
 pub(crate) use image::Stepper;
 pub(crate) use layout::Layout;
 pub(crate) use letters::{input_classes, output_letters};
 pub(crate) use order::{Style, variable_order};
 pub(crate) use product::Product;
 pub(crate) use reach::{path_to, path_to_output, reachable_as_start};
-pub(crate) use space::{Assignment, Bdd, Space, Var};
+pub(crate) use space::Space;
 pub(crate) use table::{Cube, Table, tabulate};

@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 struct Search<'a> {
     source: &'a Arc<Source>,
+    from_reset: Option<&'a Arc<Source>>,
     processes: &'a [usize],
     k: usize,
     modes: Modes,
@@ -28,16 +29,26 @@ struct Search<'a> {
     counterexample: Option<Counterexample>,
 }
 
-/// The group, and if it may be larger, what stopped the search.
+/// The group, and if it may be larger, what stopped the search. If `source` starts in every reachable
+/// state and has no assumption, `from_reset` may be the same with its own start.
 pub(crate) fn find_group(
     source: &Arc<Source>,
+    from_reset: Option<&Arc<Source>>,
     processes: &[usize],
     (k, modes, methods): (usize, Modes, Methods),
     meter: &Meter,
 ) -> Work<(Group, Option<Stop>)> {
     let vacuous = !has_a_round(&source.circuit, k, Prover::BuiltIn, meter)?;
-    let mut search =
-        Search { source, processes, k, modes, methods, members: Vec::new(), counterexample: None };
+    let mut search = Search {
+        source,
+        from_reset,
+        processes,
+        k,
+        modes,
+        methods,
+        members: Vec::new(),
+        counterexample: None,
+    };
     let stop = match search.run(meter) {
         Ok(()) => None,
         Err(stop @ Stop::Inconsistent(_)) => return Err(stop),
@@ -112,6 +123,12 @@ impl Search<'_> {
 
     /// Adds `permutation` if it holds. If not, returns a trace whose image has no match.
     fn try_member(&mut self, permutation: Permutation, meter: &Meter) -> Work<Option<Word>> {
+        if let Some(from_reset) = self.from_reset
+            && Obligation::symmetry(from_reset, permutation.clone()).anchor(self.methods, meter)?
+        {
+            self.members.push(permutation);
+            return Ok(None);
+        }
         let obligation = Obligation::symmetry(self.source, permutation.clone());
         let query = obligation.query(self.k, self.modes);
         let Outcome::Fails(run) = fixed::decide(&query, self.methods, meter)? else {
