@@ -1,7 +1,7 @@
 //! Buses that hold a process number in binary.
 
 use super::names::{Lookups, select, suggestion};
-use super::{signal_names, verilog};
+use super::signal_names;
 use crate::error::{Error, Result};
 use crate::logic::Lit;
 use crate::model::{Alphabet, Circuit, IdBus, Machine, Symbol, named_processes};
@@ -12,8 +12,6 @@ pub(super) fn declare(
     ids: &[(String, Option<String>)],
     lookups: &mut Lookups,
 ) -> Result<()> {
-    // Verilog ports come lowest bit first, even if declared `[0:3]`. Elsewhere the index tells.
-    let by_index = machine.format != verilog::FORMAT;
     let circuit = &mut machine.circuit;
     for (bus, valid) in ids.iter().unique() {
         for (is_input, alphabet) in [(true, &mut circuit.inputs), (false, &mut circuit.outputs)] {
@@ -26,8 +24,10 @@ pub(super) fn declare(
                 return Err(refuse("an input id always names a process, so give no VALID".into()));
             }
             let indices = bit_indices(alphabet, &bits).map_err(refuse)?;
-            if by_index {
-                bits = indices.into_iter().zip(bits).sorted().map(|pair| pair.1).collect();
+            bits = indices.into_iter().zip(bits).sorted().map(|pair| pair.1).collect();
+            if bits.iter().all(|&bit| machine.high_bit_first.contains(&alphabet.symbols[bit].name))
+            {
+                bits.reverse();
             }
             let valid = valid.as_ref().map(|name| valid_signal(alphabet, name, &bits));
             let valid = valid.transpose().map_err(refuse)?;
@@ -65,7 +65,7 @@ fn bit_indices(alphabet: &Alphabet, bits: &[usize]) -> Result<Vec<usize>, String
 }
 
 /// A name without its last number, and that number: latches have names such as `sel<1>_out`.
-fn last_number(name: &str) -> Option<(String, usize)> {
+pub(super) fn last_number(name: &str) -> Option<(String, usize)> {
     let end = name.rfind(|c: char| c.is_ascii_digit())? + 1;
     let port = Symbol::new(&name[..end]).port?;
     Some((port.family + &name[end..], port.process))

@@ -35,7 +35,7 @@ pub(crate) fn configure(
         machine.notes.retain(|note| !earlier.contains(note));
     }
     if !options.renames.is_empty() {
-        rename::rename(&mut machine.circuit, &options.renames, lookups)?;
+        rename::rename(machine, &options.renames, lookups)?;
     }
     outputs::observe(machine, &options.observed, lookups);
     outputs::ignore(&mut machine.circuit, &options.ignored, lookups);

@@ -1,16 +1,18 @@
 //! Gives signals, buses and letters other names.
 
+use super::ids::last_number;
 use super::names::{Lookups, glob, index_after, select};
 use crate::error::{Error, Result};
-use crate::model::{Circuit, Symbol};
+use crate::model::{Machine, Symbol};
 use itertools::Itertools;
 
 /// All `renames` apply at once, so two names can be exchanged.
 pub(super) fn rename(
-    circuit: &mut Circuit,
+    machine: &mut Machine,
     renames: &[(String, String)],
     lookups: &mut Lookups,
 ) -> Result<()> {
+    let (circuit, declared) = (&mut machine.circuit, machine.high_bit_first.clone());
     for (side, alphabet) in [("inputs", &mut circuit.inputs), ("outputs", &mut circuit.outputs)] {
         let names = alphabet.names().collect_vec();
         let mut changes = Vec::new();
@@ -31,6 +33,14 @@ pub(super) fn rename(
             return Err(Error::usage(format!("`--rename` renames `{}` twice", names[position])));
         }
         for (position, name) in changes {
+            // A bus keeps its bit order, unless the user numbers its bits anew.
+            let (old, index) =
+                (&alphabet.symbols[position].name, |name| last_number(name).map(|n| n.1));
+            if declared.contains(old) && index(old) == index(&name) {
+                machine.high_bit_first.insert(name.clone());
+            } else {
+                machine.high_bit_first.remove(&name);
+            }
             alphabet.symbols[position] = Symbol::new(name);
         }
         if let Some(name) = alphabet.names().duplicates().next() {

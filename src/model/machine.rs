@@ -3,6 +3,7 @@
 use super::{Circuit, Origin, processes};
 use crate::error::Error;
 use crate::logic::Lit;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// A transducer: it reads one input letter a step and writes one output letter.
@@ -26,6 +27,8 @@ pub struct Machine {
     pub(crate) starts_anywhere: bool,
     /// For Verilog: the clock, which is no input of `circuit`.
     pub(crate) clock: Option<String>,
+    /// For Verilog: the bits of buses declared like `[0:3]`, whose least index is the highest bit.
+    pub(crate) high_bit_first: FxHashSet<String>,
     /// The circuit before inputs were tied or a reset applied, if any were.
     pub(crate) origin: Option<Arc<Origin>>,
 }
@@ -41,6 +44,7 @@ impl Machine {
             bad_states: Vec::new(),
             starts_anywhere: false,
             clock: None,
+            high_bit_first: FxHashSet::default(),
             origin: None,
         }
     }

@@ -8,16 +8,16 @@ const MIXTURE: &str = "
 module d(input clk, input [7:0] i, output [15:0] o);
   reg [2:0] count = 5;
   reg [1:0] loaded = 0, memory [0:3];
-  reg both = 0;
+  reg flag = 0;
   initial begin memory[0] = 2; memory[1] = 1; memory[2] = 3; memory[3] = 0; end
-  wire clear_n = |i[2:0], load = &i[4:3];
+  wire clear_n = |i[2:0], load = &i[4:3], full = &i[7:5];
   always @(posedge clk or negedge clear_n) if (!clear_n) count <= 2; else count <= count + i[7:6];
   always @(posedge clk or posedge load) if (load) loaded <= i[7:6]; else loaded <= ~loaded;
-  always @(posedge clk or posedge load or negedge clear_n)
-    if (load) both <= 1; else if (!clear_n) both <= 0; else both <= both ^ i[5];
+  always @(posedge clk or posedge load or posedge full)
+    if (load) flag <= 1; else if (full) flag <= 1; else flag <= flag ^ i[5];
   always @(posedge clk) if (i[5]) memory[i[1:0]] <= i[7:6];
   scale s($signed(i[3:0]), count, o[15:9]);
-  assign o[8:0] = {i[count], both, loaded, memory[count[1:0]], count};
+  assign o[8:0] = {i[count], flag, loaded, memory[count[1:0]], count};
 endmodule
 module scale(input signed [3:0] a, input [2:0] b, output signed [6:0] y);
   assign y = (a * $signed(b)) >>> (b % 3);
@@ -54,7 +54,7 @@ fn registers_and_memories_run_as_in_a_simulator() {
     let stimuli = std::iter::repeat_with(|| random.u8(..));
     // A simulator sees only the edge of an asynchronous load, so none lasts for two steps.
     let loads = |i: &u8| i & 0x18 == 0x18;
-    let stimuli = stimuli.filter(|i| i & 0x1f != 0x18).dedup_by(|a, b| loads(a) && loads(b));
+    let stimuli = stimuli.dedup_by(|a, b| loads(a) && loads(b));
     assert_runs_as_simulated(MIXTURE, 16, &stimuli.take(300).collect_vec());
 }
 
@@ -82,4 +82,20 @@ fn arithmetic_gives_a_simulators_result_for_every_sign_width_and_value() {
         );
         assert_runs_as_simulated(&design, total, &(0..=255).collect_vec());
     }
+}
+
+#[test]
+#[ignore = "needs Yosys and Icarus Verilog"]
+fn no_signal_equals_an_x_and_no_address_wraps_round() {
+    let design = "module d(input clk, input [7:0] i, output [15:0] o);
+      reg [1:0] label, low [0:3], high [3:7], signs [-2:1];
+      integer n; initial for (n = 0; n < 8; n = n + 1) begin low[n % 4] = 3; high[3 + n % 5] = 3; end
+      initial begin signs[-2] = 0; signs[-1] = 1; signs[0] = 2; signs[1] = 3; end
+      always @* case (i[1:0]) 2: label = 1; i[3:2]: label = 2; default: label = 3; endcase
+      assign o = {signs[$signed(i[1:0])],
+                  low[i[2:0]], high[i[7:4]], label, i[0] === 1'bx, i[1] !== 1'bz, ^i === 1'bx,
+                  i[1:0] === 2'b1x, {i[0], 1'bx} === 2'b1x, i[2:0] === i[4:3], i[2:0] !== 5,
+                  $signed(i[2:0]) === $signed(i[4:3])};
+      endmodule";
+    assert_runs_as_simulated(design, 16, &(0..=255).collect_vec());
 }

@@ -25,6 +25,11 @@ fn timing_that_one_step_a_clock_cannot_express_is_refused() {
         ("wire c = a & b; always @(posedge c) g <= r;", "gated or derived clock"),
         ("always @(posedge a) g <= r & {a, a};", "read as data"),
         (
+            "always @(posedge a, posedge r[0], posedge r[1])
+             if (r[0]) g <= 1; else if (r[1]) g <= 0; else g <= b;",
+            "several asynchronous controls",
+        ),
+        (
             "reg m[0:1]; always @(posedge b) m[r[0]] <= r[1]; always @(posedge a) g <= m[0];",
             "two clocks",
         ),
@@ -41,6 +46,14 @@ fn logic_without_one_value_is_refused() {
         ("assign g = r; assign g = ~r;", "more than one driver"),
         ("assign g = 0; assign g = ~r;", "more than one driver"),
         ("assign g = 0; assign g = 1;", "more than one driver"),
+        (
+            "reg y; always @* case (r) 2'b?1: y = 0; default: y = 1; endcase assign g = y;",
+            "`casez`",
+        ),
+        (
+            "reg y; always @* case (r) 2'b1x: y = 0; default: y = 1; endcase assign g = y;",
+            "`casez`",
+        ),
         ("other o(r, g);", "--source"),
         ("assign g = ;", "d.v:2: ERROR: syntax error"),
     ] {
@@ -57,6 +70,9 @@ fn common_idioms_are_neither_refused_nor_remarked_on() {
          always @* for (i = 0; i < 2; i = i + 1) t[i] = r[i];
          always @(negedge clk) for (i = 0; i < 2; i = i + 1) q[i] <= t[i];",
         "assign g = r[r[0]];",
+        "assign g = ^r === 1'bx ? 2'bx : r;",
+        "reg [1:0] m[0:3]; integer i; initial for (i = 0; i < 4; i = i + 1) m[i] = i;
+         always @(posedge clk) m[r] <= ~r; assign g = m[r];",
     ] {
         info("input clk, input [1:0] r, output [1:0] g", body).exits(0).omits("note:");
     }
@@ -65,7 +81,12 @@ fn common_idioms_are_neither_refused_nor_remarked_on() {
 #[test]
 #[ignore = "needs Yosys"]
 fn undefined_values_are_reported() {
-    for body in ["assign g = s[0] ? 1'bx : r[0];", "wire u; assign g = u;", "assign g = r[s];"] {
+    for body in [
+        "assign g = s[0] ? 1'bx : r[0];",
+        "wire u; assign g = u;",
+        "assign g = r[s];",
+        "reg m[0:1]; initial begin m[0] = 1; m[1] = 0; end assign g = m[s];",
+    ] {
         info("input [2:0] r, input [1:0] s, output g", body).exits(0).says("are read as 0");
     }
 }
@@ -96,6 +117,23 @@ fn ports_keep_their_declared_indices_and_an_id_its_bit_order() {
     let report = desk.json("sym d.v --id sel -k 1");
     assert_eq!(report["verdict"], "holds");
     assert_eq!(report["grouping"]["ids"][0]["bits"], json!(["sel[1]", "sel[0]"]));
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn an_id_has_its_bit_order_as_single_ports_as_a_register_and_renamed() {
+    let design = "module d(input clk, s1, s0, input [0:1] up, output [2:0] g);
+                  reg [0:1] held = 0; always @(posedge clk) held <= {s1, s0};
+                  assign g = 1 << {s1, s0} | 1 << up; endmodule";
+    let desk = Desk::with("d.v", design);
+    for flags in [
+        "--id s --id up",
+        "--id s --id up --observe held --id held",
+        "--rename up=v --rename 's*=t[*]' --id t --id v",
+        "--rename 'up[0]=v1' --rename 'up[1]=v0' --id s --id v",
+    ] {
+        desk.run(&format!("sym d.v -k 1 --sample after {flags}")).exits(0).omits("VACUOUS");
+    }
 }
 
 #[test]
@@ -157,6 +195,17 @@ fn assumptions_constrain_and_assertions_can_be_observed() {
         "{} {seen,no_b} {}"
     );
     desk.run("run d.sv --word '{a,b}'").refuses("does not allow");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn assertions_are_numbered_in_the_order_of_the_source() {
+    let lines: String = (0..12).map(|i| format!("always @* assert(!r[{i}]);\n")).collect();
+    let desk = Desk::with("d.sv", format!("module d(input [11:0] r);\n{lines}endmodule"));
+    assert_eq!(
+        desk.outputs("d.sv --observe assertion", "{r[0]} {r[11]}"),
+        "{assertion0} {assertion11}"
+    );
 }
 
 #[test]

@@ -22,25 +22,17 @@ pub(super) struct Override {
 impl<'m> FlipFlop<'m> {
     pub fn of(cell: &'m Cell) -> Option<Self> {
         let (family, code) = cell.kind.strip_prefix("$_")?.strip_suffix('_')?.split_once('_')?;
-        let known = matches!((family, code.len()), ("DFF", 1 | 3) | ("ALDFF", 2) | ("DFFSR", 3));
+        let known = matches!((family, code.len()), ("DFF", 1 | 3) | ("ALDFF", 2));
         known.then_some(Self { cell, family, code: code.as_bytes() })
     }
 
-    /// The asynchronous controls, the one that wins last.
-    pub fn overrides(&self) -> Vec<Override> {
-        let control = |pin: &str, position: usize, value: Bit| Override {
-            pin: self.cell.pin(pin),
-            active: self.code[position] == b'P',
-            value,
+    pub fn asynchronous(&self) -> Option<Override> {
+        let (pin, value) = match (self.family, self.code) {
+            ("DFF", [_, _, value]) => ("R", Bit::Constant(*value as char)),
+            ("ALDFF", _) => ("L", self.cell.pin("AD")),
+            _ => return None,
         };
-        match (self.family, self.code) {
-            ("DFF", [_, _, value]) => vec![control("R", 1, Bit::Constant(*value as char))],
-            ("ALDFF", _) => vec![control("L", 1, self.cell.pin("AD"))],
-            ("DFFSR", _) => {
-                vec![control("S", 1, Bit::Constant('1')), control("R", 2, Bit::Constant('0'))]
-            }
-            _ => Vec::new(),
-        }
+        Some(Override { pin: self.cell.pin(pin), active: self.code[1] == b'P', value })
     }
 
     fn edge(&self) -> &'static str {
@@ -66,6 +58,17 @@ pub(super) fn the_clock(
                 "{} is a level-sensitive latch, which no single step a clock can model; assign it on \
              every path of its `always` block, or clock it",
                 names.quoted(latch.pin("Q"))
+            ),
+        );
+    }
+    // Yosys orders such controls by the values that they load, and not as the source does.
+    if let Some(cell) = module.cells.values().find(|cell| cell.kind.starts_with("$_DFFSR_")) {
+        return refuse(
+            cell,
+            format!(
+                "{} has several asynchronous controls, and Yosys loses their priority; keep one, \
+                 and make the others synchronous",
+                names.quoted(cell.pin("Q"))
             ),
         );
     }

@@ -164,18 +164,16 @@ impl<'m> Nets<'m> {
     }
 }
 
-/// The pin and the value of each asynchronous control in turn.
+/// The pin and the value of the asynchronous control, if there is one.
 fn control_bits(cell: &Cell) -> Vec<Bit> {
-    let overrides = FlipFlop::of(cell).into_iter().flat_map(|flip_flop| flip_flop.overrides());
-    overrides.flat_map(|control| [control.pin, control.value]).collect()
+    let control = FlipFlop::of(cell).and_then(|flip_flop| flip_flop.asynchronous());
+    control.map_or_else(Vec::new, |control| vec![control.pin, control.value])
 }
 
-/// `stored`, unless an asynchronous control is active. `controls` are the values of the [`control_bits`].
+/// `stored`, unless the asynchronous control is active. `controls` are the values of the [`control_bits`].
 fn controlled(aig: &mut Aig, cell: &Cell, stored: Lit, controls: &[Lit]) -> Lit {
-    let overrides = FlipFlop::of(cell).into_iter().flat_map(|flip_flop| flip_flop.overrides());
-    overrides.zip(controls.chunks(2)).fold(stored, |otherwise, (control, pair)| {
-        aig.mux(pair[0].is(control.active), pair[1], otherwise)
-    })
+    let control = FlipFlop::of(cell).and_then(|flip_flop| flip_flop.asynchronous());
+    control.map_or(stored, |control| aig.mux(controls[0].is(control.active), controls[1], stored))
 }
 
 fn gate(aig: &mut Aig, kind: &str, operands: &[Lit]) -> Lit {

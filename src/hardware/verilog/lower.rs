@@ -61,6 +61,8 @@ pub(super) fn machine(
 
     let mut machine = Machine::new(name, FORMAT, circuit);
     machine.bad_states = bad_states.collect();
+    machine.high_bit_first =
+        module.netnames.iter().flat_map(|(name, wire)| wire.ascending_bits(name)).collect();
     machine.clock = clock_port.map(|port| port.0);
     if machine.circuit.allowed != Lit::TRUE {
         machine.notes.push("its `assume` statements must hold in every step".to_owned());
@@ -124,19 +126,33 @@ fn add_registers<'m>(
 /// Refuses the cells that no part of the lowering knows.
 fn add_gates<'m>(nets: &mut Nets<'m>, module: &'m Module, sandbox: &Sandbox) -> Result<()> {
     for (label, cell) in &module.cells {
+        let refuse = |problem: &str| {
+            Err(sandbox.locate(Error::input(problem), cell.attributes.src.as_deref()))
+        };
         match cell.kind.as_str() {
+            // Yosys never takes such a branch, yet drops the later ones that it seems to cover.
+            "$eqx"
+                if label.contains("$procmux$") && cell.bits("B").iter().any(|b| b.is_unknown()) =>
+            {
+                return refuse(
+                    "a label of this `case` has an `x`, `z` or `?`, so it never matches; remove it, \
+                     or write `casez` or `casex`",
+                );
+            }
             kind if gate_pins(kind).is_some() => nets.drive(cell.pin("Y"), Driver::Gate(cell))?,
             kind if words::KINDS.contains(&kind) => {
                 cell.bits("Y").iter().try_for_each(|&bit| nets.drive(bit, Driver::Word(cell)))?;
             }
             kind if properties::KINDS.contains(&kind) => {}
-            // These stand for `x`, and a net without a driver is undefined anyway.
-            "$anyseq" if label.contains("setundef") => {}
+            // A net without a driver is undefined anyway.
+            _ if cell.stands_for_x(label) => {}
             "$print" | "$scopeinfo" => {}
             _ if FlipFlop::of(cell).is_some() => {}
+            "$pow" => {
+                return refuse("`**` on a signal is not supported; multiply or shift instead");
+            }
             kind => {
-                let problem = format!("a `{kind}` cell is neither logic nor a plain flip-flop");
-                return Err(sandbox.locate(Error::input(problem), cell.attributes.src.as_deref()));
+                return refuse(&format!("a `{kind}` cell is neither logic nor a plain flip-flop"));
             }
         }
     }

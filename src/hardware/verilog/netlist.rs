@@ -1,6 +1,6 @@
 //! The part of Yosys's JSON netlist that is needed, and the source's names for its nets.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::{IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use std::collections::BTreeMap;
@@ -67,6 +67,28 @@ pub(super) enum Bit {
     Constant(char),
 }
 
+impl Module {
+    /// `setundef` makes a net of each literal `x`, which is right everywhere but in `===` and `!==`.
+    pub fn with_literal_unknowns(mut self) -> Self {
+        let names = NetNames::of(&self);
+        let sources = self.cells.iter().filter(|(label, cell)| cell.stands_for_x(label));
+        let nets = sources.flat_map(|(_, cell)| cell.bits("Y").iter().copied());
+        // One with a name is an undriven wire.
+        let literal: FxHashSet<Bit> = nets.filter(|&net| names.get(net).is_none()).collect();
+        for cell in self.cells.values_mut().filter(|cell| ["$eqx", "$nex"].contains(&&*cell.kind)) {
+            let bits = cell.connections.values_mut().flatten();
+            bits.filter(|bit| literal.contains(bit)).for_each(|bit| *bit = Bit::Constant('x'));
+        }
+        self
+    }
+}
+
+impl Bit {
+    pub fn is_unknown(self) -> bool {
+        matches!(self, Bit::Constant('x' | 'z'))
+    }
+}
+
 impl Cell {
     /// The bit on a one-bit pin. A pin that is not connected is undefined.
     pub fn pin(&self, name: &str) -> Bit {
@@ -76,6 +98,10 @@ impl Cell {
     /// Lowest first.
     pub fn bits(&self, pin: &str) -> &[Bit] {
         self.connections.get(pin).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn stands_for_x(&self, label: &str) -> bool {
+        self.kind == "$anyseq" && label.contains("setundef")
     }
 
     pub fn is_set(&self, parameter: &str) -> bool {
@@ -91,6 +117,11 @@ impl Wire {
         }
         let from_offset = if self.upto == 1 { self.bits.len() - 1 - bit } else { bit };
         format!("{name}[{}]", self.offset + from_offset as i64)
+    }
+
+    /// The names of its bits if it is declared like `[0:3]`, and else none.
+    pub fn ascending_bits(&self, name: &str) -> impl Iterator<Item = String> {
+        (0..self.bits.len()).filter(|_| self.upto == 1).map(move |bit| self.bit_name(name, bit))
     }
 
     pub fn initial(&self, bit: usize) -> Option<bool> {

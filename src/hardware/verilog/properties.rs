@@ -6,6 +6,7 @@ use super::gates::Nets;
 use super::netlist::{Bit, Cell, Module, NetNames};
 use crate::error::Result;
 use crate::logic::{Aig, Lit};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 /// Only the first two affect a machine.
@@ -19,7 +20,8 @@ pub(super) struct Properties<'m> {
 
 impl<'m> Properties<'m> {
     pub fn of(module: &'m Module, names: &NetNames) -> Self {
-        let cells: Vec<_> = module.cells.iter().filter(|c| KINDS.contains(&&*c.1.kind)).collect();
+        let mut cells = module.cells.iter().filter(|c| KINDS.contains(&&*c.1.kind)).collect_vec();
+        cells.sort_by_cached_key(|(label, _)| source_order(label));
         let flip_flops = module.cells.values().filter(|cell| FlipFlop::of(cell).is_some());
         let outputs = flip_flops.map(|cell| (cell.pin("Q"), cell));
         let unnamed: FxHashMap<Bit, &Cell> = outputs.filter(|f| names.get(f.0).is_none()).collect();
@@ -51,4 +53,11 @@ impl<'m> Properties<'m> {
         }
         Ok(violations)
     }
+}
+
+/// Yosys's names hold the instance, the line and a serial number, and 9 must come before 10.
+fn source_order(name: &str) -> Vec<(Option<u64>, String)> {
+    let runs = name.chars().chunk_by(char::is_ascii_digit);
+    let runs = runs.into_iter().map(|(_, run)| run.collect::<String>());
+    runs.map(|run| (run.parse().ok(), run)).collect()
 }

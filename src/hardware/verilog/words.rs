@@ -1,14 +1,14 @@
 //! Yosys's arithmetic cells as gates. Verilog computes `(first + i) % N` in 32 bits, nearly all of
 //! them constant. Built here those fold away at once, where Yosys's `techmap` takes minutes.
 
-use super::netlist::Cell;
+use super::netlist::{Bit, Cell};
 use crate::logic::{Aig, Lit, bits_for};
 use itertools::Itertools;
 
 /// The cells that [`evaluate`] knows. Each computes `Y` from `A` and, but for `$neg`, `B`.
-pub(super) const KINDS: [&str; 16] = [
+pub(super) const KINDS: [&str; 18] = [
     "$neg", "$add", "$sub", "$mul", "$div", "$mod", "$lt", "$le", "$gt", "$ge", "$shl", "$sshl",
-    "$shr", "$sshr", "$shift", "$shiftx",
+    "$shr", "$sshr", "$shift", "$shiftx", "$eqx", "$nex",
 ];
 
 /// The bits of `Y`, and for each the condition under which it is undefined. There it reads as 0.
@@ -35,6 +35,19 @@ pub(super) fn evaluate(aig: &mut Aig, cell: &Cell, a: &[Lit], b: &[Lit]) -> Vec<
         }
         "$lt" | "$ge" => vec![at_least(aig, &x, &y, signed).negated_if(kind == "$lt")],
         "$gt" | "$le" => vec![at_least(aig, &y, &x, signed).negated_if(kind == "$gt")],
+        "$eqx" | "$nex" => {
+            let [in_a, in_b] = ["A", "B"].map(|pin| unknown_digits(cell.bits(pin), width, signed));
+            let known = |number: &[Lit]| {
+                number
+                    .iter()
+                    .zip(&in_a)
+                    .filter(|bit| bit.1.is_none())
+                    .map(|bit| *bit.0)
+                    .collect_vec()
+            };
+            let same = if in_a == in_b { aig.equal(&known(&x), &known(&y)) } else { Lit::FALSE };
+            vec![same.negated_if(kind == "$nex")]
+        }
         "$shl" | "$sshl" => shift_left(aig, &shifted, b),
         "$shr" => shift_right(aig, &shifted, b, Lit::FALSE),
         "$sshr" => shift_right(aig, &shifted, b, sign(a, a_signed)),
@@ -47,6 +60,13 @@ pub(super) fn evaluate(aig: &mut Aig, cell: &Cell, a: &[Lit], b: &[Lit]) -> Vec<
         _ => unreachable!("`{kind}` is not among the KINDS"),
     };
     extend(&value, size, false).into_iter().zip(extend(&undefined, size, false)).collect()
+}
+
+/// Where `===` meets a literal `x` or `z`. These equal only themselves, never a signal's 0 or 1.
+fn unknown_digits(bits: &[Bit], width: usize, signed: bool) -> Vec<Option<Bit>> {
+    let unknown = |bit: &Bit| Some(*bit).filter(|bit| bit.is_unknown());
+    let fill = bits.last().filter(|_| signed).and_then(unknown);
+    bits.iter().map(unknown).pad_using(width, |_| fill).collect()
 }
 
 fn sign(number: &[Lit], signed: bool) -> Lit {

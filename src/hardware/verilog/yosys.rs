@@ -13,6 +13,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 /// The wrapper passes the parameters with their own widths and signs, which `-chparam` does not.
+/// A `case` compares as `===` does, and those cells reach the netlist as they are.
 /// The attribute marks the wires that the source assigns on a clock edge, to name latches by.
 const ELABORATE: &str = "
 read_verilog roundsym-wrapper.v
@@ -20,6 +21,7 @@ hierarchy -check -top roundsym_wrapper
 delete roundsym_wrapper
 hierarchy -auto-top
 proc -noopt
+chtype -map $eq $eqx c:$procmux$*
 setattr -set roundsym_register 1 t:$*dff* t:$*dlatch* %u %x:+[Q] w:* %i
 setattr -mod -unset keep_hierarchy
 setattr -unset keep_hierarchy
@@ -41,9 +43,13 @@ const CONFLICT: &str = "multiple conflicting drivers for";
 const UNRELIABLE: &str = "found logic loop|is used but has no driver|has an unprocessed 'init'";
 
 /// Nothing here optimises flip-flops, as that would fold an uninitialised one to a constant.
+/// `opt_expr` would take the `x` of `a === 1'bx` for 0. Without `memory_memx`, an address out of
+/// range would lose its high bits and read another word; but it cannot do negative ranges.
 const TIDY: &str = "
-opt_expr -keepdc
+opt_expr -keepdc t:* t:$eqx t:$nex %u %d
 opt_clean
+memory_collect
+memory_memx r:OFFSET>=0
 memory_map
 async2sync t:$check
 setundef -undriven -anyseq
@@ -104,7 +110,7 @@ impl<'o> Yosys<'o> {
         let warnings = warnings.filter(|line| !line.contains("Replacing memory"));
         let notes =
             warnings.map(|line| format!("Yosys warns: {}", line.replacen("Warning: ", "", 1)));
-        Ok((module, notes.take(WARNINGS_SHOWN).collect()))
+        Ok((module.with_literal_unknowns(), notes.take(WARNINGS_SHOWN).collect()))
     }
 
     fn run(&self, read_flags: &str, passes: &str) -> Result<(Design, String)> {
