@@ -6,7 +6,7 @@
 use super::Sampler;
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::is_refutation;
-use crate::logic::Bits;
+use crate::logic::{Bits, Lit};
 use crate::model::{Query, Run, Simulator};
 use itertools::Itertools;
 
@@ -94,9 +94,11 @@ fn accepted_walk(query: &Query, sampler: &mut Sampler, wishes: Vec<Bits>) -> Wor
     let Some(start) = sampler.start_state()? else { return Ok(None) };
     let mut run = sampler.walk(start, wishes)?;
     let mut simulator = Simulator::new(query.left);
-    let steps = simulator.steps(&run).unwrap_or_default();
-    let rounds = (1..=steps.len() / query.k)
-        .rfind(|rounds| simulator.accepts(&steps[rounds * query.k - 1].next));
+    let steps = (query.left.accepting != Lit::TRUE).then(|| simulator.steps(&run)).flatten();
+    let is_accepted = |rounds: &usize| {
+        steps.as_ref().is_none_or(|steps| simulator.accepts(&steps[rounds * query.k - 1].next))
+    };
+    let rounds = (1..=run.inputs.len() / query.k).rfind(is_accepted);
     let Some(rounds) = rounds else { return Ok(None) };
     run.inputs.truncate(rounds * query.k);
     run.choices.truncate(rounds * query.k);

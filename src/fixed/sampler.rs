@@ -76,7 +76,12 @@ impl<'a> Sampler<'a> {
         let mut choice = Bits::new();
         for guess in 0..GUESSES {
             choice = self.circuit.choices.iter().map(|_| self.rng.bool()).collect();
-            self.meter.spend(self.simulator.ticks_per_step() + input.len())?;
+            self.meter.spend(input.len())?;
+            if self.circuit.allowed == Lit::TRUE {
+                // The state matters only for what is allowed, so it need not be followed.
+                return Ok(Some((input, choice, Bits::new())));
+            }
+            self.meter.spend(self.simulator.ticks_per_step())?;
             let step = self.simulator.step(state, &input, &choice);
             if step.allowed {
                 return Ok(Some((input, choice, step.next)));

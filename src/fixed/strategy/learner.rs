@@ -1,28 +1,23 @@
-//! Follows runs of the left machine, finds an order that serves at each pair of states on the way,
-//! and fits a strategy to what it saw.
+//! Gathers runs of the left machine, and fits a strategy to the orders that serve along them.
 
 use super::clusters::{Colouring, covering_orders};
 use super::phases::{Phase, phases, unphased};
 use super::probe::Prober;
 use super::start::StartMap;
+use super::tour::{Sample, TRIED_EVERYWHERE, Tour};
 use super::tree::{Example, Tree};
 use super::{Policy, Strategy};
 use crate::budget::{Meter, Work};
-use crate::evidence::{Order, identity, reordered};
+use crate::evidence::{Order, identity};
 use crate::fixed::Sampler;
 use crate::logic::Bits;
-use crate::model::{Circuit, Mode, Query, Run, Simulator};
+use crate::model::{Mode, Query, Run};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 const ROUNDS_PER_WALK: usize = 6;
 const POOL_SIZE: usize = 48;
 const LONGEST_WALK: usize = 48;
 const MOST_LOOKAHEAD: usize = 8;
-/// Later orders are found by probing, which is cheaper than trying a long list.
-const TRIED_EVERYWHERE: usize = 4;
-/// Probing is the costly part, so it ends after this many pairs of states for which it failed.
-const MOST_FAILURES: usize = 2;
 
 pub(super) struct Learner<'a> {
     query: &'a Query<'a>,
@@ -32,21 +27,9 @@ pub(super) struct Learner<'a> {
     /// Random runs, and those that broke an earlier strategy.
     walks: Vec<Run>,
     violations: Vec<Run>,
-    /// The input orders found so far, each as the colouring that it keeps.
-    orders: Vec<Colouring>,
-    failures: usize,
+    tour: Tour<'a>,
     counts_outputs: bool,
     meter: &'a Meter,
-}
-
-/// A pair of states that was met at a round boundary.
-struct Sample {
-    states: [Bits; 2],
-    /// The bits of this pair, and of the pair that its run began in.
-    now: Bits,
-    at_start: Bits,
-    /// The input order that was used here, if one serves.
-    used: Option<usize>,
 }
 
 impl<'a> Learner<'a> {
@@ -58,8 +41,7 @@ impl<'a> Learner<'a> {
             pool: Vec::new(),
             walks: Vec::new(),
             violations: Vec::new(),
-            orders: vec![Colouring::plain(query.k)],
-            failures: 0,
+            tour: Tour::new(query, meter),
             counts_outputs: false,
             meter,
         };
@@ -106,7 +88,7 @@ impl<'a> Learner<'a> {
 
     /// Whether a pair of states was met at which no order serves every round.
     pub fn has_failed(&self) -> bool {
-        self.failures > 0
+        self.tour.failures > 0
     }
 
     /// Has the outputs counted from now on, and says whether that is new.
@@ -144,9 +126,10 @@ impl<'a> Learner<'a> {
             .collect_vec();
         let lookahead = (2 + self.violations.len() / 2).min(MOST_LOOKAHEAD);
         let mut prober = Prober::new(query, self.pool.clone(), &last_rounds, lookahead, self.meter);
-        let samples = self.visit(&mut prober)?;
+        let samples =
+            self.tour.visit(self.walks.iter().chain(&self.violations), &start, &mut prober)?;
 
-        let orders = self.orders.iter().map(Colouring::order).collect_vec();
+        let orders = self.tour.orders.iter().map(Colouring::order).collect_vec();
         let served = samples.iter().filter(|sample| sample.used.is_some()).collect_vec();
         let mut results = Vec::new();
         for sample in &served {
@@ -181,107 +164,6 @@ impl<'a> Learner<'a> {
         Ok(Strategy { start, phases: self.phases()?, input, output })
     }
 
-    /// Lets the right machine follow each run with the first order that serves.
-    fn visit(&mut self, prober: &mut Prober) -> Work<Vec<Sample>> {
-        let query = self.query;
-        let mut samples: Vec<Sample> = Vec::new();
-        let mut used_at: FxHashMap<Bits, Option<usize>> = FxHashMap::default();
-        let mut seen = FxHashSet::default();
-        for run in [self.walks.clone(), self.violations.clone()].concat() {
-            let mut states = [run.start.clone(), self.start.apply(&run.start)];
-            let at_start = states.concat();
-            for (inputs, choices) in
-                run.inputs.chunks_exact(query.k).zip(run.choices.chunks(query.k))
-            {
-                let now = states.concat();
-                let used = match used_at.get(&now) {
-                    Some(&used) => used,
-                    None => self.find_order(&states, &samples, prober)?,
-                };
-                used_at.insert(now.clone(), used);
-                if seen
-                    .insert((now.clone(), query.modes.has_uniform_side().then(|| at_start.clone())))
-                {
-                    samples.push(Sample {
-                        states: states.clone(),
-                        now,
-                        at_start: at_start.clone(),
-                        used,
-                    });
-                }
-                let Some(order) = used.map(|used| self.orders[used].order()) else { break };
-                states = [
-                    self.advance(query.left, &states[0], inputs, choices)?,
-                    self.advance(
-                        query.right,
-                        &states[1],
-                        &reordered(inputs, &order),
-                        &reordered(choices, &order),
-                    )?,
-                ];
-            }
-        }
-        Ok(samples)
-    }
-
-    fn advance(
-        &self,
-        circuit: &Circuit,
-        state: &[bool],
-        inputs: &[Bits],
-        choices: &[Bits],
-    ) -> Work<Bits> {
-        let mut simulator = Simulator::new(circuit);
-        self.meter.spend(inputs.len() * simulator.ticks_per_step())?;
-        Ok(inputs.iter().zip(choices).fold(state.to_vec(), |state, (input, choice)| {
-            simulator.step(&state, input, choice).next
-        }))
-    }
-
-    /// A known order that serves at `states`; or else one that was refined to, or a new one.
-    fn find_order(
-        &mut self,
-        states: &[Bits; 2],
-        samples: &[Sample],
-        prober: &mut Prober,
-    ) -> Work<Option<usize>> {
-        let first_orders =
-            self.orders.iter().take(TRIED_EVERYWHERE).map(Colouring::order).enumerate();
-        if let Some(&(index, _)) = prober.test(states, first_orders)?.first() {
-            return Ok(Some(index));
-        }
-        if self.failures >= MOST_FAILURES {
-            return Ok(None);
-        }
-        let (colouring, serves) = prober.colour(states)?;
-        if !serves {
-            self.failures += 1;
-            // An order that is nearly right keeps the miter from reporting every word.
-            if let [only] = &mut self.orders[..]
-                && samples.iter().all(|sample| sample.used.is_none())
-            {
-                *only = colouring;
-            }
-            return Ok(None);
-        }
-        // One state may leave positions tied that another tells apart, so orders are merged.
-        'known: for (index, known) in self.orders.iter_mut().enumerate() {
-            let Some(joint) = known.joined(&colouring) else { continue };
-            let (order, before) = (joint.order(), known.order());
-            let users =
-                samples.iter().filter(|sample| sample.used == Some(index) && order != before);
-            for states in users.map(|sample| &sample.states).chain([states]) {
-                if !prober.passes(states, order.clone())? {
-                    continue 'known;
-                }
-            }
-            *known = joint;
-            return Ok(Some(index));
-        }
-        self.orders.push(colouring);
-        Ok(Some(self.orders.len() - 1))
-    }
-
     /// Each sample comes with the positions of the `orders` that serve there.
     fn policy<'s>(
         &self,
@@ -297,11 +179,5 @@ impl<'a> Learner<'a> {
             [self.query.left.autonomous_latches(), self.query.right.autonomous_latches()].concat();
         self.meter.charge(examples.len() * preferred.len() * orders.len());
         Policy { tree: Tree::fit(&examples.iter().collect_vec(), &preferred), orders }
-    }
-}
-
-impl Sample {
-    fn features(&self, mode: Mode) -> &Bits {
-        if mode == Mode::Uniform { &self.at_start } else { &self.now }
     }
 }

@@ -9,6 +9,7 @@ mod miter;
 mod phases;
 mod probe;
 mod start;
+mod tour;
 mod tree;
 
 use super::{Outcome, Tally, same_order};
