@@ -4,7 +4,7 @@ use super::names::{Lookups, select, suggestion};
 use super::signal_names;
 use crate::error::{Error, Result};
 use crate::logic::Lit;
-use crate::model::{Alphabet, Circuit, IdBus, Machine, Symbol, named_processes};
+use crate::model::{Alphabet, Circuit, IdBus, Machine, Symbol, listing, named_processes};
 use itertools::Itertools;
 
 pub(super) fn declare(
@@ -38,7 +38,22 @@ pub(super) fn declare(
         }
     }
     restrict_values(circuit);
+    if !ids.is_empty() {
+        machine.notes.extend(restriction_notes(circuit));
+    }
     Ok(())
+}
+
+/// A report on two machines shows no processes, so it would hide that some inputs are left out.
+fn restriction_notes(circuit: &Circuit) -> Vec<String> {
+    let processes = named_processes(circuit);
+    let has_spare_values = |id: &&IdBus| {
+        processes.len().checked_ilog2().is_none_or(|bits| (bits as usize) < id.bits.len())
+    };
+    let note = |id: &IdBus| {
+        format!("`{}` takes only the values that name a process: {}", id.name, listing(&processes))
+    };
+    circuit.inputs.ids.iter().filter(has_spare_values).map(note).collect()
 }
 
 /// The index of each of `bits`, if they make up one whole bus that is no id yet.

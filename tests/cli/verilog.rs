@@ -138,6 +138,17 @@ fn an_id_has_its_bit_order_as_single_ports_as_a_register_and_renamed() {
 
 #[test]
 #[ignore = "needs Yosys"]
+fn a_comparison_says_which_values_of_an_id_it_leaves_out() {
+    let design = "module a(input [1:0] sel, r, output y); assign y = r[0]; endmodule
+                  module b(input [1:0] sel, r, output y); assign y = r[0] ^ sel[1]; endmodule";
+    let desk = Desk::with("d.v", design);
+    let question = "equiv d.v d.v --top a,b --id sel -k 1";
+    desk.run(question).exits(0).says("`sel` takes only the values that name a process: `0`, `1`");
+    desk.run(&format!("{question} --tie r=0")).exits(1).omits("takes only");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
 fn awkward_file_names_and_parameters_arrive_as_they_are() {
     let top = r#"`include "near.vh"
         `include "far.vh"
