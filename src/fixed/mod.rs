@@ -28,7 +28,7 @@ use crate::safety::Prover;
 use crate::symbolic::Style;
 use counters::Arrangement;
 use inclusion::Pruning;
-use plan::{Job, lead, plan};
+use plan::{Job, grace, lead, plan};
 use tally::Tally;
 
 pub(crate) enum Outcome {
@@ -91,8 +91,7 @@ fn run(job: Job, query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> 
         Job::Explicit => {
             let outcome = explicit::decide(query, meter)?;
             if let Outcome::Holds(..) = outcome {
-                // It starts level with the strategy, which is still preferred for a `holds`.
-                meter.charge(2 * lead(query, prover) as usize);
+                meter.charge(grace(query, prover) as usize);
             }
             Ok(outcome)
         }

@@ -35,6 +35,15 @@ pub(super) fn lead(query: &Query, prover: Prover) -> u64 {
     }
 }
 
+/// How much longer than the listed counts a strategy may take and still be preferred for a `holds`.
+pub(super) fn grace(query: &Query, prover: Prover) -> u64 {
+    if prover == Prover::Abc {
+        HEAD_START_OF_ABC
+    } else {
+        (2 * lead(query, prover)).min(4 * HEAD_START)
+    }
+}
+
 pub(super) fn plan(query: &Query, prover: Prover) -> Vec<(Job, Handicap)> {
     let lead = lead(query, prover);
     let after = |delay: u64, pace: u64| Handicap { delay: lead + delay, pace };

@@ -185,3 +185,34 @@ fn reorder(
     };
     (0..round.len()).map(letter).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+    use crate::fixed::strategy::start::StartMap;
+    use crate::model::{Alphabet, Circuit};
+    use crate::safety::{Prover, find_violation};
+
+    #[test]
+    fn a_phase_that_is_left_out_is_a_failure() {
+        let mut blinker = Circuit::new(Alphabet::signals(["i"]), Alphabet::signals(["o"]));
+        let lit = blinker.add_latch("lit", Some(false));
+        blinker.set_next(0, &[!lit]);
+        blinker.output_bits = vec![lit];
+        let query = Query { left: &blinker, right: &blinker, k: 1, modes: Mode::Letter.into() };
+        let meter = Meter::new(&Budget::default(), None);
+        let fails_with = |phases: &[bool]| {
+            let strategy = Strategy {
+                start: StartMap::guess(&query, &meter).unwrap(),
+                phases: phases.iter().map(|&high| vec![Some(high); 2]).collect(),
+                input: Policy::always(vec![0]),
+                output: Some(Policy::always(vec![0])),
+            };
+            let miter = build(&query, &strategy, None, &meter).unwrap();
+            find_violation(&miter.problem, Prover::Pdr, &meter).unwrap().is_some()
+        };
+        assert!(!fails_with(&[false, true]));
+        assert!(fails_with(&[false]));
+    }
+}
