@@ -79,6 +79,12 @@ fn report(what: &str, size: usize, bytes: usize, read: impl Fn()) {
 type Generator = fn(usize, &mut Rng) -> Vec<u8>;
 
 fn main() {
+    // `cargo bench -- WORD` is passed to every benchmark.
+    let filters =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect_vec();
+    if !filters.is_empty() && !filters.iter().any(|filter| "reading".contains(filter)) {
+        return;
+    }
     let files: [(&str, usize, Generator); 6] = [
         ("gates, ASCII AIGER", 1_000_000, |gates, rng| aiger(gates, rng).into_bytes()),
         ("gates, binary AIGER", 1_000_000, binary_aiger),

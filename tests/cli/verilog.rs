@@ -243,3 +243,15 @@ fn integer_arithmetic_on_an_index_folds_to_few_gates() {
     assert!(report["gates"].as_u64().unwrap() < 500, "{report}");
     assert_eq!(report["notes"], json!([]));
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_memory_whose_addresses_may_wrap_round_gets_a_note() {
+    let warns = |range: &str| {
+        let body = format!("reg m [{range}]; always @(posedge c) m[a] <= d; assign g = m[a];");
+        let ran = info("input c, d, input signed [2:0] a, output g", &body);
+        format!("{}{}", ran.stdout, ran.stderr).contains("memory `m` has negative indices")
+    };
+    assert!(warns("-2:1"));
+    assert!(!warns("0:3"));
+}

@@ -44,12 +44,14 @@ const UNRELIABLE: &str = "found logic loop|is used but has no driver|has an unpr
 
 /// Nothing here optimises flip-flops, as that would fold an uninitialised one to a constant.
 /// `opt_expr` would take the `x` of `a === 1'bx` for 0. Without `memory_memx`, an address out of
-/// range would lose its high bits and read another word; but it cannot do negative ranges.
+/// range would lose its high bits and read another word; but it cannot do negative ranges, so
+/// those memories are listed for a note.
 const TIDY: &str = "
 opt_expr -keepdc t:* t:$eqx t:$nex %u %d
 opt_clean
 memory_collect
 memory_memx r:OFFSET>=0
+tee -q -o wrapping.txt select -list t:$mem* r:OFFSET<0 %i
 memory_map
 async2sync t:$check
 setundef -undriven -anyseq
@@ -110,7 +112,12 @@ impl<'o> Yosys<'o> {
         let warnings = warnings.filter(|line| !line.contains("Replacing memory"));
         let notes =
             warnings.map(|line| format!("Yosys warns: {}", line.replacen("Warning: ", "", 1)));
-        Ok((module.with_literal_unknowns(), notes.take(WARNINGS_SHOWN).collect()))
+        let wrapping =
+            std::fs::read_to_string(self.sandbox.path().join("wrapping.txt")).unwrap_or_default();
+        let wrapping = wrapping.lines().filter_map(|line| line.rsplit_once('/')).map(|(_, memory)| {
+            format!("memory `{memory}` has negative indices, so an address out of its range reaches some other word")
+        });
+        Ok((module.with_literal_unknowns(), wrapping.chain(notes.take(WARNINGS_SHOWN)).collect()))
     }
 
     fn run(&self, read_flags: &str, passes: &str) -> Result<(Design, String)> {
