@@ -27,6 +27,8 @@ const MOST_HEAD_START: u64 = 30_000_000;
 /// Whoever asks for ABC wants it to be used.
 const HEAD_START_OF_ABC: u64 = 1_000_000_000;
 
+const FEW_LATCHES: usize = 12;
+
 pub(super) fn lead(query: &Query, prover: Prover) -> u64 {
     let gates = query.k * (query.left.aig.node_count() + query.right.aig.node_count());
     match prover {
@@ -57,7 +59,10 @@ pub(super) fn plan(query: &Query, prover: Prover) -> Vec<(Job, Handicap)> {
         return jobs;
     }
     let mut last_resort = after(0, 1);
-    if query.k > 1 {
+    if query.k == 1 && query.right.latches.len() <= FEW_LATCHES && prover != Prover::Abc {
+        // The simulation relation pairs up so few start states better than a strategy guesses them.
+        (jobs[0].1, last_resort) = (after(lead, 6), Handicap::NONE);
+    } else if query.k > 1 {
         let is_exact = Tally::is_sure_to_be_exact(query);
         jobs.push((Job::Counters(Arrangement::Blocks), after(0, if is_exact { 1 } else { 3 })));
         if counters::can_interleave(query) {

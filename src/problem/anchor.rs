@@ -15,6 +15,9 @@ use crate::model::{Circuit, Mode, Query};
 use itertools::Itertools;
 
 const TICKS: u64 = 150_000_000;
+/// With so few latches, BDDs are quicker than unrolling so many gates.
+const FEW_LATCHES: usize = 12;
+const MANY_GATES: usize = 200_000;
 
 impl Obligation {
     /// Moves the start of the right circuit to a reachable state from which it has every trace of
@@ -35,6 +38,9 @@ fn find_anchor(
     let Some(left_start) = left.only_start() else { return Ok(None) };
     // Enough for each process to be served a few times.
     let steps = 2 * left.inputs.width() + 8;
+    if right.latches.len() <= FEW_LATCHES && steps * right.aig.node_count() > MANY_GATES {
+        return Ok(None);
+    }
     let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
     let state = reached_within(right, steps, &mut aig, &mut sat, meter)?;
     let mut anchored = Circuit { start: Lit::TRUE, seeds: Vec::new(), ..right.clone() };
