@@ -255,3 +255,20 @@ fn a_memory_whose_addresses_may_wrap_round_gets_a_note() {
     assert!(warns("-2:1"));
     assert!(!warns("0:3"));
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_design_reads_the_same_however_an_editor_saved_it() {
+    let text = "// Grüße\nmodule d(input [1:0] r, output [1:0] g);\nassign g = ~r;\nendmodule\n";
+    let marked = format!("\u{feff}{text}");
+    for bytes in [
+        marked.clone().into_bytes(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.replace('\n', "\r").into_bytes(),
+        text.replace('\n', "\r\n").into_bytes(),
+    ] {
+        let ran = Desk::with("d.v", bytes).json("run d.v --word {r[0]}");
+        assert_eq!(ran["output"], json!([["g[1]"]]));
+    }
+}

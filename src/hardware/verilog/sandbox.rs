@@ -78,15 +78,17 @@ impl Sandbox {
 
     fn add_source(&mut self, path: &Path) -> io::Result<Source> {
         let text = std::fs::read(path)?;
+        let recoded = recode(&text)?;
         let folder = self.add_folder(path.parent().unwrap_or(Path::new("")))?;
         let is_plain =
             |name: &&str| name.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
         // In its own folder a file finds what it names in `$readmemh`, so it stays there if it can.
-        let file = match path.file_name().and_then(|name| name.to_str()).filter(is_plain) {
+        let name = path.file_name().and_then(|name| name.to_str()).filter(is_plain);
+        let file = match name.filter(|_| recoded.is_none()) {
             Some(name) => format!("{folder}/{name}"),
             None => {
                 let copy = format!("roundsym-source-{}.v", self.aliases.len());
-                std::fs::write(self.path().join(&copy), text)?;
+                std::fs::write(self.path().join(&copy), recoded.map_or(text, String::into_bytes))?;
                 self.aliases.push((copy.clone(), path.display().to_string()));
                 copy
             }
@@ -110,6 +112,18 @@ impl Sandbox {
         self.aliases.push((format!("{link}/"), path.join("").display().to_string()));
         Ok(link)
     }
+}
+
+/// The text as plain UTF-8, if it has what Yosys cannot read: a byte-order mark, UTF-16, or lines
+/// that end in a carriage return alone.
+fn recode(bytes: &[u8]) -> io::Result<Option<String>> {
+    let is_marked = matches!(bytes, [0xef, 0xbb, 0xbf, ..] | [0xfe | 0xff | 0, ..] | [_, 0, ..]);
+    if !is_marked && !bytes.windows(2).any(|pair| pair[0] == b'\r' && pair[1] != b'\n') {
+        return Ok(None);
+    }
+    let text =
+        roundsym_parsers::text::decode(bytes).map_err(|fault| io::Error::other(fault.message))?;
+    Ok(Some(text.content.into_owned()))
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Error {
