@@ -7,7 +7,7 @@ use super::{Refusal, evidence, files, hints};
 use roundsym::{Format, Machine, Permutation, Verdict};
 use std::path::Path;
 
-type Answer = Result<Report, Refusal>;
+pub type Answer = Result<Report, Refusal>;
 
 pub fn execute(job: &Job, session: &Session) -> Answer {
     match job {

@@ -21,8 +21,7 @@ pub fn after_failure(
     session: &Session,
 ) -> Vec<String> {
     let Topic::Symmetry { machine, only } = *topic else {
-        let search = "leave out `-k` to ask whether any round length works";
-        return k.map(|_| search.to_owned()).into_iter().collect();
+        return k.map(|_| ANY_K.to_owned()).into_iter().collect();
     };
     let description = machine.describe();
     let holds = |question: &Question| -> Option<bool> {
@@ -53,7 +52,7 @@ pub fn after_failure(
         }
     }
     if hints.is_empty() && k.is_some() {
-        hints.push("leave out `-k` to ask whether any round length works".to_owned());
+        hints.push(ANY_K.to_owned());
     } else if hints.is_empty() {
         hints.push(match session.options.start {
             Start::Reset => {
@@ -65,6 +64,7 @@ pub fn after_failure(
     hints
 }
 
+const ANY_K: &str = "leave out `-k` to ask whether any round length works";
 const REGISTERED: &str = "the outputs are registered, so they come a step after their inputs";
 
 pub fn after_group(machine: &Machine, k: usize, session: &Session) -> Vec<String> {

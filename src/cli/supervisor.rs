@@ -2,9 +2,9 @@
 //! can, but not inside a reader or a single BDD operation; this thread answers in time regardless.
 
 use super::args::Job;
+use super::commands::{self, Answer};
 use super::report::{Report, Undecided};
 use super::session::Session;
-use super::{Refusal, commands};
 use indicatif::{ProgressBar, ProgressStyle};
 use roundsym::Limit;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -20,8 +20,6 @@ const GRACE: Duration = Duration::from_millis(400);
 const CLEAN_UP: Duration = Duration::from_millis(300);
 const QUIET_START: Duration = Duration::from_millis(400);
 const STACK_BYTES: usize = 256 << 20;
-
-type Answer = Result<Report, Refusal>;
 
 pub fn supervise(job: Job) -> Answer {
     let session = Session::new(job.common());

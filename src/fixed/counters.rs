@@ -121,7 +121,7 @@ impl Side {
         let mut stepper = Stepper::new(layout, &self.counting);
         let relation = (0..k)
             .try_fold(space.product(&boundary, unmoved, &[])?, |set, _| stepper.image(&set))?;
-        Automaton::new(layout, &self.plain, latches, relation)
+        Automaton::new(layout, &self.plain, relation)
     }
 
     /// Fills in the steps of each round.

@@ -6,7 +6,7 @@
 
 use crate::budget::Work;
 use crate::logic::Bits;
-use crate::model::{Circuit, Latch};
+use crate::model::Circuit;
 use crate::symbolic::{Bdd, Layout, Space, Var};
 
 /// Sets of states are over `now`; `relation` is over `origin`, the labels and `now`.
@@ -19,14 +19,14 @@ pub(super) struct Automaton {
 }
 
 impl Automaton {
-    /// Its states are the values of `latches`, and it starts and accepts where `circuit` does.
-    pub fn new(layout: &Layout, circuit: &Circuit, latches: &[Latch], relation: Bdd) -> Work<Self> {
+    /// It has the states of `circuit`, and starts and accepts where that does.
+    pub fn new(layout: &Layout, circuit: &Circuit, relation: Bdd) -> Work<Self> {
         Ok(Self {
             start: layout.start_states(circuit)?,
             accepting: layout.evaluate_one(circuit, circuit.accepting)?,
             relation,
-            origin: layout.origin(latches),
-            now: layout.now(latches),
+            origin: layout.origin(&circuit.latches),
+            now: layout.now(&circuit.latches),
         })
     }
 

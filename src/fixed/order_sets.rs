@@ -92,7 +92,7 @@ fn find_escape(
     let layout = Layout::in_order(&joint, order, meter)?;
     let automaton = |part: &Circuit| {
         let relation = Stepper::new(&layout, part).relation(&layout.reachable(part, 1)?)?;
-        Automaton::new(&layout, part, &part.latches, relation)
+        Automaton::new(&layout, part, relation)
     };
     let (space, labels) = (&layout.space, &layout.variables(&joint.input_bits));
     let inclusion =

@@ -1,8 +1,9 @@
 //! The values that the latches which no input influences take at round boundaries.
 
+use super::tour::advance;
 use crate::budget::{Meter, Work};
 use crate::logic::Bits;
-use crate::model::{Circuit, Query, Simulator};
+use crate::model::Query;
 use std::collections::BTreeSet;
 
 /// Values for some latches of the left machine and then of the right.
@@ -24,6 +25,8 @@ pub(super) fn phases(
     let phase = |states: &[Bits; 2]| {
         states.iter().flatten().zip(&autonomous).map(|(&high, &own)| own.then_some(high)).collect()
     };
+    let nothing = Bits::new();
+    let idle = std::iter::repeat_n((&nothing, &nothing), query.k);
     let mut found: BTreeSet<Phase> = BTreeSet::new();
     for mut states in starts {
         while found.insert(phase(&states)) {
@@ -31,16 +34,10 @@ pub(super) fn phases(
                 return Ok(unphased(query));
             }
             states = [
-                idle(query.left, &states[0], query.k, meter)?,
-                idle(query.right, &states[1], query.k, meter)?,
+                advance(query.left, &states[0], idle.clone(), meter)?,
+                advance(query.right, &states[1], idle.clone(), meter)?,
             ];
         }
     }
     Ok(if found.is_empty() { unphased(query) } else { found.into_iter().collect() })
-}
-
-fn idle(circuit: &Circuit, state: &Bits, steps: usize, meter: &Meter) -> Work<Bits> {
-    let mut simulator = Simulator::new(circuit);
-    meter.spend(steps * simulator.ticks_per_step())?;
-    Ok((0..steps).fold(state.clone(), |state, _| simulator.step(&state, &[], &[]).next))
 }

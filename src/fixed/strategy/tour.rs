@@ -78,32 +78,20 @@ impl<'a> Tour<'a> {
                     });
                 }
                 let Some(order) = used.map(|used| self.orders[used].order()) else { break };
+                let (own_inputs, own_choices) =
+                    (reordered(inputs, &order), reordered(choices, &order));
                 states = [
-                    self.advance(query.left, &states[0], inputs, choices)?,
-                    self.advance(
+                    advance(query.left, &states[0], inputs.iter().zip(choices), self.meter)?,
+                    advance(
                         query.right,
                         &states[1],
-                        &reordered(inputs, &order),
-                        &reordered(choices, &order),
+                        own_inputs.iter().zip(&own_choices),
+                        self.meter,
                     )?,
                 ];
             }
         }
         Ok(samples)
-    }
-
-    fn advance(
-        &self,
-        circuit: &Circuit,
-        state: &[bool],
-        inputs: &[Bits],
-        choices: &[Bits],
-    ) -> Work<Bits> {
-        let mut simulator = Simulator::new(circuit);
-        self.meter.spend(inputs.len() * simulator.ticks_per_step())?;
-        Ok(inputs.iter().zip(choices).fold(state.to_vec(), |state, (input, choice)| {
-            simulator.step(&state, input, choice).next
-        }))
     }
 
     /// A known order that serves at `states`; or else one that was refined to, or a new one.
@@ -149,4 +137,17 @@ impl<'a> Tour<'a> {
         self.orders.push(colouring);
         Ok(Some(self.orders.len() - 1))
     }
+}
+
+/// The state after these inputs and choices, whether they are allowed or not.
+pub(super) fn advance<'m>(
+    circuit: &Circuit,
+    state: &[bool],
+    moves: impl ExactSizeIterator<Item = (&'m Bits, &'m Bits)>,
+    meter: &Meter,
+) -> Work<Bits> {
+    let mut simulator = Simulator::new(circuit);
+    meter.spend(moves.len() * simulator.ticks_per_step())?;
+    Ok(moves
+        .fold(state.to_vec(), |state, (input, choice)| simulator.step(&state, input, choice).next))
 }
