@@ -62,6 +62,13 @@ fn the_group_of_a_random_machine_is_the_permutations_that_hold() {
 }
 
 #[test]
+fn random_subgroups_are_found_from_every_reachable_state() {
+    let generator =
+        |rng: &mut Rng| random::subgroup_machine(rng).assuming(None).starting_anywhere();
+    for_cases(20, generator, |case| drop(audited_group(case, Mode::Letter.into())));
+}
+
+#[test]
 fn random_subgroups_are_found() {
     let mut nameless = Share::default();
     for_cases(20, random::subgroup_machine, |case| {
