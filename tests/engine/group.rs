@@ -124,3 +124,10 @@ fn groups_too_large_to_list_have_their_order() {
     assert_eq!(order(12, |a, b| (a + 1) % 12 == b || (b + 1) % 12 == a), "24");
     assert_eq!(order(12, |a, b| a % 3 == b % 3), "82944");
 }
+
+/// With one start state, each member is proved without the set of reachable states.
+#[test]
+fn a_ring_has_its_rotations_and_reflections_from_every_reachable_state() {
+    let ring = graph_machine(4, |a, b| a.abs_diff(b) % 2 == 1).starting_anywhere();
+    assert_eq!(audited_group(&ring, Mode::Letter.into()).order, "8");
+}
