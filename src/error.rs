@@ -1,5 +1,6 @@
-//! Bad input and bad usage. Running out of budget is not an error but a verdict.
+//! Bad input and bad usage. Running out of budget is an error while loading, and later a verdict.
 
+use crate::budget::Stop;
 use std::fmt;
 
 /// Why a file, an option or a question was refused.
@@ -23,6 +24,12 @@ pub enum ErrorKind {
     Usage,
     /// Yosys, ABC or another program is missing or failed.
     Tool,
+    /// Loading passed [`Budget::timeout`](crate::Budget::timeout). The file may be fine.
+    TimedOut,
+    /// Loading passed [`Budget::max_memory_mib`](crate::Budget::max_memory_mib).
+    OutOfMemory,
+    /// Loading was stopped through [`Budget::cancel`](crate::Budget::cancel).
+    Cancelled,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -38,6 +45,16 @@ impl Error {
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Usage, message)
+    }
+
+    /// Why `program`, which a reader ran, did not finish.
+    pub(crate) fn stopped(program: &str, stop: Stop) -> Self {
+        match stop {
+            Stop::Time => Self::new(ErrorKind::TimedOut, stop.during(program).to_string()),
+            Stop::Memory => Self::new(ErrorKind::OutOfMemory, stop.during(program).to_string()),
+            Stop::Cancelled => Self::new(ErrorKind::Cancelled, format!("{program} was cancelled")),
+            _ => Self::new(ErrorKind::Tool, format!("{program} did not finish: {stop}")),
+        }
     }
 
     /// Names the file, unless one is named already.

@@ -17,6 +17,7 @@ impl Machine {
     pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Machine> {
         let path = path.as_ref();
         refuse_idle_verilog_options(&[path], options)?;
+        let options = &options.timed_from_now();
         let mut lookups = Lookups::default();
         let machine = read(path, options.verilog.top.as_deref(), options, &mut lookups)?;
         lookups.finish().map_err(|error| error.in_file(&machine.name))?;
@@ -37,6 +38,7 @@ impl Machine {
         if left == Path::new("-") && right == left {
             return Err(Error::usage("only one of the machines can come from standard input"));
         }
+        let options = &options.timed_from_now();
         let VerilogOptions { top, right_top, .. } = &options.verilog;
         let mut lookups = Lookups::default();
         let left = read(left, top.as_deref(), options, &mut lookups)?;

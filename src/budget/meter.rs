@@ -7,7 +7,7 @@ use super::turns::Turns;
 use super::{Budget, Listener, Progress};
 use std::cell::{Cell, RefCell};
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
@@ -17,6 +17,8 @@ pub(crate) enum Stop {
     Time,
     Memory,
     Cancelled,
+    /// The time or the memory ran out while the named program ran.
+    During(String, Box<Stop>),
     /// Another job of a race got there first, or a bounded attempt used up its ticks.
     Overtaken,
     /// This method cannot answer, for the reason given. Another one may.
@@ -25,12 +27,23 @@ pub(crate) enum Stop {
     Inconsistent(String),
 }
 
+impl Stop {
+    /// Names the program that was running, if this is a limit that the user can raise.
+    pub fn during(self, program: &str) -> Self {
+        match self {
+            Stop::Time | Stop::Memory => Stop::During(program.to_owned(), Box::new(self)),
+            other => other,
+        }
+    }
+}
+
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Stop::Time => f.write_str("the time ran out"),
             Stop::Memory => f.write_str("the memory limit was reached"),
             Stop::Cancelled | Stop::Overtaken => f.write_str("the check was cancelled"),
+            Stop::During(program, limit) => write!(f, "{limit} while {program} was running"),
             Stop::GaveUp(reason) => f.write_str(reason),
             Stop::Inconsistent(what) => write!(f, "internal error, please report it: {what}"),
         }
@@ -50,7 +63,40 @@ pub(super) struct Shared {
     deadline: Option<Instant>,
     listener: Option<Listener>,
     tried: Mutex<Vec<&'static str>>,
+    /// The resident bytes of all the programs that its jobs are running.
+    in_programs: AtomicUsize,
     pub(super) turns: Turns,
+}
+
+impl Shared {
+    pub(super) fn check_time(&self) -> Work<()> {
+        if self.budget.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Stop::Cancelled);
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Stop::Time);
+        }
+        Ok(())
+    }
+
+    /// Notes a program's new size, and fails if the programs take more than this process leaves.
+    pub(super) fn recount_program(&self, before: usize, now: usize) -> Work<()> {
+        let change = now.wrapping_sub(before);
+        self.reserve(self.in_programs.fetch_add(change, Ordering::Relaxed).wrapping_add(change))
+    }
+
+    fn memory_limit(&self) -> usize {
+        self.budget.max_memory_mib.saturating_mul(1 << 20)
+    }
+
+    fn reserve(&self, bytes: usize) -> Work<()> {
+        let resident = memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem);
+        if resident.saturating_add(bytes) > self.memory_limit() {
+            Err(Stop::Memory)
+        } else {
+            Ok(())
+        }
+    }
 }
 
 /// What a job hands on to those that it starts.
@@ -76,11 +122,13 @@ pub(crate) struct Meter {
 impl Meter {
     pub fn new(budget: &Budget, listener: Option<Listener>) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let started = budget.started.unwrap_or_else(Instant::now);
         let shared = Shared {
             budget: budget.clone(),
-            deadline: budget.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            deadline: budget.timeout.and_then(|timeout| started.checked_add(timeout)),
             listener,
             tried: Mutex::default(),
+            in_programs: AtomicUsize::new(0),
             turns: Turns::new(budget.threads.unwrap_or_else(cores)),
         };
         Self::starting_at(
@@ -115,17 +163,12 @@ impl Meter {
     }
 
     pub fn memory_limit(&self) -> usize {
-        self.heritage.shared.budget.max_memory_mib.saturating_mul(1 << 20)
+        self.heritage.shared.memory_limit()
     }
 
     /// Fails if allocating `bytes` more would pass the memory limit.
     pub fn reserve(&self, bytes: usize) -> Work<()> {
-        let resident = memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem);
-        if resident.saturating_add(bytes) > self.memory_limit() {
-            Err(Stop::Memory)
-        } else {
-            Ok(())
-        }
+        self.heritage.shared.reserve(bytes)
     }
 
     /// Runs `job` for at most about `ticks`. `None` if it needs more, or gives up.
@@ -226,19 +269,7 @@ impl Meter {
         if self.is_overtaken() {
             return Err(Stop::Overtaken);
         }
-        if self
-            .heritage
-            .shared
-            .budget
-            .cancel
-            .as_ref()
-            .is_some_and(|flag| flag.load(Ordering::Relaxed))
-        {
-            return Err(Stop::Cancelled);
-        }
-        if self.heritage.shared.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Err(Stop::Time);
-        }
+        self.heritage.shared.check_time()?;
         self.reserve(0)
     }
 }

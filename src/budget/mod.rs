@@ -1,5 +1,6 @@
 //! Limits on time, memory and threads, and running jobs side by side within them.
 
+mod family;
 mod meter;
 mod race;
 mod subprocess;
@@ -11,7 +12,7 @@ pub(crate) use subprocess::{find_program, run_program};
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// What a question may cost. Running out gives [`Verdict::Unknown`](crate::Verdict::Unknown).
 #[derive(Clone, Debug)]
@@ -20,7 +21,8 @@ pub struct Budget {
     /// Wall-clock time for one question. None by default; then only the searches for k and for a
     /// group are limited, to a minute or two of work.
     pub timeout: Option<Duration>,
-    /// Resident memory of the whole process, in MiB. 4096 by default.
+    /// Resident memory of the whole process, in MiB. 4096 by default. A program that it runs, such
+    /// as Yosys, may take what the process leaves of that.
     pub max_memory_mib: usize,
     /// The longest round that a search for k tries. By default 128, or twice the number of
     /// processes if that is more.
@@ -29,11 +31,20 @@ pub struct Budget {
     pub threads: Option<usize>,
     /// Set this from another thread to stop the question.
     pub cancel: Option<Arc<AtomicBool>>,
+    /// When the timeout began, if several meters share it.
+    pub(crate) started: Option<Instant>,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { timeout: None, max_memory_mib: 4096, max_k: None, threads: None, cancel: None }
+        Self {
+            timeout: None,
+            max_memory_mib: 4096,
+            max_k: None,
+            threads: None,
+            cancel: None,
+            started: None,
+        }
     }
 }
 

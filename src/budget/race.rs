@@ -49,9 +49,11 @@ fn gravest(stops: impl Iterator<Item = Stop>) -> Stop {
         Stop::Inconsistent(_) => 0,
         Stop::Overtaken => 1,
         Stop::Cancelled => 2,
-        Stop::Time => 3,
-        Stop::Memory => 4,
-        Stop::GaveUp(_) => 5,
+        Stop::During(_, limit) if **limit == Stop::Time => 3,
+        Stop::Time => 4,
+        Stop::During(..) => 5,
+        Stop::Memory => 6,
+        Stop::GaveUp(_) => 7,
     };
     let gravest = stops.min_set_by_key(rank);
     match gravest.first() {

@@ -239,11 +239,20 @@ fn check_length(k: usize) -> Result<()> {
 }
 
 fn unknown(stop: &Stop, meter: &Meter) -> Unknown {
-    let limit = match stop {
+    Unknown {
+        limit: limit(stop),
+        reason: stop.to_string(),
+        tried: meter.tried(),
+        fails_up_to: None,
+    }
+}
+
+fn limit(stop: &Stop) -> Limit {
+    match stop {
+        Stop::During(_, cause) => limit(cause),
         Stop::Time => Limit::Time,
         Stop::Memory => Limit::Memory,
         Stop::Cancelled | Stop::Overtaken => Limit::Cancelled,
         Stop::GaveUp(_) | Stop::Inconsistent(_) => Limit::Method,
-    };
-    Unknown { limit, reason: stop.to_string(), tried: meter.tried(), fails_up_to: None }
+    }
 }

@@ -38,10 +38,7 @@ impl Session {
         budget.max_memory_mib = common.limits.max_memory.unwrap_or(budget.max_memory_mib);
         budget.threads = common.limits.threads;
         budget.cancel = Some(cancel.clone());
-        // Loading can only fail, not end as `unknown`, so its limits are left to the supervisor.
-        let mut options = common.load.options();
-        options.budget.cancel = Some(cancel.clone());
-        options.budget.max_memory_mib = usize::MAX;
+        let options = common.load.options();
         let engine = common.limits.engine();
         Self { started: Instant::now(), budget, cancel, engine, options, status: Arc::default() }
     }
@@ -82,12 +79,18 @@ impl Session {
 
     pub fn load(&self, path: &Path) -> Result<Machine, Refusal> {
         self.announce("reading the model");
-        Ok(Machine::load(path, &self.options)?)
+        Ok(Machine::load(path, &self.load_options())?)
     }
 
     pub fn load_pair(&self, left: &Path, right: &Path) -> Result<(Machine, Machine), Refusal> {
         self.announce("reading the models");
-        Ok(Machine::load_pair(left, right, &self.options)?)
+        Ok(Machine::load_pair(left, right, &self.load_options())?)
+    }
+
+    fn load_options(&self) -> LoadOptions {
+        let mut options = self.options.clone();
+        options.budget = self.budget();
+        options
     }
 
     /// Call it after loading, as it takes the time that is left.

@@ -1,22 +1,24 @@
 //! Runs a command on a thread of its own and watches it. The library keeps to its budget where it
 //! can, but not inside a reader or a single BDD operation; this thread answers in time regardless.
 
+use super::Refusal;
 use super::args::Job;
 use super::commands::{self, Answer};
 use super::report::{Report, Undecided};
 use super::session::Session;
 use indicatif::{ProgressBar, ProgressStyle};
-use roundsym::Limit;
+use roundsym::{ErrorKind, Limit};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
+use tempfile::TempDir;
 
 const POLL: Duration = Duration::from_millis(10);
 /// How long past the timeout the library has for its own `unknown`, which says more.
 const GRACE: Duration = Duration::from_millis(400);
-/// How long a cancelled command has to end its child processes and remove its temporary files.
+/// How long a cancelled command has to end its child processes.
 const CLEAN_UP: Duration = Duration::from_millis(300);
 const QUIET_START: Duration = Duration::from_millis(400);
 const STACK_BYTES: usize = 256 << 20;
@@ -24,6 +26,7 @@ const STACK_BYTES: usize = 256 << 20;
 pub fn supervise(job: Job) -> Answer {
     let session = Session::new(job.common());
     let signals = Signals::catch()?;
+    let scratch = Scratch::adopt();
     let (sender, receiver) = mpsc::channel();
     let worker = session.clone();
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
@@ -34,6 +37,7 @@ pub fn supervise(job: Job) -> Answer {
         session.cancel();
         let _ = receiver.recv_timeout(CLEAN_UP);
     }
+    drop(scratch);
     signals.release();
     ended.unwrap_or_else(|limit| Ok(cut_short(&session, limit)))
 }
@@ -50,6 +54,9 @@ fn watch(
     let ceiling = ceiling.saturating_add(ceiling / 16);
     loop {
         match receiver.recv_timeout(POLL) {
+            Ok(Err(refusal)) if let Some(report) = out_of_budget(&refusal) => {
+                return Ok(Ok(report));
+            }
             Ok(Err(_)) if session.overtime().is_some() => return Err(Limit::Time),
             Ok(answer) => return Ok(answer),
             Err(RecvTimeoutError::Disconnected) => return Err(Limit::Method),
@@ -66,6 +73,19 @@ fn watch(
         }
         spinner.update(session);
     }
+}
+
+/// The `unknown` for a model that could not be loaded within the limits.
+fn out_of_budget(Refusal(error): &Refusal) -> Option<Report> {
+    let error = error.downcast_ref::<roundsym::Error>()?;
+    let limit = match error.kind() {
+        ErrorKind::TimedOut => Limit::Time,
+        ErrorKind::OutOfMemory => Limit::Memory,
+        _ => return None,
+    };
+    let file = error.file().map(|file| format!(" on {file}")).unwrap_or_default();
+    let reason = format!("{}{file}", error.message());
+    Some(Undecided { limit, reason, tried: Vec::new(), fails_up_to: None }.report())
 }
 
 fn cut_short(session: &Session, limit: Limit) -> Report {
@@ -85,6 +105,25 @@ fn cut_short(session: &Session, limit: Limit) -> Report {
     };
     let tried = status.tried.iter().cloned().collect();
     Undecided { limit, reason, tried, fails_up_to: None }.report()
+}
+
+/// Holds every temporary file, so that they go even if the command's thread never returns.
+struct Scratch(TempDir);
+
+impl Scratch {
+    /// Most commands need no temporary file, so only those that do complain if there can be none.
+    fn adopt() -> Option<Self> {
+        let folder = tempfile::Builder::new().prefix("roundsym").tempdir().ok()?;
+        tempfile::env::override_temp_dir(folder.path()).ok()?;
+        Some(Self(folder))
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        // The command's thread may add a file meanwhile, so this try comes before the folder's own.
+        let _ = std::fs::remove_dir_all(self.0.path());
+    }
 }
 
 /// Ctrl-C and `kill` are held back until the child processes are gone.

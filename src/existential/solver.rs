@@ -30,7 +30,8 @@ impl Solver {
         file.write_all(formula.as_bytes()).map_err(failed)?;
         let finished =
             run_program(Command::new(&self.program).arg(file.path()), Some(self.patience), meter)
-                .inspect_err(|_| self.patience = self.patience.saturating_mul(2))?;
+                .inspect_err(|_| self.patience = self.patience.saturating_mul(2))
+                .map_err(|stop| stop.during(&self.program.display().to_string()))?;
         match (finished.status.success(), finished.output.trim()) {
             (true, "unsat") => Ok(true),
             (true, "sat") => Ok(false),

@@ -39,8 +39,17 @@ pub struct LoadOptions {
     pub start: Start,
     /// What only Verilog needs.
     pub verilog: VerilogOptions,
-    /// Bounds the time that Yosys may take, and lets another thread stop it.
+    /// Bounds the time and memory that Yosys and GHDL may take, and lets another thread stop them.
     pub budget: Budget,
+}
+
+impl LoadOptions {
+    /// A copy in which all runs of other programs share one timeout.
+    pub(crate) fn timed_from_now(&self) -> Self {
+        let mut options = self.clone();
+        options.budget.started.get_or_insert_with(std::time::Instant::now);
+        options
+    }
 }
 
 impl Default for LoadOptions {

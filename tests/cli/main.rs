@@ -1,6 +1,8 @@
 //! The command line, end to end.
 
 mod aiger;
+#[cfg(target_os = "linux")]
+mod children;
 mod evidence;
 mod files;
 mod limits;

@@ -137,7 +137,7 @@ impl<'o> Yosys<'o> {
         command.args(["-q", "-e", CONFLICT, "-w", UNRELIABLE, "-s", "roundsym.ys"]);
         command.current_dir(self.sandbox.path());
         let finished = run_program(&mut command, None, &Meter::new(self.budget, None))
-            .map_err(|stop| Error::new(ErrorKind::Tool, format!("Yosys did not finish: {stop}")))?;
+            .map_err(|stop| Error::stopped("Yosys", stop))?;
         let log = self.sandbox.translate(&finished.output);
         if !finished.status.success() {
             return Err(failure(&log, finished.status));
