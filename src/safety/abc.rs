@@ -27,7 +27,8 @@ pub(super) fn find_violation(circuit: &Circuit, meter: &Meter) -> Work<Option<Ve
 
     let mut command = Command::new(program);
     let finished =
-        run_program(command.args(["-s", "-c", SCRIPT]).current_dir(&folder), None, meter)?;
+        run_program(command.args(["-s", "-c", SCRIPT]).current_dir(&folder), None, meter)
+            .map_err(|stop| stop.during("ABC"))?;
     let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap_or_default();
     match read("status").split_whitespace().next().filter(|_| finished.status.success()) {
         Some("snl_UNSAT") => Ok(None),
@@ -45,14 +46,27 @@ pub(super) fn find_violation(circuit: &Circuit, meter: &Meter) -> Work<Option<Ve
 }
 
 /// The first line has the latches' initial values, and each other line the inputs of one step.
+/// `# DONE` follows the last step, on the same line or on the next.
 fn parse_trace(text: &str, width: usize) -> Option<Vec<Bits>> {
     let letter = |line: &str| {
-        let bits: Bits = line.split('#').next()?.trim().chars().map(|digit| digit == '1').collect();
+        let bits: Bits = line.trim().chars().map(|digit| digit == '1').collect();
         (bits.len() == width).then_some(bits)
     };
-    text.lines()
-        .skip(1)
-        .map(letter)
-        .collect::<Option<Vec<Bits>>>()
-        .filter(|steps| !steps.is_empty())
+    let (steps, _) = text.split_once('#').unwrap_or((text, ""));
+    let steps: Option<Vec<Bits>> = steps.lines().skip(1).map(letter).collect();
+    steps.filter(|steps| !steps.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_trace_ends_where_either_version_says_done() {
+        for text in ["000\n10\n01# DONE\n", "000\n10\n01\n# DONE\n"] {
+            let steps = [[true, false], [false, true]].map(Bits::from_iter);
+            assert_eq!(parse_trace(text, 2).unwrap(), steps);
+        }
+        assert_eq!(parse_trace("000\n1\n# DONE\n", 2), None);
+    }
 }
