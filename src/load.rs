@@ -42,8 +42,10 @@ impl Machine {
         let VerilogOptions { top, right_top, .. } = &options.verilog;
         let mut lookups = Lookups::default();
         let left = read(left, top.as_deref(), options, &mut lookups)?;
-        let right = read(right, right_top.as_deref().or(top.as_deref()), options, &mut lookups)?;
+        let mut right =
+            read(right, right_top.as_deref().or(top.as_deref()), options, &mut lookups)?;
         lookups.finish()?;
+        right.note_start_labels_beside(&left);
         Ok((left, right))
     }
 

@@ -4,6 +4,7 @@ use super::guards::{Scope, distinct};
 use super::table::{Edge, Finding, Guard, Table};
 use crate::logic::Lit;
 use crate::model::{Alphabet, Machine};
+use itertools::Itertools;
 use roundsym_parsers::name::{Letter, Name};
 use roundsym_parsers::rsm::{self, File};
 use roundsym_parsers::{Fault, Result, Spanned};
@@ -45,7 +46,19 @@ pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
             states.names[state]
         )));
     }
-    Ok(table.into_machine(name, "rsm", states.names, &states.starts))
+    let labels = states.starts.iter().filter_map(|&start| file.states[start].label.as_ref());
+    let start_labels = labels.map(spelling).sorted().dedup().collect();
+    Ok(Machine { start_labels, ..table.into_machine(name, "rsm", states.names, &states.starts) })
+}
+
+/// The same text for the same letter, in whatever order its signals are written.
+fn spelling(letter: &Letter) -> String {
+    match letter {
+        Letter::Named(name) => name.value.to_string(),
+        Letter::Signals(high) => {
+            format!("{{{}}}", high.value.iter().map(|name| &name.value).sorted().dedup().join(","))
+        }
+    }
 }
 
 pub(crate) fn alphabet(declared: &Option<Spanned<rsm::Alphabet>>, side: &str) -> Result<Alphabet> {

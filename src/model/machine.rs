@@ -21,6 +21,8 @@ pub struct Machine {
     pub(crate) notes: Vec<String>,
     /// For a table of states: the latches hold a position in this list, in binary.
     pub(crate) state_names: Option<Vec<String>>,
+    /// For a Moore machine: the labels of its start states, sorted. No trace begins with them.
+    pub(crate) start_labels: Vec<String>,
     /// AIGER's bad-state signals. They are literals of `circuit`.
     pub(crate) bad_states: Vec<(String, Lit)>,
     /// Every reachable state counts as a start state. Each question computes them, on its budget.
@@ -41,6 +43,7 @@ impl Machine {
             circuit,
             notes: Vec::new(),
             state_names: None,
+            start_labels: Vec::new(),
             bad_states: Vec::new(),
             starts_anywhere: false,
             clock: None,
@@ -53,6 +56,20 @@ impl Machine {
     pub(crate) fn is_circuit(&self) -> bool {
         let Circuit { inputs, outputs, .. } = &self.circuit;
         self.state_names.is_none() && inputs.is_signals && outputs.is_signals
+    }
+
+    /// Notes a difference from `other` that a reader of the two files sees, but no trace shows.
+    pub(crate) fn note_start_labels_beside(&mut self, other: &Machine) {
+        let (own, others) = (&self.start_labels, &other.start_labels);
+        if own != others && !own.is_empty() && !others.is_empty() {
+            self.notes.push(format!(
+                "the start state's label is `{}` here and `{}` in {}, but that is not compared: a \
+                 label is output only when a step enters its state",
+                own.join("`, `"),
+                others.join("`, `"),
+                other.name
+            ));
+        }
     }
 
     /// Makes `frame`, which has no latches yet, its circuit. In there a copy of the old circuit reads

@@ -42,6 +42,21 @@ pub fn ring_with_slow_reset() -> String {
     })
 }
 
+/// If it `opens`, it does so a step after the one right code of 64 bits. Neither a list of the
+/// letters nor a random word finds that, so it takes a model checker.
+pub fn combination_lock(opens: bool) -> String {
+    circuit(|builder| {
+        let mut is_right = if opens { Wire::TRUE } else { Wire::FALSE };
+        for bit in 0..64 {
+            let digit = builder.input(format!("code[{bit}]"));
+            is_right = builder.and(is_right, if bit % 2 == 0 { digit } else { !digit });
+        }
+        let open = builder.latch("open", Some(false));
+        builder.set_next(open, is_right);
+        builder.output("is_open", open);
+    })
+}
+
 /// The high inputs and the high outputs in each step of `witness`. The gates of the ASCII circuit
 /// must be in order, and it has no properties.
 pub fn replay(circuit: &str, witness: &str) -> Vec<[Vec<String>; 2]> {

@@ -1,7 +1,7 @@
 //! Other programs keep the budget and leave nothing behind. Shell scripts stand in for them.
 
+use crate::aiger::combination_lock;
 use crate::support::{Desk, Ran};
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 use std::time::Duration;
@@ -22,9 +22,9 @@ struct Run {
 
 impl Run {
     fn start(variable: &str, command: &str, arguments: &str) -> Self {
-        let script = format!("#!/bin/sh\nmktemp\n{command} &\necho $! >\"$PID_FILE\"\nwait\n");
-        let desk = Desk::with("mock", script);
-        std::fs::set_permissions(desk.path("mock"), PermissionsExt::from_mode(0o755)).unwrap();
+        let desk = Desk::with("opens.aag", combination_lock(true));
+        desk.write("jammed.aag", combination_lock(false));
+        desk.script("mock", &format!("mktemp\n{command} &\necho $! >\"$PID_FILE\"\nwait"));
         std::fs::create_dir(desk.path("tmp")).unwrap();
         let paths = [(variable, "mock"), ("PID_FILE", "pid"), ("TMPDIR", "tmp")];
         let mut command = desk.command(arguments);
@@ -70,4 +70,18 @@ fn what_a_wrapper_starts_counts_against_the_memory() {
     let arguments = format!("{VERILOG} --max-memory 200 --json");
     let (_, ran) = Run::start("ROUNDSYM_YOSYS", GROWS, &arguments).finish();
     ran.exits(3).says(r#""limit":"memory""#).says("limit was reached while Yosys was running");
+}
+
+#[test]
+fn a_timeout_ends_abc_too() {
+    let arguments = "sim opens.aag jammed.aag -k 1 --engine abc --timeout 2";
+    let (_, ran) = Run::start("ROUNDSYM_ABC", HANGS, arguments).finish();
+    ran.exits(3).says("UNKNOWN: the time ran out while ABC was running");
+}
+
+#[test]
+fn abc_is_stopped_at_the_memory_limit() {
+    let arguments = "sim opens.aag jammed.aag -k 1 --engine abc --max-memory 200";
+    let (_, ran) = Run::start("ROUNDSYM_ABC", GROWS, arguments).finish();
+    ran.exits(3).says("UNKNOWN: the memory limit was reached while ABC was running");
 }

@@ -1,6 +1,6 @@
 //! Waveforms, witnesses and miters, checked by other means than those that made them.
 
-use crate::aiger::{circuit, replay, ring_with_slow_reset, wires};
+use crate::aiger::{circuit, combination_lock, replay, ring_with_slow_reset, wires};
 use crate::support::{Desk, signals};
 use roundsym::Wire;
 use serde_json::Value;
@@ -162,10 +162,31 @@ fn abc_refutes_the_miter_of_a_broken_design() {
     }
 }
 
+/// The answer with ABC as the engine, and the status that ABC left each time it ran.
+#[cfg(unix)]
+fn asking_abc(desk: &Desk, question: &str) -> (Value, String) {
+    let abc = std::env::var("ROUNDSYM_ABC").unwrap_or("berkeley-abc".to_owned());
+    desk.script("spy", "\"$REAL_ABC\" \"$@\" && cat status >>\"$STATUSES\"");
+    desk.write("statuses", "");
+    let mut command = desk.command(&format!("{question} --engine abc --json"));
+    command.env("ROUNDSYM_ABC", desk.path("spy")).env("STATUSES", desk.path("statuses"));
+    let output = command.env("REAL_ABC", abc).output().unwrap();
+    (serde_json::from_slice(&output.stdout).unwrap(), desk.read("statuses"))
+}
+
 #[test]
+#[cfg(unix)]
 #[ignore = "needs ABC"]
 fn abc_as_the_engine_gives_the_same_verdicts() {
-    let desk = Desk::new();
-    desk.run("sym models/circuits/elevator-3.aag -k 3 --engine abc").exits(0);
-    desk.run("sym models/circuits/starving-3.aag -k 3 --engine abc").exits(1).says("round 7");
+    let desk = Desk::with("opens.aag", combination_lock(true));
+    desk.write("jammed.aag", combination_lock(false));
+    for (question, verdict, status) in [
+        ("sym models/circuits/matrix-4.aag -k 1 --start reachable", "holds", "snl_UNSAT"),
+        ("sim opens.aag jammed.aag -k 1", "fails", "snl_SAT"),
+    ] {
+        let (report, statuses) = asking_abc(&desk, question);
+        assert!(statuses.contains(status), "{question}: ABC said `{statuses}`");
+        assert_eq!(report["verdict"], verdict, "{report}");
+        assert_eq!(desk.json(question)["verdict"], verdict);
+    }
 }

@@ -159,3 +159,20 @@ fn names_cannot_drive_the_terminal() {
         );
     }
 }
+
+#[test]
+fn a_note_says_that_the_labels_of_start_states_are_not_compared() {
+    let dot =
+        r#"digraph { __start -> s; s [label="s|START"] t [label="t|y"] s -> t -> t [label=a] }"#;
+    let rsm = "inputs letters a\noutputs letters x y\ninitial s\n\
+               state s / START\n* -> t\nstate t / y like s\n";
+    for (extension, text) in [("dot", dot), ("rsm", rsm)] {
+        let desk = Desk::new();
+        for label in ["x", "y"] {
+            desk.write(format!("{label}.{extension}"), text.replace("START", label));
+        }
+        let with = |other| desk.run(&format!("equiv x.{extension} {other}.{extension} -k 1"));
+        with("y").exits(0).says("label is `y` here and `x` in x.").says("not compared");
+        with("x").exits(0).omits("not compared");
+    }
+}

@@ -42,6 +42,14 @@ impl Desk {
         std::fs::write(path, content).unwrap();
     }
 
+    /// Writes a shell script that can be run.
+    #[cfg(unix)]
+    pub fn script(&self, name: &str, commands: &str) {
+        // A file that this process has open for writing while another thread forks cannot be run.
+        self.write("script", format!("#!/bin/sh\n{commands}\n"));
+        self.tool("install", &format!("-m 755 script {name}"));
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }

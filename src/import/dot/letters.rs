@@ -55,6 +55,10 @@ pub(super) fn read(name: &str, diagram: &Diagram) -> Result<Machine> {
     let names = (0..diagram.states.len()).map(|state| diagram.name(state)).collect();
     let mut machine = table.into_noted_machine(name, "DOT", names, &diagram.starts);
     machine.notes.extend(notes);
+    if let Some(outputs) = &state_outputs {
+        let labels = diagram.starts.iter().map(|&start| outputs[start].clone());
+        machine.start_labels = labels.filter(|label| !label.is_empty()).sorted().dedup().collect();
+    }
     if state_outputs.is_none() && diagram.states.iter().all(|state| moore_label(&state.1).is_some())
     {
         let note = "both edges and states seem to have outputs; those on the edges are used";
