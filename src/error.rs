@@ -63,6 +63,11 @@ impl Error {
         self
     }
 
+    /// The same kind of error, in other words and without a place.
+    pub(crate) fn reworded(&self, message: String) -> Self {
+        Self { message, file: None, position: None, ..self.clone() }
+    }
+
     pub(crate) fn at(mut self, line: usize, column: usize) -> Self {
         self.position = Some((line, column));
         self

@@ -1,7 +1,7 @@
 //! Reads a machine from a file of any format, and applies the options.
 
 use crate::error::{Error, Result};
-use crate::hardware::{LoadOptions, Lookups, VerilogOptions, configure, verilog};
+use crate::hardware::{LoadOptions, Lookups, VerilogOptions, configure, verilog, vhdl};
 use crate::import;
 use crate::model::Machine;
 use std::path::Path;
@@ -70,6 +70,7 @@ fn read(
 ) -> Result<Machine> {
     let mut machine = match verilog::is_verilog(path) {
         true => verilog::read(path, top, options, lookups)?,
+        false if vhdl::is_vhdl(path) => vhdl::read(path, top, options, lookups)?,
         false => import::read_path(path)?,
     };
     configure(&mut machine, options, lookups).map_err(|error| error.in_file(&machine.name))?;
@@ -77,7 +78,8 @@ fn read(
 }
 
 fn refuse_idle_verilog_options(paths: &[&Path], options: &LoadOptions) -> Result<()> {
-    if options.verilog == VerilogOptions::default() || paths.iter().any(|p| verilog::is_verilog(p))
+    if options.verilog == VerilogOptions::default()
+        || paths.iter().any(|p| verilog::is_verilog(p) || vhdl::is_vhdl(p))
     {
         return Ok(());
     }

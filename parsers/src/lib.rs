@@ -16,6 +16,7 @@ pub mod hoa;
 pub mod kiss2;
 pub mod name;
 pub mod rsm;
+pub mod rtlil;
 pub mod text;
 pub mod word;
 

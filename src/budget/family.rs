@@ -35,7 +35,8 @@ impl Family {
 
     /// Not the address space, of which a WebAssembly runtime reserves far more than it uses.
     pub fn resident_bytes(self) -> usize {
-        let bytes: u64 = self.living(&processes()).map(Process::memory).sum();
+        let system = processes();
+        let bytes: u64 = system.iter().flat_map(|s| self.living(s)).map(Process::memory).sum();
         usize::try_from(bytes).unwrap_or(usize::MAX)
     }
 
@@ -49,7 +50,7 @@ impl Family {
                 // SAFETY: `kill` takes no pointers.
                 unsafe { libc::kill(-group, libc::SIGKILL) };
             }
-            if self.living(&before).map(Process::kill).count() == 0 {
+            if before.iter().flat_map(|s| self.living(s)).map(Process::kill).count() == 0 {
                 return;
             }
             std::thread::sleep(BETWEEN_SWEEPS);
@@ -71,9 +72,10 @@ impl Family {
     }
 }
 
-fn processes() -> System {
-    let mut system = System::new();
+/// `None` where the system does not list its processes.
+fn processes() -> Option<System> {
+    let mut system = System::new().ok()?;
     let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
     system.refresh_processes_specifics(ProcessesToUpdate::All, true, wanted);
-    system
+    Some(system)
 }

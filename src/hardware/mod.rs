@@ -10,6 +10,7 @@ mod ports;
 mod rename;
 mod reset;
 pub(crate) mod verilog;
+pub(crate) mod vhdl;
 
 pub(crate) use names::Lookups;
 pub use options::{LoadOptions, Sample, Start, VerilogOptions};

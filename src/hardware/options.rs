@@ -89,6 +89,12 @@ pub struct VerilogOptions {
     pub sources: Vec<PathBuf>,
     /// Where `` `include `` looks, after the folder of the including file.
     pub include_folders: Vec<PathBuf>,
+    /// Where a module that no source has is looked for, in a file of its name.
+    pub library_folders: Vec<PathBuf>,
+    /// The endings of such files, besides `.sv` and `.v`.
+    pub library_extensions: Vec<String>,
+    /// Files whose modules are used only where they are instantiated, and never as the top.
+    pub library_files: Vec<PathBuf>,
 }
 
 /// When a circuit's outputs are read. A table of states has its own timing, and keeps it.

@@ -1,6 +1,6 @@
 //! A circuit together with what its users need to know about where it came from.
 
-use super::{Circuit, Origin, processes};
+use super::{Circuit, Design, Origin, processes};
 use crate::error::Error;
 use crate::logic::Lit;
 use rustc_hash::FxHashSet;
@@ -19,6 +19,10 @@ pub struct Machine {
     pub(crate) circuit: Circuit,
     /// What the reader had to assume or leave out.
     pub(crate) notes: Vec<String>,
+    /// Those of the notes under which the circuit may differ from what the source means.
+    pub(crate) doubts: Vec<String>,
+    /// For RTL: how the circuit stands in the source.
+    pub(crate) design: Option<Design>,
     /// For a table of states: the latches hold a position in this list, in binary.
     pub(crate) state_names: Option<Vec<String>>,
     /// For a Moore machine: the labels of its start states, sorted. No trace begins with them.
@@ -42,6 +46,8 @@ impl Machine {
             format,
             circuit,
             notes: Vec::new(),
+            doubts: Vec::new(),
+            design: None,
             state_names: None,
             start_labels: Vec::new(),
             bad_states: Vec::new(),
@@ -50,6 +56,12 @@ impl Machine {
             high_bit_first: FxHashSet::default(),
             origin: None,
         }
+    }
+
+    /// Notes that the circuit may differ from what its source means.
+    pub(crate) fn doubt(&mut self, note: String) {
+        self.doubts.push(note.clone());
+        self.notes.push(note);
     }
 
     /// Whether its latches are the user's own, and do not merely code the states of a table.

@@ -3,12 +3,15 @@
 mod aiger;
 #[cfg(target_os = "linux")]
 mod children;
+mod differential;
 mod evidence;
 mod files;
 mod limits;
 mod manual;
+mod readers;
 mod reports;
 mod simulation;
 mod support;
 mod verilog;
+mod vhdl;
 mod wiring;

@@ -1,0 +1,1 @@
+//! RTLIL, the text form of Yosys's netlists.

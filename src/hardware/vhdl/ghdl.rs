@@ -1,0 +1,164 @@
+//! Runs GHDL on copies of the sources, and translates its messages back. It runs in the user's
+//! folder, where a design expects the files that it opens.
+
+use super::netlist::Place;
+use super::sources::Sources;
+use super::units::Top;
+use crate::budget::{Budget, Meter, find_program, run_program};
+use crate::error::{Error, ErrorKind, Result};
+use itertools::Itertools;
+use std::path::PathBuf;
+use std::process::Command;
+use tempfile::TempDir;
+
+/// VHDL-2008, with the liberties and the Synopsys packages that other tools allow.
+const LANGUAGE: [&str; 6] = [
+    "--std=08",
+    "-frelaxed",
+    "-fsynopsys",
+    "-fexplicit",
+    "--mb-comments",
+    "-fno-caret-diagnostics",
+];
+
+/// `-dm` and `-de` keep each dynamic index as a cell. GHDL's own passes for those crash on slices,
+/// and take the wrong element of a nested array whose lengths are no powers of two.
+const SYNTHESIS: [&str; 4] = ["--out=dump", "--no-assert-cover", "-dm", "-de"];
+
+/// How many of GHDL's messages are shown.
+const MESSAGES_SHOWN: usize = 5;
+
+pub(super) struct Ghdl<'o> {
+    program: PathBuf,
+    folder: TempDir,
+    /// Each file that GHDL sees, with the user's name for it.
+    copies: Vec<(String, String)>,
+    unit: Vec<String>,
+    generics: Vec<String>,
+    budget: &'o Budget,
+}
+
+impl<'o> Ghdl<'o> {
+    pub fn prepare(
+        sources: &Sources,
+        top: &Top,
+        generics: Vec<String>,
+        budget: &'o Budget,
+    ) -> Result<Self> {
+        let program = find_program("ROUNDSYM_GHDL", &["ghdl"]).ok_or_else(missing)?;
+        let folder = tempfile::Builder::new().prefix("roundsym").tempdir().map_err(temporary)?;
+        let unit = [&top.entity].into_iter().chain(&top.architecture).cloned().collect();
+        let mut ghdl = Self { program, folder, copies: Vec::new(), unit, generics, budget };
+        for (file, bytes) in sources.files.iter().zip(sources.in_one_library()) {
+            let copy = ghdl.write(&format!("source-{}.vhd", ghdl.copies.len()), &bytes)?;
+            ghdl.copies.push((copy.display().to_string(), file.name.clone()));
+        }
+        Ok(ghdl)
+    }
+
+    /// Puts a file into the temporary folder.
+    pub fn write(&self, name: &str, bytes: &[u8]) -> Result<PathBuf> {
+        let path = self.folder.path().join(name);
+        std::fs::write(&path, bytes).map_err(temporary)?;
+        Ok(path)
+    }
+
+    /// The dump of the netlist, and what GHDL warned of.
+    pub fn synthesise(&self) -> Result<(String, Vec<String>)> {
+        let mut command = self.command("--synth");
+        command.args(SYNTHESIS).args(&self.generics).args(self.files()).arg("-e").args(&self.unit);
+        let (succeeded, output) = self.run(command)?;
+        let Some((log, dump)) = output.split_once("} $top\n").filter(|_| succeeded) else {
+            return Err(failure(&output));
+        };
+        let warnings =
+            log.lines().filter(|line| line.contains(":warning:") && !line.contains(" hides "));
+        let notes = warnings.unique().take(MESSAGES_SHOWN);
+        Ok((
+            dump.to_owned(),
+            notes
+                .map(|line| format!("GHDL warns: {}", line.replacen(":warning:", ":", 1)))
+                .collect(),
+        ))
+    }
+
+    /// The simulator's list of all declarations, with their bounds and initial values.
+    pub fn elaborate(&self) -> Result<String> {
+        let mut command = self.command("-c");
+        command.args(self.files()).arg("-r").args(&self.unit).args(&self.generics);
+        command.args(["--dump-rti", "--stop-delta=0", "--stop-time=0ns"]);
+        // The list comes first. What the design then makes of inputs that are all `U` is no matter.
+        let (_, output) = self.run(command)?;
+        if output.contains("ghdl_rtik_entity") { Ok(output) } else { Err(failure(&output)) }
+    }
+
+    fn files(&self) -> impl Iterator<Item = &String> {
+        self.copies.iter().map(|copy| &copy.0)
+    }
+
+    fn command(&self, action: &str) -> Command {
+        let mut command = Command::new(&self.program);
+        command
+            .arg(action)
+            .args(LANGUAGE)
+            .arg(format!("--workdir={}", self.folder.path().display()));
+        command
+    }
+
+    fn run(&self, mut command: Command) -> Result<(bool, String)> {
+        let finished = run_program(&mut command, None, &Meter::new(self.budget, None))
+            .map_err(|stop| Error::new(ErrorKind::Tool, format!("GHDL did not finish: {stop}")))?;
+        let output =
+            self.copies.iter().fold(finished.output, |text, (copy, name)| text.replace(copy, name));
+        Ok((finished.status.success(), output))
+    }
+}
+
+fn missing() -> Error {
+    let message = match std::env::var("ROUNDSYM_GHDL").ok().filter(|value| !value.is_empty()) {
+        Some(chosen) => format!("ROUNDSYM_GHDL names `{chosen}`, which is no program"),
+        None => "there is no `ghdl` on the PATH; install it (Debian: `apt install ghdl`), or set \
+                 ROUNDSYM_GHDL to the program"
+            .to_owned(),
+    };
+    Error::new(ErrorKind::Tool, format!("reading VHDL needs GHDL, but {message}"))
+}
+
+fn failure(log: &str) -> Error {
+    let is_error = |line: &&str| {
+        !line.trim().is_empty() && !line.contains(":warning:") && !line.contains(":note:")
+    };
+    let errors =
+        log.lines().filter(is_error).take_while(|line| !line.contains("GHDL Bug occurred"));
+    let mut errors = errors.take(MESSAGES_SHOWN).map(str::to_owned).collect_vec();
+    if let Some(crash) = log.lines().find(|line| line.starts_with("raised ")) {
+        errors.push(format!("GHDL crashed, which is a fault of its own: {crash}"));
+    }
+    let advice = match errors.join("\n") {
+        text if text.contains("not found in library") || text.contains("resource library") => {
+            "\nAdd the missing files with `--source FILE`."
+        }
+        text if text.contains("latch infered") => {
+            "\nNo single step a clock can model a latch; assign the signal on every path, or clock it."
+        }
+        _ => "",
+    };
+    let located =
+        errors.first().and_then(|first| first.split_once(": ")).and_then(|(place, cause)| {
+            Some((Place::parse(place.trim_end_matches(":error"))?, cause.to_owned()))
+        });
+    let error = |said: String| {
+        Error::new(ErrorKind::Tool, format!("GHDL could not read the design: {said}{advice}"))
+    };
+    match located {
+        Some((place, cause)) => {
+            place.blame(error([&cause].into_iter().chain(&errors[1..]).join("\n")))
+        }
+        None if errors.is_empty() => error("it gave no message".to_owned()),
+        None => error(errors.join("\n")),
+    }
+}
+
+fn temporary(error: std::io::Error) -> Error {
+    Error::new(ErrorKind::Io, format!("cannot use a temporary folder for GHDL: {error}"))
+}

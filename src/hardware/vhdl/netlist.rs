@@ -1,0 +1,216 @@
+//! GHDL's netlist, from `--out=dump`, with every instance of an entity replaced by its cells.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::listing;
+use itertools::Itertools;
+use regex::Regex;
+use rustc_hash::FxHashMap;
+use std::sync::LazyLock;
+
+/// The kind of the cells that stand for the ports of an instance.
+pub(super) const PORT: &str = "$port";
+
+#[derive(Default)]
+pub(super) struct Netlist {
+    pub inputs: Vec<(String, Net)>,
+    pub outputs: Vec<(String, Net)>,
+    pub cells: Vec<Cell>,
+    /// The position of the cell that drives each net.
+    drivers: FxHashMap<usize, usize>,
+}
+
+/// The leftmost element of an array is in its highest bits, and a record's first field in its lowest.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Net {
+    pub id: usize,
+    pub width: usize,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Cell {
+    /// `$add` and the like, or the name of a module.
+    pub kind: String,
+    /// The path from the top, as in `ring.%2.turn`. GHDL's own numbers begin with `%`.
+    pub name: String,
+    pub place: Option<Place>,
+    pub parameters: Vec<u32>,
+    /// `None` where nothing is connected.
+    pub inputs: Vec<Option<Net>>,
+    pub outputs: Vec<Net>,
+}
+
+#[derive(Clone)]
+pub(super) struct Place {
+    file: String,
+    line: usize,
+    column: usize,
+}
+
+/// An entity with its generics set. The first cell is its outside: it drives the input ports and
+/// reads the output ports. A component that no entity is bound to has no cells.
+#[derive(Default)]
+struct Module {
+    name: String,
+    inputs: Vec<String>,
+    outputs: Vec<String>,
+    cells: Vec<Cell>,
+}
+
+impl Netlist {
+    pub fn parse(dump: &str) -> Result<Self> {
+        let mut modules = modules(dump);
+        modules.retain(|module| !module.name.starts_with('$'));
+        refuse_unbound(&modules)?;
+        if let Some(name) = modules.iter().map(|module| &module.name).duplicates().next() {
+            return Err(Error::input(format!(
+                "GHDL calls two different entities `{name}`; rename one"
+            )));
+        }
+        let top = modules
+            .first()
+            .ok_or_else(|| Error::new(ErrorKind::Tool, "GHDL wrote no usable netlist"))?;
+        let mut netlist = Self::default();
+        let outside = netlist.inline(top, "", &modules, &mut 0);
+        netlist.inputs = top.inputs.iter().cloned().zip(outside.outputs).collect();
+        let outputs = top.outputs.iter().cloned().zip(outside.inputs);
+        netlist.outputs = outputs.filter_map(|(name, net)| Some((name, net?))).collect();
+        let cells = netlist.cells.iter().enumerate();
+        netlist.drivers =
+            cells.flat_map(|(at, cell)| cell.outputs.iter().map(move |net| (net.id, at))).collect();
+        Ok(netlist)
+    }
+
+    pub fn driver(&self, net: Net) -> Option<&Cell> {
+        self.drivers.get(&net.id).map(|&at| &self.cells[at])
+    }
+
+    /// Adds a copy of the cells of `module` with nets of its own, and returns the copy's outside.
+    fn inline(
+        &mut self,
+        module: &Module,
+        path: &str,
+        modules: &[Module],
+        nets: &mut usize,
+    ) -> Cell {
+        let mut ids = FxHashMap::default();
+        let mut cells = module.cells.clone();
+        for cell in &mut cells {
+            cell.name.insert_str(0, path);
+            for net in cell.inputs.iter_mut().flatten().chain(&mut cell.outputs) {
+                net.id = *ids.entry(net.id).or_insert_with(|| std::mem::replace(nets, *nets + 1));
+            }
+        }
+        let outside = cells.remove(0);
+        for cell in cells {
+            let Some(inner) = modules.iter().find(|module| module.name == cell.kind) else {
+                self.cells.push(cell);
+                continue;
+            };
+            let within = self.inline(inner, &format!("{}.", cell.name), modules, nets);
+            let inputs = inner.inputs.iter().zip(cell.inputs.iter().zip(&within.outputs));
+            let outputs = inner.outputs.iter().zip(within.inputs.iter().zip(&cell.outputs));
+            self.cells.extend(inputs.chain(outputs).map(|(port, (&from, &to))| Cell {
+                kind: PORT.to_owned(),
+                name: format!("{}.{port}", cell.name),
+                place: cell.place.clone(),
+                parameters: Vec::new(),
+                inputs: vec![from],
+                outputs: vec![to],
+            }));
+        }
+        outside
+    }
+}
+
+fn modules(dump: &str) -> Vec<Module> {
+    static NET: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"\{n(\d+)w(\d+)\}").expect("it is valid"));
+    let nets = |text: &str| {
+        let net = |found: regex::Captures| {
+            Some(Net { id: found[1].parse().ok()?, width: found[2].parse().ok()? })
+        };
+        NET.captures_iter(text).filter_map(net).collect_vec()
+    };
+    let name_in =
+        |text: &str| text.split(['{', '[', ';']).next().unwrap_or_default().replace('\\', "");
+    let (mut modules, mut place) = (Vec::<Module>::new(), None);
+    for (keyword, rest) in dump.lines().filter_map(|line| line.trim().split_once(' ')) {
+        if keyword == "module" {
+            let name = name_in(rest.split_once(' ').map_or(rest, |(_, name)| name));
+            modules.push(Module { name, ..Module::default() });
+        }
+        let Some(module) = modules.last_mut() else { continue };
+        match (keyword, module.cells.last_mut()) {
+            ("#", _) => place = Place::parse(rest),
+            // The dump closes with the instance of its own root.
+            ("instance", _) if !rest.starts_with("$top") => {
+                let kind = name_in(rest.rsplit_once(": ").map_or(rest, |(_, kind)| kind));
+                module.cells.push(Cell {
+                    kind,
+                    name: name_in(rest),
+                    place: place.take(),
+                    ..Cell::default()
+                });
+            }
+            ("input", None) => module.inputs.push(name_in(rest)),
+            ("output", None) => module.outputs.push(name_in(rest)),
+            ("input", Some(cell)) => cell.inputs.push(nets(rest).pop()),
+            ("outputs", Some(cell)) => cell.outputs = nets(rest),
+            ("parameters", Some(cell)) => {
+                cell.parameters =
+                    rest.split([' ', '=']).filter_map(|word| word.parse().ok()).collect();
+            }
+            _ => {}
+        }
+    }
+    modules
+}
+
+fn refuse_unbound(modules: &[Module]) -> Result<()> {
+    let unbound = modules
+        .iter()
+        .filter(|m| m.cells.is_empty())
+        .map(|m| m.name.as_str())
+        .unique()
+        .collect_vec();
+    if unbound.is_empty() {
+        return Ok(());
+    }
+    let problem = format!(
+        "no entity is bound to {}; add the missing files with `--source FILE`",
+        listing(&unbound)
+    );
+    let instance =
+        modules.iter().flat_map(|m| &m.cells).find(|cell| unbound.contains(&&*cell.kind));
+    Err(instance.map_or_else(|| Error::input(&problem), |cell| cell.refuse(&problem)))
+}
+
+impl Cell {
+    pub fn input(&self, position: usize) -> Option<Net> {
+        self.inputs.get(position).copied().flatten()
+    }
+
+    pub fn output(&self) -> Net {
+        self.outputs.first().copied().unwrap_or_default()
+    }
+
+    pub fn parameter(&self, position: usize) -> u32 {
+        self.parameters.get(position).copied().unwrap_or(0)
+    }
+
+    pub fn refuse(&self, problem: &str) -> Error {
+        self.place.iter().fold(Error::input(problem), |error, place| place.blame(error))
+    }
+}
+
+impl Place {
+    /// From `file:line:column`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (column, line, file) = text.rsplitn(3, ':').collect_tuple()?;
+        Some(Self { file: file.to_owned(), line: line.parse().ok()?, column: column.parse().ok()? })
+    }
+
+    pub fn blame(&self, error: Error) -> Error {
+        error.in_file(&self.file).at(self.line, self.column)
+    }
+}

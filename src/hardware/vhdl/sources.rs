@@ -1,0 +1,157 @@
+//! The user's files. Nothing says which library each belongs to, so all are read into `work`, and
+//! GHDL gets copies in which a library that the files themselves supply is called so.
+
+use super::is_vhdl;
+use super::tokens::{self, Token, words};
+use crate::error::{Error, ErrorKind, Result};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::{Path, PathBuf};
+
+pub(super) struct Sources {
+    /// The further sources, and last the design's own file.
+    pub files: Vec<File>,
+    /// Whether the design's own file is merely one of the sources, as in a file list.
+    pub is_list: bool,
+}
+
+pub(super) struct File {
+    pub name: String,
+    /// One character for each byte, as VHDL is written in Latin-1.
+    pub text: String,
+    pub tokens: Vec<Token>,
+    pub comments: Vec<Token>,
+}
+
+impl Sources {
+    pub fn read(design: &Path, further: &[PathBuf]) -> Result<Self> {
+        let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let own = identity(design);
+        let (same, others): (Vec<&Path>, Vec<&Path>) =
+            further.iter().map(PathBuf::as_path).partition(|path| identity(path) == own);
+        let paths = others.into_iter().unique_by(|path| identity(path)).chain([design]);
+        let sources =
+            Self { files: paths.map(File::read).try_collect()?, is_list: !same.is_empty() };
+        sources.refuse_namesakes()?;
+        Ok(sources)
+    }
+
+    /// The bytes of each file, with `work` for every library from which some given unit is taken.
+    pub fn in_one_library(&self) -> Vec<Vec<u8>> {
+        let units: FxHashSet<&str> =
+            self.files.iter().flat_map(File::primary_units).map(|unit| &*unit.word).collect();
+        let mut own = FxHashSet::default();
+        let declared: FxHashSet<&str> =
+            self.files.iter().flat_map(File::libraries).map(|name| &*name.word).collect();
+        for file in &self.files {
+            own.extend(
+                file.prefixes(&units)
+                    .map(|name| &*name.word)
+                    .filter(|name| declared.contains(name) && !["ieee", "std"].contains(name)),
+            );
+        }
+        let copy = |file: &File| {
+            let names = file.libraries().chain(file.prefixes(&units));
+            let spans = names.filter(|name| own.contains(&*name.word)).map(|name| &name.span);
+            let mut text = file.text.clone();
+            for span in spans.sorted_by_key(|span| span.start).rev() {
+                text.replace_range(span.clone(), &format!("{:>1$}", "work", span.len()));
+            }
+            text.chars().map(|latin| latin as u8).collect()
+        };
+        self.files.iter().map(copy).collect()
+    }
+
+    /// GHDL would silently take the later one.
+    fn refuse_namesakes(&self) -> Result<()> {
+        let mut places = FxHashMap::default();
+        for file in &self.files {
+            for unit in file.primary_units() {
+                if let Some(earlier) = places.insert(&unit.word, file.place(unit)) {
+                    return Err(Error::input(format!(
+                        "`{}` is declared both at {earlier} and at {}; all files are read into one \
+                         library, so leave one out",
+                        unit.word,
+                        file.place(unit)
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl File {
+    fn read(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        if !is_vhdl(path) {
+            let problem = "a VHDL design can only have .vhd and .vhdl files as its sources";
+            return Err(Error::usage(problem).in_file(name));
+        }
+        let unreadable = |cause: String| {
+            Error::new(ErrorKind::Io, format!("cannot read it: {cause}")).in_file(&name)
+        };
+        let mut bytes = std::fs::read(path).map_err(|error| unreadable(error.to_string()))?;
+        if matches!(bytes[..], [0xef, 0xbb, 0xbf, ..] | [0xfe | 0xff | 0, ..] | [_, 0, ..]) {
+            let text = roundsym_parsers::text::decode(&bytes).map_err(|f| unreadable(f.message))?;
+            bytes = text.content.into_owned().into_bytes();
+        }
+        let text: String = bytes.into_iter().map(char::from).collect();
+        let (tokens, comments) = tokens::split(&text);
+        Ok(Self { name, text, tokens, comments })
+    }
+
+    /// The token as the source spells it.
+    pub fn spelling(&self, token: &Token) -> &str {
+        &self.text[token.span.clone()]
+    }
+
+    /// As in `arbiter.vhd:12`.
+    pub fn place(&self, token: &Token) -> String {
+        format!("{}:{}", self.name, 1 + self.text[..token.span.start].matches('\n').count())
+    }
+
+    /// The names of its entities, packages, contexts and configurations. Packages that are
+    /// instantiated within an architecture or a generic list are none.
+    fn primary_units(&self) -> impl Iterator<Item = &Token> {
+        let words = words(&self.tokens);
+        let mut has_architecture = false;
+        (0..words.len()).filter_map(move |at| {
+            has_architecture |= words[at] == "architecture";
+            let is_unit = match words[at..] {
+                ["package", _, "is", "new", ..] => {
+                    !has_architecture && !words[at..].iter().take(12).contains(&"<")
+                }
+                ["entity" | "package" | "context", _, "is", ..]
+                | ["configuration", _, "of", ..] => true,
+                _ => false,
+            };
+            is_unit.then(|| &self.tokens[at + 1])
+        })
+    }
+
+    /// The names in its `library` clauses.
+    fn libraries(&self) -> impl Iterator<Item = &Token> {
+        let clauses = self.tokens.split(|token| token.word == "library").skip(1);
+        clauses.flat_map(|rest| rest.iter().take_while(|token| token.word != ";").step_by(2))
+    }
+
+    /// Each `prefix` of a `prefix.unit` or `prefix.all`.
+    fn prefixes<'f>(
+        &'f self,
+        units: &FxHashSet<&str>,
+    ) -> impl Iterator<Item = &'f Token> + use<'f> {
+        let selects = |(before, _, dot, unit): &(&Token, &Token, &Token, &Token)| {
+            before.word != "."
+                && dot.word == "."
+                && (unit.word == "all" || units.contains(&*unit.word))
+        };
+        self.tokens
+            .iter()
+            .tuple_windows()
+            .filter(selects)
+            .map(|found| found.1)
+            .collect_vec()
+            .into_iter()
+    }
+}

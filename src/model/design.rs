@@ -1,0 +1,27 @@
+//! How a circuit that was read from RTL stands in its source.
+
+#[derive(Clone, Debug)]
+pub(crate) struct Design {
+    /// The program that read it, with its version: `Yosys 0.69 (read_slang)`.
+    pub reader: String,
+    pub top: String,
+    /// The parameters that the user set, each with its value as a Verilog literal.
+    pub parameters: Vec<(String, String)>,
+    /// Whether a step ends with a rising edge of the clock.
+    pub rising_edge: bool,
+    /// In the order of their declaration, the clock too.
+    pub ports: Vec<DesignPort>,
+    /// The inputs that reset a register asynchronously, each with its active value.
+    pub asynchronous_resets: Vec<(String, bool)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct DesignPort {
+    pub name: String,
+    pub is_input: bool,
+    /// Its signals as they were read, before any renaming. They run from the least significant
+    /// bit up, and through an unpacked array from the element of lowest index up.
+    pub signals: Vec<String>,
+    /// The unpacked ranges as they are declared, left to right.
+    pub unpacked: Vec<(i64, i64)>,
+}

@@ -1,0 +1,1 @@
+//! Generated designs, against a simulator.

@@ -1,0 +1,1 @@
+//! What the two Verilog readers of Yosys make of a design.
