@@ -13,6 +13,8 @@ use std::sync::LazyLock;
 pub(super) struct Declarations {
     /// By their paths in the netlist, in lower case. The fields of a record are listed too.
     signals: FxHashMap<String, Declaration>,
+    /// The ports of the top entity, in lower case and in their order.
+    pub ports: Vec<String>,
     /// The files that the design uses.
     pub files: FxHashSet<String>,
 }
@@ -65,6 +67,9 @@ impl Declarations {
                 && let (Some(shape), Some(scope)) =
                     (context.subtype(subtype), context.scopes.last())
             {
+                if kind == "port" && scope.path.is_empty() {
+                    declarations.ports.push(name.replace('\\', "").to_lowercase());
+                }
                 let initial = initial(&shape, value);
                 let declaration =
                     Declaration { name: format!("{}{name}", scope.name), shape, initial };

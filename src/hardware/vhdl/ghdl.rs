@@ -42,12 +42,13 @@ impl<'o> Ghdl<'o> {
     pub fn prepare(
         sources: &Sources,
         top: &Top,
-        generics: Vec<String>,
+        generics: &[(String, String)],
         budget: &'o Budget,
     ) -> Result<Self> {
         let program = find_program("ROUNDSYM_GHDL", &["ghdl"]).ok_or_else(missing)?;
         let folder = tempfile::Builder::new().prefix("roundsym").tempdir().map_err(temporary)?;
         let unit = [&top.entity].into_iter().chain(&top.architecture).cloned().collect();
+        let generics = generics.iter().map(|(name, value)| format!("-g{name}={value}")).collect();
         let mut ghdl = Self { program, folder, copies: Vec::new(), unit, generics, budget };
         for (file, bytes) in sources.files.iter().zip(sources.in_one_library()) {
             let copy = ghdl.write(&format!("source-{}.vhd", ghdl.copies.len()), &bytes)?;
@@ -90,6 +91,13 @@ impl<'o> Ghdl<'o> {
         // The list comes first. What the design then makes of inputs that are all `U` is no matter.
         let (_, output) = self.run(command)?;
         if output.contains("ghdl_rtik_entity") { Ok(output) } else { Err(failure(&output)) }
+    }
+
+    /// As in `GHDL 2.0.0`.
+    pub fn version(&self) -> Result<String> {
+        let mut command = Command::new(&self.program);
+        command.arg("--version");
+        Ok(self.run(command)?.1.split_whitespace().take(2).join(" "))
     }
 
     fn files(&self) -> impl Iterator<Item = &String> {
@@ -136,7 +144,7 @@ fn failure(log: &str) -> Error {
     }
     let advice = match errors.join("\n") {
         text if text.contains("not found in library") || text.contains("resource library") => {
-            "\nAdd the missing files with `--source FILE`."
+            "\nAdd the missing files with `--source FILE`, or their folder with `-y FOLDER`."
         }
         text if text.contains("latch infered") => {
             "\nNo single step a clock can model a latch; assign the signal on every path, or clock it."

@@ -74,7 +74,9 @@ impl<'n> Names<'n> {
         let inputs = Alphabet::signals(circuit.inputs.names().map(known));
         machine.clock = machine.clock.as_deref().map(known);
         machine.high_bit_first = self.translation.high_bit_first.iter().cloned().collect();
-        machine.notes = machine.notes.iter().map(|note| self.in_message(note)).collect();
+        if let Some(design) = &mut machine.design {
+            design.asynchronous_resets.iter_mut().for_each(|reset| reset.0 = known(&reset.0));
+        }
 
         let mut outputs = Vec::new();
         for (output, value) in

@@ -214,3 +214,9 @@ impl Place {
         error.in_file(&self.file).at(self.line, self.column)
     }
 }
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}

@@ -4,19 +4,31 @@
 use super::is_vhdl;
 use super::tokens::{self, Token, words};
 use crate::error::{Error, ErrorKind, Result};
+use crate::hardware::VerilogOptions;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
 
+/// The libraries that GHDL brings.
+const STANDARD: [&str; 2] = ["ieee", "std"];
+
 pub(super) struct Sources {
-    /// The further sources, and last the design's own file.
     pub files: Vec<File>,
-    /// Whether the design's own file is merely one of the sources, as in a file list.
-    pub is_list: bool,
+}
+
+/// How a file came to be among the sources.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It was named as the model.
+    Design,
+    Source,
+    /// Its entities are the top only if `--top` says so.
+    Library,
 }
 
 pub(super) struct File {
     pub name: String,
+    pub role: Role,
     /// One character for each byte, as VHDL is written in Latin-1.
     pub text: String,
     pub tokens: Vec<Token>,
@@ -24,16 +36,40 @@ pub(super) struct File {
 }
 
 impl Sources {
-    pub fn read(design: &Path, further: &[PathBuf]) -> Result<Self> {
-        let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let own = identity(design);
-        let (same, others): (Vec<&Path>, Vec<&Path>) =
-            further.iter().map(PathBuf::as_path).partition(|path| identity(path) == own);
-        let paths = others.into_iter().unique_by(|path| identity(path)).chain([design]);
-        let sources =
-            Self { files: paths.map(File::read).try_collect()?, is_list: !same.is_empty() };
+    /// If `model` is a file list, its files are already in `options`.
+    pub fn read(model: &Path, options: &VerilogOptions) -> Result<Self> {
+        let is_list = model.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("f"));
+        let design = (!is_list).then_some((model, Role::Design));
+        let sources = options.sources.iter().map(|path| (path.as_path(), Role::Source));
+        let libraries = options.library_files.iter().map(|path| (path.as_path(), Role::Library));
+        let paths = design.into_iter().chain(sources).chain(libraries);
+        let paths = paths.unique_by(|(path, _)| path.canonicalize().unwrap_or(path.into()));
+        let files = paths.map(|(path, role)| File::read(path, role)).try_collect()?;
+        let mut sources = Self { files };
+        sources.complete_from(&options.library_folders)?;
         sources.refuse_namesakes()?;
         Ok(sources)
+    }
+
+    /// Adds those files of `folders` that declare a unit which is used, and which no source has.
+    fn complete_from(&mut self, folders: &[PathBuf]) -> Result<()> {
+        let mut spare = Vec::new();
+        for folder in folders {
+            let entries = folder.read_dir().map_err(|error| unreadable(folder, error))?;
+            let paths = entries.flatten().map(|entry| entry.path()).filter(|path| is_vhdl(path));
+            for path in paths.sorted() {
+                spare.push(File::read(&path, Role::Library)?);
+            }
+        }
+        loop {
+            let mut missing: FxHashSet<&str> = self.files.iter().flat_map(File::used).collect();
+            for unit in self.files.iter().flat_map(File::primary_units) {
+                missing.remove(&*unit.word);
+            }
+            let supplies = |file: &File| file.primary_units().any(|u| missing.contains(&*u.word));
+            let Some(found) = spare.iter().position(supplies) else { return Ok(()) };
+            self.files.push(spare.remove(found));
+        }
     }
 
     /// The bytes of each file, with `work` for every library from which some given unit is taken.
@@ -47,7 +83,7 @@ impl Sources {
             own.extend(
                 file.prefixes(&units)
                     .map(|name| &*name.word)
-                    .filter(|name| declared.contains(name) && !["ieee", "std"].contains(name)),
+                    .filter(|name| declared.contains(name) && !STANDARD.contains(name)),
             );
         }
         let copy = |file: &File| {
@@ -82,23 +118,21 @@ impl Sources {
 }
 
 impl File {
-    fn read(path: &Path) -> Result<Self> {
+    fn read(path: &Path, role: Role) -> Result<Self> {
         let name = path.display().to_string();
         if !is_vhdl(path) {
             let problem = "a VHDL design can only have .vhd and .vhdl files as its sources";
             return Err(Error::usage(problem).in_file(name));
         }
-        let unreadable = |cause: String| {
-            Error::new(ErrorKind::Io, format!("cannot read it: {cause}")).in_file(&name)
-        };
-        let mut bytes = std::fs::read(path).map_err(|error| unreadable(error.to_string()))?;
+        let mut bytes = std::fs::read(path).map_err(|error| unreadable(path, error))?;
         if matches!(bytes[..], [0xef, 0xbb, 0xbf, ..] | [0xfe | 0xff | 0, ..] | [_, 0, ..]) {
-            let text = roundsym_parsers::text::decode(&bytes).map_err(|f| unreadable(f.message))?;
+            let text = roundsym_parsers::text::decode(&bytes);
+            let text = text.map_err(|fault| unreadable(path, fault.message))?;
             bytes = text.content.into_owned().into_bytes();
         }
         let text: String = bytes.into_iter().map(char::from).collect();
         let (tokens, comments) = tokens::split(&text);
-        Ok(Self { name, text, tokens, comments })
+        Ok(Self { name, role, text, tokens, comments })
     }
 
     /// The token as the source spells it.
@@ -130,6 +164,19 @@ impl File {
         })
     }
 
+    /// The names that may stand for units: components, and what is selected from a library.
+    fn used(&self) -> Vec<&str> {
+        let libraries = self.libraries().map(|name| &*name.word).chain(["work"]);
+        let libraries = libraries.filter(|name| !STANDARD.contains(name)).collect_vec();
+        let unit = |(first, second, third)| match (first, second) {
+            ("component", name) | ("entity", name) if third != "." => Some(name),
+            (library, ".") if libraries.contains(&library) => Some(third),
+            (":", name) if ["port", "generic"].contains(&third) => Some(name),
+            _ => None,
+        };
+        words(&self.tokens).into_iter().tuple_windows().filter_map(unit).collect()
+    }
+
     /// The names in its `library` clauses.
     fn libraries(&self) -> impl Iterator<Item = &Token> {
         let clauses = self.tokens.split(|token| token.word == "library").skip(1);
@@ -154,4 +201,9 @@ impl File {
             .collect_vec()
             .into_iter()
     }
+}
+
+fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Error {
+    let error = Error::new(ErrorKind::Io, format!("cannot read it: {cause}"));
+    error.in_file(path.display().to_string())
 }

@@ -6,15 +6,20 @@ use super::declarations::Declarations;
 use super::netlist::{Cell, Net, Netlist, Place};
 use super::shape::Shape;
 use crate::error::{Error, Result};
+use crate::model::DesignPort;
 use itertools::Itertools;
+use regex::{Captures, Regex};
+use std::sync::LazyLock;
 
 pub(super) const MODULE: &str = "netlist";
+pub(super) const FILE: &str = "netlist.v";
 
 #[derive(Default)]
 pub(super) struct Translation {
     /// The source's name for each input.
     pub inputs: Vec<String>,
     pub outputs: Vec<Output>,
+    pub ports: Vec<DesignPort>,
     /// The ports' bits that belong to vectors like `(0 to 3)`.
     pub high_bit_first: Vec<String>,
     pub notes: Vec<String>,
@@ -44,7 +49,7 @@ impl Translation {
         }
         for (name, net) in netlist.inputs.iter().filter(|port| port.1.width > 0) {
             let shape = port_shape(name, *net, declarations)?;
-            for (bit, position) in verilog.bits(name, shape) {
+            for (bit, position) in verilog.port(name, shape, true) {
                 verilog.line(
                     format!("assign {}[{position}] = i{};", wire(*net), verilog.inputs.len()),
                     None,
@@ -54,7 +59,8 @@ impl Translation {
             verilog.keep_in_range(name, *net, shape);
         }
         for (name, net) in netlist.outputs.iter().filter(|port| port.1.width > 0) {
-            for (bit, position) in verilog.bits(name, port_shape(name, *net, declarations)?) {
+            for (bit, position) in verilog.port(name, port_shape(name, *net, declarations)?, false)
+            {
                 verilog.output(
                     Output::Port { name: bit, net: *net, position },
                     &format!("{}[{position}]", wire(*net)),
@@ -62,6 +68,9 @@ impl Translation {
             }
         }
         netlist.cells.iter().try_for_each(|cell| verilog.cell(cell, netlist))?;
+        verilog.ports.sort_by_key(|port| {
+            declarations.ports.iter().position(|name| name.eq_ignore_ascii_case(&port.name))
+        });
         verilog.notes = verilog.notes.into_iter().unique().collect();
         Ok(verilog)
     }
@@ -78,6 +87,18 @@ impl Translation {
         self.lines.get(line.checked_sub(2)?)?.1.as_ref()
     }
 
+    /// `message` with the place in the source for each place in the text.
+    pub fn with_source_places(&self, message: &str) -> String {
+        static PLACE: LazyLock<Regex> = LazyLock::new(|| {
+            Regex::new(r"[^\s(`]*netlist\.v:(\d+)([.:-]\d+)*").expect("it is valid")
+        });
+        let in_source = |found: &Captures| {
+            let place = found[1].parse().ok().and_then(|line| self.place(line));
+            place.map_or_else(|| "GHDL's netlist".to_owned(), Place::to_string)
+        };
+        PLACE.replace_all(message, in_source).into_owned()
+    }
+
     fn line(&mut self, text: String, cell: Option<&Cell>) {
         self.lines.push((text, cell.and_then(|cell| cell.place.clone())));
     }
@@ -87,14 +108,16 @@ impl Translation {
         self.outputs.push(output);
     }
 
-    /// The name of each bit of a port, with its position in the net.
-    fn bits(&mut self, name: &str, shape: &Shape) -> Vec<(String, usize)> {
+    /// Records a port, and returns the name of each of its bits with its position in the net.
+    fn port(&mut self, name: &str, shape: &Shape, is_input: bool) -> Vec<(String, usize)> {
         let mut bits = Vec::new();
         for bus in shape.buses() {
             self.high_bit_first
                 .extend(bus.named(name).filter(|_| bus.is_ascending).map(|bit| bit.0));
             bits.extend(bus.named(name));
         }
+        let signals = bits.iter().map(|bit| bit.0.clone()).collect();
+        self.ports.push(DesignPort { name: name.into(), is_input, signals, unpacked: Vec::new() });
         bits
     }
 

@@ -1,6 +1,6 @@
 //! Finds the top entity, and the values for its generics.
 
-use super::sources::{File, Sources};
+use super::sources::{File, Role, Sources};
 use super::tokens::{enclosed, separated, words};
 use crate::error::{Error, Result};
 use crate::hardware::Lookups;
@@ -33,8 +33,8 @@ pub(super) fn top(sources: &Sources, chosen: Option<&str>) -> Result<Top> {
     let entities = sources.files.iter().flat_map(Entity::all_in).collect_vec();
     let Some(chosen) = chosen else {
         let entity = evident(sources, &entities)?;
-        let note = (!entity.is_in_design(sources))
-            .then(|| format!("the top entity is `{}`", entity.name()));
+        let note =
+            (!entity.is_in_design()).then(|| format!("the top entity is `{}`", entity.name()));
         return Ok(Top { note, ..entity.as_top() });
     };
     let parts = chosen.strip_suffix(')').and_then(|rest| rest.split_once('('));
@@ -54,16 +54,17 @@ pub(super) fn top(sources: &Sources, chosen: Option<&str>) -> Result<Top> {
 fn evident<'s>(sources: &Sources, entities: &[Entity<'s>]) -> Result<Entity<'s>> {
     let instantiated = sources.files.iter().flat_map(instantiated_in).collect_vec();
     let is_root = |entity: &Entity| !instantiated.contains(&&*entity.name().to_lowercase());
-    let mut candidates = entities.iter().copied().filter(|e| e.is_in_design(sources)).collect_vec();
-    if candidates.len() > 1 || sources.is_list {
+    let mut candidates = entities.iter().copied().filter(|e| e.is_in_design()).collect_vec();
+    if candidates.len() > 1 {
         candidates.retain(is_root);
     }
     if candidates.is_empty() {
-        candidates = entities.iter().copied().filter(is_root).collect();
+        candidates = entities.iter().copied().filter(|e| e.0.role != Role::Library).collect();
+        candidates.retain(is_root);
     }
     let named_like_file = candidates.iter().find(|entity| {
         let stem = Path::new(&entity.0.name).file_stem().unwrap_or_default();
-        entity.is_in_design(sources) && stem.eq_ignore_ascii_case(entity.name())
+        entity.is_in_design() && stem.eq_ignore_ascii_case(entity.name())
     });
     match (&candidates[..], named_like_file) {
         ([top], _) | (_, Some(top)) => Ok(*top),
@@ -108,8 +109,8 @@ impl<'s> Entity<'s> {
         self.0.spelling(&self.0.tokens[self.1])
     }
 
-    fn is_in_design(&self, sources: &Sources) -> bool {
-        sources.files.last().is_some_and(|design| design.name == self.0.name)
+    fn is_in_design(&self) -> bool {
+        self.0.role == Role::Design
     }
 
     fn as_top(&self) -> Top {
@@ -133,12 +134,12 @@ impl<'s> Entity<'s> {
 }
 
 impl Top {
-    /// GHDL's flags for those `parameters` that are generics of this entity.
+    /// Those `parameters` that are generics of this entity, each with its value as GHDL takes it.
     pub fn overrides(
         &self,
         parameters: &[(String, String)],
         lookups: &mut Lookups,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Vec<(String, String)>> {
         let names = || self.generics.iter().map(|generic| generic.name.as_str());
         let mut strangers = Vec::new();
         for (name, _) in parameters {
@@ -146,11 +147,11 @@ impl Top {
             lookups.record(("-P", "generic of the top entity"), name, found, names());
             strangers.extend((!found).then_some(name));
         }
-        let mut flags = Vec::new();
+        let mut overrides = Vec::new();
         for generic in &self.generics {
             // If a generic is given twice, the later value counts.
             match parameters.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(&generic.name)) {
-                Some((_, value)) => flags.push(generic.flag(value)?),
+                Some((_, value)) => overrides.push((generic.name.clone(), generic.literal(value)?)),
                 None if generic.has_default => {}
                 None => {
                     let (name, entity) = (&generic.name, &self.entity);
@@ -163,12 +164,12 @@ impl Top {
                 }
             }
         }
-        Ok(flags)
+        Ok(overrides)
     }
 }
 
 impl Generic {
-    fn flag(&self, value: &str) -> Result<String> {
+    fn literal(&self, value: &str) -> Result<String> {
         let literal = match (self.kind.as_str(), value) {
             ("std_logic" | "std_ulogic" | "bit", "0" | "1") => &format!("'{value}'"),
             ("boolean", "0") => "false",
@@ -181,6 +182,6 @@ impl Generic {
                 self.name
             )));
         }
-        Ok(format!("-g{}={literal}", self.name))
+        Ok(literal.to_owned())
     }
 }
