@@ -1,0 +1,136 @@
+//! The constructs that `read_verilog` gets wrong, each with what it does in their place.
+
+use super::Doubt;
+use super::expressions::open_operands;
+use super::interval::{Interval, Type};
+use super::scope::{Bounds, Run, Variable, volume};
+use super::tree::Node;
+
+impl<'t> Run<'t> {
+    fn doubt(&mut self, node: &Node, problem: String) {
+        let doubt = Doubt { place: node.place().unwrap_or_default(), problem };
+        if !self.doubts.contains(&doubt) {
+            self.doubts.push(doubt);
+        }
+    }
+
+    /// Whether Yosys can work the expression out while it elaborates.
+    pub fn is_constant(&self, node: &Node) -> bool {
+        !node.any(&|part| {
+            part.kind == "IDENTIFIER" && !self.variable(part.name).is_some_and(|v| v.is_constant)
+        })
+    }
+
+    /// A name that is read or written, with its indices.
+    pub fn check_access(&mut self, node: &'t Node<'t>, is_write: bool) {
+        let brackets = node.brackets();
+        if brackets.is_empty() {
+            return;
+        }
+        brackets.iter().for_each(|range| self.visit(&range.children));
+        let Some(variable) = self.variable(node.name).cloned() else { return };
+        let (name, access) = (node.name, if is_write { "write" } else { "read" });
+        let (indices, selects) = brackets.split_at(variable.unpacked.len().min(brackets.len()));
+        if self.may_alias(&variable, indices) {
+            let problem = format!(
+                "an index of `{name}` may be out of range, and such a {access} reaches another word"
+            );
+            self.doubt(node, problem);
+        }
+        let is_ascending = variable.packed.first().is_some_and(|(left, right)| left < right);
+        if !indices.is_empty() && !selects.is_empty() && is_ascending {
+            let problem = format!(
+                "the words of `{name}` have an ascending range, and a select counts from their other end"
+            );
+            self.doubt(node, problem);
+        }
+    }
+
+    /// Yosys numbers the words in one row, and keeps as many bits of the number as registers need.
+    fn may_alias(&mut self, array: &Variable, indices: &[&'t Node<'t>]) -> bool {
+        let Some((first, inner)) = indices.split_first() else { return false };
+        let mut leaves = |range: &'t Node<'t>, (left, right): Bounds| {
+            !self.own_value(range.child(0)).is_within(&Interval::between(left, right))
+        };
+        if inner.iter().zip(&array.unpacked[1..]).any(|(range, &bounds)| leaves(range, bounds)) {
+            return true;
+        }
+        let (left, right) = array.unpacked[0];
+        let (start, row) =
+            (if inner.is_empty() { 0 } else { left.min(right) }, volume(&array.unpacked[1..]));
+        let words = (left.max(right) - start + 1).unsigned_abs().saturating_mul(row as u64);
+        let addresses = words.checked_next_power_of_two().unwrap_or(words).max(2);
+        let harmless = (start, start + (addresses / row as u64) as i64 - 1);
+        array.is_split && leaves(first, harmless) && !indices.iter().all(|i| self.is_constant(i))
+    }
+
+    pub fn check_assignment(&mut self, target: &'t Node<'t>, source: &'t Node<'t>) {
+        if target.kind == "CONCAT" {
+            return self.check_parts(target);
+        }
+        self.check_access(target, true);
+        let Some(select) = self.moving_select(target) else { return };
+        let name = target.name;
+        if self.reaches_below_zero(select) {
+            let problem =
+                format!("a write to `{name}` may reach below index 0, and is then lost whole");
+            self.doubt(target, problem);
+        }
+        let width = self.type_of(target).width;
+        let context = self.type_of(source).at_least(width);
+        if self.depends_on_context(source, context, width) {
+            let problem = format!(
+                "the value for a moving part of `{name}` is computed without its sign, and at another width"
+            );
+            self.doubt(target, problem);
+        }
+    }
+
+    fn check_parts(&mut self, target: &'t Node<'t>) {
+        for part in &target.children {
+            if part.kind == "CONCAT" {
+                self.check_parts(part);
+            } else if self.moving_select(part).is_some() {
+                let problem =
+                    format!("a write to a moving part of `{}` inside `{{…}}` is lost", part.name);
+                self.doubt(part, problem);
+            } else {
+                self.check_access(part, true);
+            }
+        }
+    }
+
+    /// The select of bits in `target`, if its position is not constant.
+    fn moving_select(&self, target: &'t Node<'t>) -> Option<&'t Node<'t>> {
+        let dimensions = self.variable(target.name)?.unpacked.len();
+        target.brackets().get(dimensions..)?.last().copied().filter(|last| !self.is_constant(last))
+    }
+
+    /// The low end of `[a -: w]` is computed in the type of `a`, so it wraps if that has no sign.
+    fn reaches_below_zero(&mut self, select: &'t Node<'t>) -> bool {
+        let low_end = select.child(1);
+        let own = self.type_of(low_end);
+        low_end.kind == "SUB"
+            && !own.is_signed
+            && self.unwrapped_value(low_end, own).is_none_or(|end| end.may_be_negative())
+    }
+
+    /// Whether the lowest `needed` bits of `node` may change if `context` grows and loses its sign.
+    fn depends_on_context(&mut self, node: &'t Node<'t>, context: Type, needed: usize) -> bool {
+        let operands = open_operands(node);
+        let is_exact = |run: &mut Self| {
+            let value = run.unwrapped_value(node, context);
+            value
+                .is_some_and(|value| !value.may_be_negative() && value.is_within(&context.values()))
+        };
+        if operands.is_empty() {
+            return self.type_of(node).width < needed && !is_exact(self);
+        }
+        let needs_all = ["DIV", "MOD", "SHIFT_RIGHT", "SHIFT_SRIGHT"].contains(&node.kind);
+        let needed_below = if needs_all { usize::MAX } else { needed };
+        (needed == usize::MAX && !is_exact(self))
+            || operands
+                .iter()
+                .any(|operand| self.depends_on_context(operand, context, needed_below))
+    }
+}
