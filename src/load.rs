@@ -1,7 +1,7 @@
 //! Reads a machine from a file of any format, and applies the options.
 
 use crate::error::{Error, Result};
-use crate::hardware::{LoadOptions, Lookups, VerilogOptions, configure, verilog, vhdl};
+use crate::hardware::{LoadOptions, Lookups, VerilogOptions, configure, file_list, verilog, vhdl};
 use crate::import;
 use crate::model::Machine;
 use std::path::Path;
@@ -10,7 +10,8 @@ impl Machine {
     /// Reads a file, or standard input for `-`, and applies `options`.
     ///
     /// A `.v` or `.sv` file goes through Yosys: the program that `ROUNDSYM_YOSYS` names, or else
-    /// `yosys` on the PATH. Every other format is told from the content.
+    /// `yosys` on the PATH. A `.vhd` or `.vhdl` file goes through GHDL first, and a `.f` file lists
+    /// files of either language. Every other format is told from the content.
     ///
     /// # Errors
     /// If the file is unreadable or no transducer, or if an option does not fit it.
@@ -56,8 +57,9 @@ impl Machine {
     pub fn configured(mut self, options: &LoadOptions) -> Result<Machine> {
         refuse_idle_verilog_options(&[], options)?;
         let mut lookups = Lookups::default();
-        let outcome = configure(&mut self, options, &mut lookups).and_then(|()| lookups.finish());
+        let outcome = configure(&mut self, options, &mut lookups).and_then(|_| lookups.finish());
         outcome.map_err(|error| error.in_file(&self.name))?;
+        self.wiring = None;
         Ok(self)
     }
 }
@@ -68,20 +70,47 @@ fn read(
     options: &LoadOptions,
     lookups: &mut Lookups,
 ) -> Result<Machine> {
-    let mut machine = match verilog::is_verilog(path) {
-        true => verilog::read(path, top, options, lookups)?,
-        false if vhdl::is_vhdl(path) => vhdl::read(path, top, options, lookups)?,
-        false => import::read_path(path)?,
-    };
+    if is_rtl(path) {
+        return read_rtl(path, top, options, lookups);
+    }
+    let mut machine = import::read_path(path)?;
     configure(&mut machine, options, lookups).map_err(|error| error.in_file(&machine.name))?;
     Ok(machine)
 }
 
+fn is_rtl(path: &Path) -> bool {
+    verilog::is_verilog(path) || vhdl::is_vhdl(path) || file_list::is_list(path)
+}
+
+fn read_rtl(
+    path: &Path,
+    top: Option<&str>,
+    options: &LoadOptions,
+    lookups: &mut Lookups,
+) -> Result<Machine> {
+    let expanded = file_list::expand(path, top, &options.verilog)?;
+    let options = &LoadOptions { verilog: expanded.options, ..options.clone() };
+    let top = options.verilog.top.as_deref();
+    // To the VHDL reader, a list is a design whose own file is one of its further sources.
+    let file = options.verilog.sources.last().filter(|_| file_list::is_list(path));
+    let file = file.map_or(path, |file| file);
+    let mut machine = match vhdl::is_vhdl(file) {
+        true => vhdl::read(file, top, options, lookups)?,
+        false => verilog::read(path, top, options, lookups)?,
+    };
+    machine.name = path.display().to_string();
+    machine.notes.extend(expanded.notes);
+    let wiring = configure(&mut machine, options, lookups);
+    machine.wiring = Some(wiring.map_err(|error| error.in_file(&machine.name))?);
+    Ok(machine)
+}
+
 fn refuse_idle_verilog_options(paths: &[&Path], options: &LoadOptions) -> Result<()> {
-    if options.verilog == VerilogOptions::default()
-        || paths.iter().any(|p| verilog::is_verilog(p) || vhdl::is_vhdl(p))
-    {
+    if options.verilog == VerilogOptions::default() || paths.iter().any(|path| is_rtl(path)) {
         return Ok(());
     }
-    Err(Error::usage("`--top`, `-P`, `-D`, `-I` and `--source` are for .v and .sv files only"))
+    Err(Error::usage(
+        "`--top`, `-P`, `-D`, `-I`, `-y` and `--source` are for file lists, VHDL, and .v and \
+         .sv files only",
+    ))
 }

@@ -10,6 +10,7 @@ pub mod cycles;
 pub mod dot;
 pub mod expression;
 mod fault;
+pub mod file_list;
 mod formula;
 pub mod guard;
 pub mod hoa;

@@ -1,7 +1,7 @@
 //! The commands and their arguments. The comments here are the text of `--help`.
 
 use super::flags::{
-    AssumeFlags, CounterexampleFlags, FormatName, LimitFlags, LoadFlags, WordFlags,
+    AssumeFlags, CounterexampleFlags, FormatName, LimitFlags, LoadFlags, TraceFlags, WordFlags,
 };
 use super::values;
 use clap::{Args, Parser, Subcommand};
@@ -10,7 +10,8 @@ use std::path::PathBuf;
 
 /// Proves or refutes that a machine treats its processes alike, up to reordering within rounds
 ///
-/// A model is an AIGER, Verilog, HOA, KISS2, DOT or .rsm file, or `-` for standard input.
+/// A model is a Verilog, VHDL, AIGER, HOA, KISS2, DOT or .rsm file, a .f file list, or `-` for
+/// standard input.
 #[derive(Parser)]
 #[command(
     name = "roundsym",
@@ -204,9 +205,8 @@ pub struct Map {
     pub mode: ModeFlag,
     #[command(flatten)]
     pub assume: AssumeFlags,
-    /// Write the traces as a waveform
-    #[arg(long, value_name = "FILE")]
-    pub vcd: Option<PathBuf>,
+    #[command(flatten)]
+    pub evidence: TraceFlags,
     #[command(flatten)]
     pub common: Common,
 }
@@ -220,9 +220,8 @@ pub struct Run {
     /// Show the trace in rounds of this length
     #[arg(short, value_parser = values::positive)]
     pub k: Option<usize>,
-    /// Write the trace as a waveform
-    #[arg(long, value_name = "FILE")]
-    pub vcd: Option<PathBuf>,
+    #[command(flatten)]
+    pub evidence: TraceFlags,
     #[command(flatten)]
     pub common: Common,
 }

@@ -109,8 +109,11 @@ fn map(job: &args::Map, session: &Session) -> Answer {
     let report = match checker.map(&topic.question(), job.k, &word)? {
         Ok(mapping) => {
             let mut report = report::mapping(&topic, job.k, job.mode.mode, &mapping);
-            evidence::add(&mut report, session, "waveform", &job.vcd, || {
+            evidence::add(&mut report, session, "waveform", &job.evidence.vcd, || {
                 Ok(mapping.vcd(&left, job.k))
+            });
+            evidence::add(&mut report, session, "testbench", &job.evidence.testbench, || {
+                Ok(mapping.testbench(&left, right.is_none(), &session.budget())?)
             });
             report
         }
@@ -124,8 +127,11 @@ fn run(job: &args::Run, session: &Session) -> Answer {
     let mut report = match session.checker(None)?.run(&machine, &word)? {
         Ok(trace) => {
             let mut report = report::run(&machine, job.k, &trace);
-            evidence::add(&mut report, session, "waveform", &job.vcd, || {
+            evidence::add(&mut report, session, "waveform", &job.evidence.vcd, || {
                 Ok(trace.vcd(&machine, job.k))
+            });
+            evidence::add(&mut report, session, "testbench", &job.evidence.testbench, || {
+                Ok(trace.testbench(&machine, None, &session.budget())?)
             });
             report
         }

@@ -24,6 +24,10 @@ pub fn of_counterexample(
         let (counterexample, machine) = found?;
         Ok(counterexample.witness(machine, &session.budget())?)
     });
+    add(report, session, "testbench", &flags.testbench, || {
+        let (counterexample, machine) = found?;
+        Ok(counterexample.testbench(machine, &session.budget())?)
+    });
 }
 
 /// Calls `make` if the user gave a `path`.

@@ -2,6 +2,7 @@
 
 use super::Refusal;
 use super::args::{Check, Job};
+use super::flags::CounterexampleFlags;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -28,12 +29,25 @@ pub fn check(job: &Job) -> Result<(), Refusal> {
         if target.is_file() && read.contains(&target) {
             return Err(unwritable(path, "it is an input of this command"));
         }
+        if is_foreign_source(&target) {
+            return Err(unwritable(path, "it is a source file that roundsym did not write"));
+        }
         if written.contains(&target) && !is_device(&target) {
             return Err(unwritable(path, "it is named for two outputs"));
         }
         written.push(target);
     }
     Ok(())
+}
+
+/// A design also reads files that the command line does not name, through lists and includes.
+fn is_foreign_source(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    let is_source = ["v", "sv", "vh", "svh", "vhd", "vhdl", "f"]
+        .iter()
+        .any(|source| extension.eq_ignore_ascii_case(source));
+    let is_own = |text: Vec<u8>| text.is_empty() || text.starts_with(b"// A testbench by roundsym");
+    is_source && path.is_file() && !std::fs::read(path).is_ok_and(is_own)
 }
 
 pub fn is_stream(path: &Path) -> bool {
@@ -85,7 +99,8 @@ fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Refusal {
 /// The files that a job reads, and those that it writes.
 fn paths(job: &Job) -> (Vec<&PathBuf>, Vec<&PathBuf>) {
     fn evidence(check: &Check) -> Vec<&Option<PathBuf>> {
-        vec![&check.evidence.vcd, &check.evidence.witness, &check.emit_miter]
+        let CounterexampleFlags { vcd, witness, testbench } = &check.evidence;
+        vec![vcd, witness, testbench, &check.emit_miter]
     }
     let (models, inputs, outputs) = match job {
         Job::Sym(sym) => {
@@ -98,14 +113,17 @@ fn paths(job: &Job) -> (Vec<&PathBuf>, Vec<&PathBuf>) {
         ),
         Job::Compare(job) => (vec![&job.model], vec![&job.right, &job.assume.assume_file], vec![]),
         Job::Group(job) => {
-            let outputs = vec![&job.evidence.vcd, &job.evidence.witness];
+            let outputs = vec![&job.evidence.vcd, &job.evidence.witness, &job.evidence.testbench];
             (vec![&job.model], vec![&job.assume.assume_file], outputs)
         }
         Job::Map(job) => {
             let inputs = vec![&job.right, &job.assume.assume_file, &job.word.word_file];
-            (vec![&job.model], inputs, vec![&job.vcd])
+            (vec![&job.model], inputs, vec![&job.evidence.vcd, &job.evidence.testbench])
         }
-        Job::Run(job) => (vec![&job.model], vec![&job.word.word_file], vec![&job.vcd]),
+        Job::Run(job) => {
+            let outputs = vec![&job.evidence.vcd, &job.evidence.testbench];
+            (vec![&job.model], vec![&job.word.word_file], outputs)
+        }
         Job::Info(job) => return (vec![&job.model], vec![]),
         Job::Convert(job) if is_stream(&job.output) => return (vec![&job.model], vec![]),
         Job::Convert(job) => return (vec![&job.model], vec![&job.output]),

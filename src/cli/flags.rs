@@ -51,6 +51,19 @@ pub struct CounterexampleFlags {
     /// Write it as an AIGER witness for the original circuit, reset steps included
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub witness: Option<PathBuf>,
+    /// Write a Verilog testbench that replays it on the design's own source
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub testbench: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct TraceFlags {
+    /// Write the result as a waveform
+    #[arg(long, value_name = "FILE")]
+    pub vcd: Option<PathBuf>,
+    /// Write a Verilog testbench that replays it on the design's own source
+    #[arg(long, value_name = "FILE")]
+    pub testbench: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -132,12 +145,15 @@ pub struct LoadFlags {
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=TEXT]", help_heading = "Verilog", value_parser = values::define)]
     define: Vec<(String, String)>,
-    /// Read this source file too
+    /// Read this source file or file list too
     #[arg(long, value_name = "FILE", help_heading = "Verilog")]
     pub source: Vec<PathBuf>,
     /// Look for included files in this folder too
     #[arg(short = 'I', long, value_name = "FOLDER", help_heading = "Verilog")]
     include: Vec<PathBuf>,
+    /// Look for a missing module in this folder, in a file of its name
+    #[arg(short = 'y', value_name = "FOLDER", help_heading = "Verilog")]
+    library: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -179,6 +195,7 @@ impl LoadFlags {
         options.verilog.defines = self.define.clone();
         options.verilog.sources = self.source.clone();
         options.verilog.include_folders = self.include.clone();
+        options.verilog.library_folders = self.library.clone();
         options
     }
 }

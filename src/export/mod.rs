@@ -7,6 +7,8 @@ mod guards;
 mod hoa;
 mod rsm;
 mod states;
+mod stimulus;
+mod testbench;
 mod vcd;
 mod witness;
 

@@ -30,11 +30,16 @@ pub(super) fn rewire(
     let mut circuit = Circuit::new(inputs, machine.circuit.outputs.clone());
     let choices = circuit.add_choices(hidden.len());
     let is_reset = feeds.iter().any(|feed| matches!(feed, Feed::Reset { .. }));
-    let reset_cycles = if is_reset { options.reset_cycles } else { 0 };
     let input = Feed::values(&feeds, circuit.input_bits.clone(), choices, false);
-    let origin = Origin { circuit: machine.move_into(circuit, &input), feeds, reset_cycles };
+    let mut origin = Origin::new(machine.move_into(circuit, &input), feeds);
     if is_reset {
-        reset::start_after_reset(&mut machine.circuit, &origin, &options.budget)?;
+        origin.reset_cycles = options.reset_cycles;
+        reset::start_after_reset(&mut machine.circuit, &mut origin, &options.budget)?;
+    }
+    if !origin.rests_in_reset {
+        let note = "the constraints forbid a reset with the free inputs at 0, so in the reset they \
+                    take any allowed values";
+        machine.notes.push(note.to_owned());
     }
     machine.origin = Some(Arc::new(origin));
     Ok(())

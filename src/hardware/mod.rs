@@ -1,6 +1,7 @@
 //! From a design as it was written to the machine that is checked: Verilog, resets, ties, ports.
 
 mod advice;
+pub(crate) mod file_list;
 mod ids;
 mod inputs;
 mod names;
@@ -16,14 +17,15 @@ pub(crate) use names::Lookups;
 pub use options::{LoadOptions, Sample, Start, VerilogOptions};
 
 use crate::error::{Error, Result};
-use crate::model::{Alphabet, Machine};
+use crate::model::{Alphabet, Machine, Wiring};
+use itertools::Itertools;
 
 /// Applies all options but those for Verilog. The latches stay as they are, in their order.
 pub(crate) fn configure(
     machine: &mut Machine,
     options: &LoadOptions,
     lookups: &mut Lookups,
-) -> Result<()> {
+) -> Result<Wiring> {
     let circuit = &machine.circuit;
     let has_ids = !circuit.inputs.ids.is_empty() || !circuit.outputs.ids.is_empty();
     let LoadOptions { renames, ties, resets, ignored, .. } = options;
@@ -35,9 +37,12 @@ pub(crate) fn configure(
         let earlier = advice::reset_notes(machine);
         machine.notes.retain(|note| !earlier.contains(note));
     }
+    let names = |alphabet: &Alphabet| signal_names(alphabet).map(str::to_owned).collect_vec();
+    let (inputs, outputs) = (names(&machine.circuit.inputs), names(&machine.circuit.outputs));
     if !options.renames.is_empty() {
         rename::rename(machine, &options.renames, lookups)?;
     }
+    let renamed = names(&machine.circuit.outputs);
     outputs::observe(machine, &options.observed, lookups);
     outputs::ignore(&mut machine.circuit, &options.ignored, lookups);
     inputs::rewire(machine, options, lookups)?;
@@ -50,7 +55,14 @@ pub(crate) fn configure(
     ids::declare(machine, &options.ids, lookups)?;
     machine.starts_anywhere |= options.start == Start::Reachable;
     machine.notes.extend(advice::reset_notes(machine));
-    Ok(())
+    let kept = machine.circuit.outputs.positions();
+    let outputs = outputs.into_iter().zip(renamed);
+    Ok(Wiring {
+        inputs: inputs.into_iter().zip(0..).collect(),
+        outputs: outputs.filter_map(|(old, new)| Some((old, *kept.get(new.as_str())?))).collect(),
+        samples_after: options.sample == Sample::After,
+        defines: options.verilog.defines.clone(),
+    })
 }
 
 /// Named letters are no signals, and cannot be tied or dropped one by one.

@@ -15,7 +15,8 @@ pub struct LoadOptions {
     /// that `*` of the old one matched. The other options use the new names.
     pub renames: Vec<(String, String)>,
     /// Reset inputs, each with the value at which it is active. The machine starts where a reset
-    /// with the free inputs at 0 leaves it, and the resets stay inactive from then on.
+    /// leaves it, and the resets stay inactive from then on. In the reset the free inputs are 0,
+    /// or take any allowed values if the constraints forbid that.
     pub resets: Vec<(String, bool)>,
     /// For how many steps the resets are active. 1 by default.
     pub reset_cycles: usize,
@@ -72,7 +73,7 @@ impl Default for LoadOptions {
     }
 }
 
-/// How a `.v` or `.sv` file is elaborated.
+/// How Verilog or VHDL is elaborated.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct VerilogOptions {
@@ -85,7 +86,7 @@ pub struct VerilogOptions {
     pub parameters: Vec<(String, String)>,
     /// Macros, with their text.
     pub defines: Vec<(String, String)>,
-    /// Further source files. They are read in this order, before the design's own file.
+    /// Further source files and file lists. They are read in this order, before the design's own file.
     pub sources: Vec<PathBuf>,
     /// Where `` `include `` looks, after the folder of the including file.
     pub include_folders: Vec<PathBuf>,

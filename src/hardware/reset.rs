@@ -3,7 +3,7 @@
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Result};
 use crate::logic::{Aig, Lit, Sat};
-use crate::model::{Circuit, Origin};
+use crate::model::{Circuit, Origin, ResetRun};
 use rustc_hash::FxHashMap;
 
 /// Each cycle may add a copy of the circuit to the start condition.
@@ -12,20 +12,13 @@ const MAX_CYCLES: usize = 4096;
 /// Replaces the start states of `circuit`, which has the latches of `origin`.
 pub(super) fn start_after_reset(
     circuit: &mut Circuit,
-    origin: &Origin,
+    origin: &mut Origin,
     budget: &Budget,
 ) -> Result<()> {
     if !(1..=MAX_CYCLES).contains(&origin.reset_cycles) {
         return Err(Error::usage(format!("`--reset-cycles` must be from 1 to {MAX_CYCLES}")));
     }
-    let mut unrolled = Aig::default();
-    let reset = origin.unroll_reset(&mut unrolled);
-    // If the budget runs out here, the check itself still finds that there is no trace.
-    if Sat::new(&Meter::new(budget, None)).solve(&unrolled, &[reset.possible]) == Ok(false) {
-        return Err(Error::usage(
-            "the constraints forbid a reset with the free inputs at 0, so there is no start state",
-        ));
-    }
+    let (unrolled, reset) = allowed_reset(origin, &Meter::new(budget, None))?;
 
     // A latch that ends up equal to an unknown can stand for it, which saves a seed.
     let mut bindings: FxHashMap<Lit, Lit> = FxHashMap::default();
@@ -56,4 +49,23 @@ pub(super) fn start_after_reset(
     }
     circuit.start = circuit.aig.all(conditions);
     Ok(())
+}
+
+/// Lets the free inputs move in the reset if there is no way through it while they rest.
+fn allowed_reset(origin: &mut Origin, meter: &Meter) -> Result<(Aig, ResetRun)> {
+    for rests in [true, false] {
+        origin.rests_in_reset = rests;
+        let mut unrolled = Aig::default();
+        let reset = origin.unroll_reset(&mut unrolled);
+        let is_possible = reset.possible == Lit::TRUE
+            || Sat::new(meter)
+                .solve(&unrolled, &[reset.possible])
+                .map_err(|stop| Error::stopped("the reset", stop))?;
+        if is_possible {
+            return Ok((unrolled, reset));
+        }
+    }
+    Err(Error::usage(
+        "the constraints forbid a reset whatever the free inputs are, so there is no start state",
+    ))
 }

@@ -9,6 +9,8 @@ use crate::logic::Lit;
 pub struct Description {
     /// The format that it was read from, such as `AIGER`.
     pub format: String,
+    /// For Verilog and VHDL: the program that read it, with its version.
+    pub reader: Option<String>,
     /// What it reads.
     pub inputs: Side,
     /// What it writes.
@@ -97,6 +99,7 @@ impl Machine {
         let unread = signals.filter(|(_, bit)| circuit.inputs.is_signals && !used[bit.node()]);
         Description {
             format: self.format.to_owned(),
+            reader: self.design.as_ref().map(|design| design.reader.clone()),
             inputs: Side::of(&circuit.inputs),
             outputs: Side::of(&circuit.outputs),
             clock: self.clock.clone(),

@@ -1,6 +1,6 @@
 //! A circuit together with what its users need to know about where it came from.
 
-use super::{Circuit, Design, Origin, processes};
+use super::{Circuit, Design, Origin, Wiring, processes};
 use crate::error::Error;
 use crate::logic::Lit;
 use rustc_hash::FxHashSet;
@@ -37,6 +37,8 @@ pub struct Machine {
     pub(crate) high_bit_first: FxHashSet<String>,
     /// The circuit before inputs were tied or a reset applied, if any were.
     pub(crate) origin: Option<Arc<Origin>>,
+    /// For RTL that got all its options in loading.
+    pub(crate) wiring: Option<Wiring>,
 }
 
 impl Machine {
@@ -55,6 +57,7 @@ impl Machine {
             clock: None,
             high_bit_first: FxHashSet::default(),
             origin: None,
+            wiring: None,
         }
     }
 

@@ -21,7 +21,7 @@ pub use description::{Description, Member, ProcessId, Side};
 pub(crate) use design::{Design, DesignPort};
 pub use machine::Machine;
 pub use mode::{Mode, Modes};
-pub(crate) use origin::{Feed, Origin};
+pub(crate) use origin::{Feed, Origin, ResetRun, Wiring};
 pub use permutation::Permutation;
 pub(crate) use processes::{named_processes, processes};
 pub(crate) use query::Query;

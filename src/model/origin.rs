@@ -3,6 +3,7 @@
 
 use super::Circuit;
 use crate::logic::{Aig, Lit};
+use rustc_hash::FxHashMap;
 
 /// What drives an input of the original circuit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +40,20 @@ pub(crate) struct Origin {
     pub feeds: Vec<Feed>,
     /// 0 if there is no reset.
     pub reset_cycles: usize,
+    /// Whether the free inputs are 0 in the reset. Otherwise they take any allowed values.
+    pub rests_in_reset: bool,
+}
+
+/// What the options made of the signals, each by the name that it was read with.
+#[derive(Clone, Debug)]
+pub(crate) struct Wiring {
+    /// Positions in [`Origin::feeds`].
+    pub inputs: FxHashMap<String, usize>,
+    /// Positions among the machine's outputs. Those that are ignored are missing.
+    pub outputs: FxHashMap<String, usize>,
+    pub samples_after: bool,
+    /// The macros that the source was read with.
+    pub defines: Vec<(String, String)>,
 }
 
 /// Every way through the reset, in some graph's literals.
@@ -52,12 +67,19 @@ pub(crate) struct ResetRun {
 }
 
 impl Origin {
+    /// Without a reset until `reset_cycles` is set.
+    pub fn new(circuit: Circuit, feeds: Vec<Feed>) -> Self {
+        Self { circuit, feeds, reset_cycles: 0, rests_in_reset: true }
+    }
+
     pub fn unroll_reset(&self, aig: &mut Aig) -> ResetRun {
-        let hidden = self.feeds.iter().filter(|&&feed| feed == Feed::Hidden).count();
+        let count = |kind: Feed| self.feeds.iter().filter(|&&feed| feed == kind).count();
+        let free = if self.rests_in_reset { 0 } else { count(Feed::Free) };
+        let hidden = count(Feed::Hidden);
         let (initial, possible) = self.circuit.any_start(aig);
         let mut run = ResetRun { state: initial.clone(), initial, inputs: Vec::new(), possible };
         for _ in 0..self.reset_cycles {
-            let input = Feed::values(&self.feeds, Vec::new(), aig.leaves(hidden), true);
+            let input = Feed::values(&self.feeds, aig.leaves(free), aig.leaves(hidden), true);
             let choice = aig.leaves(self.circuit.choices.len());
             let step = self.circuit.step(aig, &run.state, &input, &choice);
             run.possible = aig.and(run.possible, step.allowed);

@@ -190,3 +190,21 @@ fn abc_as_the_engine_gives_the_same_verdicts() {
         assert_eq!(desk.json(question)["verdict"], verdict);
     }
 }
+
+#[test]
+fn free_inputs_leave_zero_in_the_reset_only_if_the_constraints_demand_it() {
+    for demands in [true, false] {
+        let model = circuit(|builder| {
+            let [rst, first, second] = ["rst", "req[0]", "req[1]"].map(|name| builder.input(name));
+            builder.output("gnt[0]", first);
+            builder.output("gnt[1]", Wire::FALSE);
+            let idle_reset = builder.and(rst, !second);
+            builder.constrain(if demands { !idle_reset } else { Wire::TRUE });
+        });
+        let desk = Desk::with("c.aag", model);
+        let reset = lead_in(&desk, "sym c.aag --reset rst -k 1", "c.aag").concat();
+        assert_eq!(reset.contains(&"req[1]".to_owned()), demands);
+        let notes = desk.json("info c.aag --reset rst")["notes"].to_string();
+        assert_eq!(notes.contains("take any allowed values"), demands);
+    }
+}

@@ -17,6 +17,7 @@ pub fn info(machine: &Machine) -> Report {
     let mut report = Report::new(Outcome::Done, format!("{}: {format}, {size}.", machine.name()));
     report.paragraphs.push(wording::labelled(&facts(&description)));
     report.set("format", format);
+    report.set("reader", &description.reader);
     report.set("inputs", side_json(inputs));
     report.set("outputs", side_json(outputs));
     report.set("clock", &description.clock);
@@ -55,6 +56,7 @@ fn facts(description: &Description) -> Vec<(String, String)> {
         (false, false) => "one state",
     };
     let facts = [
+        ("reader", description.reader.clone()),
         ("inputs", Some(side_text(&description.inputs))),
         ("outputs", Some(side_text(&description.outputs))),
         ("clock", description.clock.clone()),

@@ -1,0 +1,244 @@
+//! The module round one instance of the design. Each port is a flat vector, and each step is
+//! `drive`, `check` and `tick`, at times of their own so that nothing races.
+
+use super::syntax::{call, escaped, identifier, in_format, indented, literal, range};
+use crate::error::{Error, Result};
+use crate::export::stimulus::origin_of;
+use crate::hardware::verilog;
+use crate::model::{Design, DesignPort, Feed, Machine, Wiring, listing};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+pub(super) struct Harness<'m> {
+    pub design: &'m Design,
+    machine: &'m Machine,
+    wiring: &'m Wiring,
+    /// The input ports but the clock, and the output ports of which something is compared.
+    driven: Vec<&'m DesignPort>,
+    compared: Vec<&'m DesignPort>,
+}
+
+impl<'m> Harness<'m> {
+    pub fn of(machine: &'m Machine) -> Result<Self> {
+        let Machine { name, format, design, wiring, .. } = machine;
+        let design = design.as_ref().filter(|_| *format == verilog::FORMAT).ok_or_else(|| {
+            Error::usage(format!("a testbench needs Verilog source, and {name} is {format}"))
+        })?;
+        let wiring = wiring.as_ref().ok_or_else(|| {
+            Error::usage("a testbench needs a machine that got all its options in loading")
+        })?;
+        let ports = |is_input: bool, known: &FxHashMap<String, usize>| {
+            let is_used = |port: &DesignPort| port.signals.iter().any(|s| known.contains_key(s));
+            design.ports.iter().filter(|port| port.is_input == is_input && is_used(port)).collect()
+        };
+        let (driven, compared) = (ports(true, &wiring.inputs), ports(false, &wiring.outputs));
+        Ok(Self { design, machine, wiring, driven, compared })
+    }
+
+    /// What goes before all modules.
+    pub fn preamble(&self) -> String {
+        let mut is_port = vec![false; self.machine.circuit.output_bits.len()];
+        self.wiring.outputs.values().for_each(|&position| is_port[position] = true);
+        let names = self.machine.circuit.outputs.names().zip(is_port);
+        let inner = names.filter(|output| !output.1).map(|output| output.0).collect_vec();
+        let mut text = String::new();
+        if !inner.is_empty() {
+            text = format!("// These are no ports, and are not compared: {}.\n", listing(inner));
+        }
+        for (name, value) in &self.wiring.defines {
+            let value = value.replace('\n', "\\\n");
+            text.push_str(&format!("`ifndef {name}\n`define {name} {value}\n`endif\n"));
+        }
+        text
+    }
+
+    /// `input` has a bit for each input of the circuit as it was read.
+    pub fn reset_step(&self, input: &[bool]) -> String {
+        format!("{} tick;", self.drive(input))
+    }
+
+    /// `output` is a letter of the machine.
+    pub fn step(&self, label: &str, input: &[bool], output: &[bool]) -> String {
+        let wanted = values(&self.compared, &self.wiring.outputs, output, false);
+        let check = call("check", std::iter::once(format!("\"{label}\"")).chain(wanted));
+        match self.wiring.samples_after {
+            true => format!("{} tick; {check}", self.drive(input)),
+            false => format!("{} {check} tick;", self.drive(input)),
+        }
+    }
+
+    fn drive(&self, input: &[bool]) -> String {
+        // Only the clock is no input of the circuit. It may be one bit of a port.
+        call("drive", values(&self.driven, &self.wiring.inputs, input, !self.design.rising_edge))
+    }
+
+    pub fn module(&self, run: &str, script: impl Iterator<Item = String>) -> String {
+        let script = [self.power_up()].into_iter().chain(script).chain(["done = 1;".to_owned()]);
+        let parts = [
+            "reg done = 0;\ninteger mismatches = 0;".to_owned(),
+            self.design.ports.iter().map(declaration).join("\n"),
+            self.instance(),
+            self.drive_task(),
+            self.tick_task(),
+            self.check_task(run),
+            format!("initial begin\n{}end", indented(script)),
+        ];
+        format!("module roundsym_{run};\n{}endmodule\n", indented([parts.join("\n\n")]))
+    }
+
+    fn instance(&self) -> String {
+        let bind = |name: &str, value: &str| format!(".{}({value})", escaped(name));
+        let mut parameters = self.design.parameters.iter().map(|(name, value)| bind(name, value));
+        let parameters = match parameters.join(", ") {
+            none if none.is_empty() => none,
+            parameters => format!("#({parameters}) "),
+        };
+        let connect = |port: &DesignPort| match port.unpacked.is_empty() {
+            true => bind(&port.name, &vector(port)),
+            false => bind(&port.name, &array(port)),
+        };
+        let ports = indented([self.design.ports.iter().map(connect).join(",\n")]);
+        format!("{}{parameters}dut (\n{ports});", escaped(&self.design.top))
+    }
+
+    /// A reset acts asynchronously only at an edge, and at time 0 the design may not yet be
+    /// waiting for one. So the resets begin inactive.
+    fn power_up(&self) -> String {
+        let origin = origin_of(self.machine);
+        let given = self.wiring.inputs.iter().filter_map(|(name, &at)| match origin.feeds[at] {
+            Feed::Reset { active } => Some((name, active)),
+            _ => None,
+        });
+        let found = self.design.asynchronous_resets.iter().map(|(name, active)| (name, *active));
+        let clock = self.machine.clock.iter().map(|name| (name, self.design.rising_edge));
+        let controls = clock.chain(found).chain(given.sorted()).unique_by(|control| control.0);
+        let idle = controls.filter_map(|(name, active)| {
+            Some(format!("{} = {};\n", self.bit(name)?, literal([!active].into_iter())))
+        });
+        idle.chain(["#10;".to_owned()]).collect()
+    }
+
+    fn drive_task(&self) -> String {
+        let assign = |port: &&DesignPort| format!("{} = {};", vector(port), argument(port));
+        let body = self.driven.iter().map(assign).chain(["#10;".to_owned()]);
+        task("drive", self.driven.iter().map(formal), body)
+    }
+
+    fn tick_task(&self) -> String {
+        let clock = self.machine.clock.as_ref().and_then(|clock| self.bit(clock));
+        let levels = [self.design.rising_edge, !self.design.rising_edge];
+        let edges = levels.map(|level| match &clock {
+            Some(clock) => format!("{clock} = {}; #10;", literal([level].into_iter())),
+            None => "#10;".to_owned(),
+        });
+        task("tick", std::iter::empty(), edges.into_iter())
+    }
+
+    fn check_task(&self, run: &str) -> String {
+        let compare = |port: &&DesignPort| {
+            let (seen, wanted, name) = (self.seen(port), argument(port), in_format(&port.name));
+            format!(
+                "if ({seen} !== {wanted}) begin\n  \
+                   $display(\"{run}, %0s: {name} is %b, not %b\", label, {seen}, {wanted});\n  \
+                   mismatches = mismatches + 1;\n\
+                 end"
+            )
+        };
+        let label = "input [8*24:1] label;".to_owned();
+        let formals = [label].into_iter().chain(self.compared.iter().map(formal));
+        task("check", formals, self.compared.iter().map(compare))
+    }
+
+    /// An output as the machine has it: 0 in the ignored bits, and in an id that is not valid.
+    fn seen(&self, port: &DesignPort) -> String {
+        let mask = |signal: &String| {
+            let Some(position) = self.wiring.outputs.get(signal) else { return "1'b0".to_owned() };
+            let mut ids = self.machine.circuit.outputs.ids.iter();
+            let Some(valid) = ids.find(|id| id.bits.contains(position)).and_then(|id| id.valid)
+            else {
+                return "1'b1".to_owned();
+            };
+            let source = self.wiring.outputs.iter().find(|output| *output.1 == valid);
+            let latch = || format!("dut.{}", self.machine.circuit.outputs.symbols[valid].name);
+            source.and_then(|output| self.bit(output.0)).unwrap_or_else(latch)
+        };
+        let mask = port.signals.iter().rev().map(mask).collect_vec();
+        match mask.iter().all(|bit| bit == "1'b1") {
+            true => vector(port),
+            false => format!("({} & {{{}}})", vector(port), mask.join(", ")),
+        }
+    }
+
+    /// Where a signal of the source is in the vectors.
+    fn bit(&self, signal: &str) -> Option<String> {
+        self.design.ports.iter().find_map(|port| {
+            let position = port.signals.iter().position(|own| own == signal)?;
+            Some(slice(port, position, 1))
+        })
+    }
+}
+
+/// A literal for each port. `positions` says where its signals are in `bits`.
+fn values(
+    ports: &[&DesignPort],
+    positions: &FxHashMap<String, usize>,
+    bits: &[bool],
+    otherwise: bool,
+) -> impl Iterator<Item = String> {
+    let value = move |signal: &String| positions.get(signal).map_or(otherwise, |&at| bits[at]);
+    ports.iter().map(move |port| literal(port.signals.iter().map(value)))
+}
+
+// The prefixes keep the design's names apart from each other and from those of the harness.
+fn vector(port: &DesignPort) -> String {
+    identifier(&format!("port_{}", port.name))
+}
+
+fn array(port: &DesignPort) -> String {
+    identifier(&format!("array_{}", port.name))
+}
+
+fn argument(port: &DesignPort) -> String {
+    identifier(&format!("value_{}", port.name))
+}
+
+fn formal(port: &&DesignPort) -> String {
+    format!("input {}{};", range(port.signals.len()), argument(port))
+}
+
+fn slice(port: &DesignPort, lowest: usize, width: usize) -> String {
+    match width {
+        _ if width == port.signals.len() => vector(port),
+        1 => format!("{}[{lowest}]", vector(port)),
+        _ => format!("{}[{}:{lowest}]", vector(port), lowest + width - 1),
+    }
+}
+
+fn task(
+    name: &str,
+    formals: impl Iterator<Item = String>,
+    body: impl Iterator<Item = String>,
+) -> String {
+    let block = format!("begin\n{}end", indented(body));
+    format!("task {name};\n{}endtask", indented(formals.chain([block])))
+}
+
+/// The vector of a port, and for an unpacked one an array of the same shape that is tied to it.
+fn declaration(port: &DesignPort) -> String {
+    let kind = if port.is_input { "reg" } else { "wire" };
+    let mut lines = vec![format!("{kind} {}{};", range(port.signals.len()), vector(port))];
+    if !port.unpacked.is_empty() {
+        let indices = port.unpacked.iter().map(|&(left, right)| left.min(right)..=left.max(right));
+        let elements = indices.multi_cartesian_product().collect_vec();
+        let width = port.signals.len() / elements.len();
+        let shape = port.unpacked.iter().map(|(left, right)| format!("[{left}:{right}]")).join("");
+        lines.push(format!("wire {}{} {shape};", range(width), array(port)));
+        lines.extend(elements.iter().enumerate().map(|(number, index)| {
+            let element = format!("{}[{}]", array(port), index.iter().join("]["));
+            let bits = slice(port, number * width, width);
+            let (to, from) = if port.is_input { (element, bits) } else { (bits, element) };
+            format!("assign {to} = {from};")
+        }));
+    }
+    lines.join("\n")
+}
