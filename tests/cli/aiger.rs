@@ -58,13 +58,14 @@ pub fn combination_lock(opens: bool) -> String {
 }
 
 /// The high inputs and the high outputs in each step of `witness`. The gates of the ASCII circuit
-/// must be in order, and it has no properties.
+/// must be in order, and constraints are its only properties.
 pub fn replay(circuit: &str, witness: &str) -> Vec<[Vec<String>; 2]> {
     let numbers = |line: &str| -> Vec<usize> { line.split(' ').flat_map(str::parse).collect() };
     let mut lines = circuit.lines();
     let header = numbers(lines.next().unwrap());
-    let [inputs, latches, outputs, gates] = [1, 2, 3, 4]
-        .map(|count| lines.by_ref().take(header[count]).map(numbers).collect::<Vec<_>>());
+    let [inputs, latches, outputs, constraints, gates] = [1, 2, 3, 6, 4].map(|count| {
+        lines.by_ref().take(*header.get(count).unwrap_or(&0)).map(numbers).collect::<Vec<_>>()
+    });
     let names: HashMap<&str, &str> = lines.filter_map(|line| line.split_once(' ')).collect();
 
     let rows = witness.strip_prefix("1\nb0\n").unwrap().strip_suffix(".\n").unwrap().lines();
@@ -85,6 +86,7 @@ pub fn replay(circuit: &str, witness: &str) -> Vec<[Vec<String>; 2]> {
         for gate in &gates {
             values[gate[0] / 2] = read(&values, gate[1]) && read(&values, gate[2]);
         }
+        assert!(constraints.iter().all(|kept| read(&values, kept[0])), "a step is not allowed");
         state = latches.iter().map(|latch| read(&values, latch[1])).collect();
         [('i', &inputs), ('o', &outputs)].map(|(prefix, ports)| {
             let high = (0..ports.len()).filter(|&port| read(&values, ports[port][0]));
