@@ -24,6 +24,9 @@ impl Run {
     fn start(variable: &str, command: &str, arguments: &str) -> Self {
         let desk = Desk::with("opens.aag", combination_lock(true));
         desk.write("jammed.aag", combination_lock(false));
+        desk.write("m.vhd", "entity m is end; architecture rtl of m is begin end;");
+        desk.write("half.rsm", metronome(2));
+        desk.write("third.rsm", metronome(3));
         desk.script("mock", &format!("mktemp\n{command} &\necho $! >\"$PID_FILE\"\nwait"));
         std::fs::create_dir(desk.path("tmp")).unwrap();
         let paths = [(variable, "mock"), ("PID_FILE", "pid"), ("TMPDIR", "tmp")];
@@ -43,6 +46,15 @@ impl Run {
         assert_eq!(self.desk.path("tmp").read_dir().unwrap().count(), 0);
         (output.status.signal(), output.into())
     }
+}
+
+/// Writes `b` once in `period` steps. Only a solver can tell two of them apart for every k.
+fn metronome(period: usize) -> String {
+    let state = |at: usize| {
+        format!("state s{at}\n * -> s{} / {}\n", (at + 1) % period, if at == 0 { 'b' } else { 'a' })
+    };
+    let states: String = (0..period).map(state).collect();
+    format!("inputs letters tick\noutputs letters a b\ninitial s1\n{states}")
 }
 
 fn eventually<T>(mut probe: impl FnMut() -> Option<T>) -> T {
@@ -84,4 +96,23 @@ fn abc_is_stopped_at_the_memory_limit() {
     let arguments = "sim opens.aag jammed.aag -k 1 --engine abc --max-memory 200";
     let (_, ran) = Run::start("ROUNDSYM_ABC", GROWS, arguments).finish();
     ran.exits(3).says("UNKNOWN: the memory limit was reached while ABC was running");
+}
+
+#[test]
+fn ghdl_is_stopped_at_either_limit() {
+    for (command, limit, cause) in [
+        (HANGS, "--timeout 2", "the time ran out"),
+        (GROWS, "--max-memory 200", "the memory limit was reached"),
+    ] {
+        let (_, ran) =
+            Run::start("ROUNDSYM_GHDL", command, &format!("info m.vhd {limit}")).finish();
+        ran.exits(3).says(&format!("UNKNOWN: {cause} while GHDL was running"));
+    }
+}
+
+#[test]
+fn a_solver_is_stopped_at_the_memory_limit() {
+    let arguments = "sim half.rsm third.rsm --max-k 12 --max-memory 200";
+    let (_, ran) = Run::start("ROUNDSYM_SOLVER", GROWS, arguments).finish();
+    ran.exits(3).says("the memory limit was reached while").says("mock was running");
 }

@@ -176,3 +176,13 @@ fn a_note_says_that_the_labels_of_start_states_are_not_compared() {
         with("x").exits(0).omits("not compared");
     }
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn info_names_the_reader_of_a_design() {
+    let desk = Desk::new();
+    let reader = desk.json("info models/verilog/matrix.v")["reader"].as_str().unwrap().to_owned();
+    assert!(reader.starts_with("Yosys "), "{reader}");
+    desk.run("info models/verilog/matrix.v").says(&reader);
+    assert!(desk.json("info models/round-robin.rsm")["reader"].is_null());
+}
