@@ -26,6 +26,7 @@ Exit codes: 0 holds, 1 fails, 2 bad usage or input, 3 unknown.
 
 Environment:
   ROUNDSYM_YOSYS   The program that reads Verilog [default: yosys]
+  ROUNDSYM_GHDL    The program that reads VHDL [default: ghdl]
   ROUNDSYM_ABC     The program for --engine abc
   ROUNDSYM_SOLVER  The SMT solver for questions without -k [default: z3 or cvc5]
   NO_COLOR         Turns colour off"
