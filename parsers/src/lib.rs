@@ -19,6 +19,7 @@ pub mod name;
 pub mod rsm;
 pub mod rtlil;
 pub mod text;
+pub mod verilog;
 pub mod word;
 
 pub use cursor::MAX_NESTING;

@@ -22,6 +22,8 @@ pub(crate) struct DesignPort {
     /// Its signals as they were read, before any renaming. They run from the least significant
     /// bit up, and through an unpacked array from the element of lowest index up.
     pub signals: Vec<String>,
+    /// If it holds structures, the source's name for each signal, such as `beat[1].valid`.
+    pub fields: Vec<String>,
     /// The unpacked ranges as they are declared, left to right.
     pub unpacked: Vec<(i64, i64)>,
 }

@@ -1,132 +1,199 @@
-//! The folder that Yosys runs in. Yosys splits and expands the names that it is given, so it sees
-//! the user's files only through links with plain names, and its messages are translated back.
+//! The folder that Yosys runs in. Yosys splits and expands the names that it is given, and some of
+//! its builds see nothing outside, so it reads copies with plain names. Its messages are translated
+//! back.
 
 use crate::error::{Error, ErrorKind, Result};
+use itertools::Itertools;
+use regex::Regex;
+use roundsym_parsers::verilog::{Kind, tokens};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
+use std::sync::LazyLock;
 use tempfile::TempDir;
 
+/// Yosys works this far down, so that a name that begins with `../` stays inside.
+const DEPTH: usize = 8;
+
 pub(super) struct Sandbox {
-    folder: TempDir,
-    /// Each name that Yosys sees, with the user's name for it.
-    aliases: Vec<(String, String)>,
-    /// The further sources, and last the design's own file.
-    pub sources: Vec<Source>,
-    /// The links to the include folders.
-    pub includes: Vec<String>,
+    root: TempDir,
+    files: Vec<File>,
+    /// Where `` `include `` looks after the folders of the including file and of its source.
+    include_folders: Vec<PathBuf>,
 }
 
-pub(super) struct Source {
-    pub file: String,
-    pub folder: String,
-    pub is_system_verilog: bool,
+pub(super) struct File {
+    /// The name that Yosys sees.
+    pub alias: String,
+    /// With aliases in its `` `include `` lines.
+    pub text: String,
+    pub path: PathBuf,
+    identity: PathBuf,
+}
+
+impl File {
+    pub fn is_system_verilog(&self) -> bool {
+        !self.alias.ends_with(".v")
+    }
 }
 
 impl Sandbox {
-    pub fn new<'p>(
-        sources: impl Iterator<Item = &'p Path>,
-        include_folders: &[PathBuf],
-    ) -> Result<Self> {
-        let folder = tempfile::Builder::new().prefix("roundsym").tempdir().map_err(temporary)?;
-        let mut sandbox =
-            Self { folder, aliases: Vec::new(), sources: Vec::new(), includes: Vec::new() };
-        for path in sources {
-            let source = sandbox.add_source(path).map_err(|error| unreadable(path, &error))?;
-            sandbox.sources.push(source);
+    pub fn new(include_folders: &[PathBuf]) -> Result<Self> {
+        for folder in include_folders {
+            folder.read_dir().map_err(|error| unreadable(folder, &error))?;
         }
+        let root = tempfile::Builder::new().prefix("roundsym").tempdir().map_err(temporary)?;
         // Yosys would look in the working folder too, if it ran there.
-        for path in include_folders.iter().map(PathBuf::as_path).chain([Path::new("")]) {
-            let link = sandbox.add_folder(path).map_err(|error| unreadable(path, &error))?;
-            sandbox.includes.push(link);
-        }
+        let include_folders = include_folders.iter().cloned().chain([PathBuf::new()]).collect();
+        let sandbox = Self { root, files: Vec::new(), include_folders };
+        std::fs::create_dir_all(sandbox.path()).map_err(temporary)?;
         Ok(sandbox)
     }
 
-    pub fn path(&self) -> &Path {
-        self.folder.path()
+    pub fn path(&self) -> PathBuf {
+        self.root.path().join(["d"; DEPTH].iter().collect::<PathBuf>())
+    }
+
+    pub fn file(&self, number: usize) -> &File {
+        &self.files[number]
+    }
+
+    pub fn by_alias(&self, alias: &str) -> Option<usize> {
+        self.files.iter().position(|file| file.alias == alias)
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<()> {
         std::fs::write(self.path().join(name), text).map_err(temporary)
     }
 
+    /// Writes the copies, each as `edit` makes it.
+    pub fn write_files(&self, edit: impl Fn(&str) -> String) -> Result<()> {
+        self.files.iter().try_for_each(|file| self.write(&file.alias, &edit(&file.text)))
+    }
+
+    /// Adds a source with all that it includes, and returns its number.
+    pub fn add(&mut self, path: &Path) -> Result<usize> {
+        self.add_within(path, folder_of(path))
+    }
+
+    /// Adds the file that an `` `include `` in the file `from` names, if there is one.
+    pub fn include(
+        &mut self,
+        name: &str,
+        from: usize,
+        source_folder: &Path,
+    ) -> Result<Option<usize>> {
+        let near = [folder_of(&self.files[from].path), source_folder];
+        let folders = near.into_iter().chain(self.include_folders.iter().map(PathBuf::as_path));
+        let found = folders.map(|folder| folder.join(name)).find(|path| path.is_file());
+        found.map(|path| self.add_within(&path, source_folder)).transpose()
+    }
+
+    fn add_within(&mut self, path: &Path, source_folder: &Path) -> Result<usize> {
+        let identity = path.canonicalize().map_err(|error| unreadable(path, &error))?;
+        if let Some(number) = self.files.iter().position(|file| file.identity == identity) {
+            return Ok(number);
+        }
+        let bytes = std::fs::read(path).map_err(|error| unreadable(path, &error))?;
+        let original = roundsym_parsers::text::decode(&bytes)
+            .map_err(|fault| unreadable(path, &io::Error::other(fault.message)))?
+            .content;
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let ending = if extension == "sv" || extension == "svh" { "sv" } else { "v" };
+        let (number, mut text, mut is_included) = (self.files.len(), String::new(), false);
+        let alias = format!("roundsym_{number}.{ending}");
+        self.files.push(File { alias, text: String::new(), path: path.to_owned(), identity });
+        for token in tokens(&original) {
+            let name = Some(token.text.trim_matches('"'))
+                .filter(|_| is_included && token.kind == Kind::Text);
+            match name.map(|name| self.include(name, number, source_folder)).transpose()?.flatten()
+            {
+                Some(included) => text.push_str(&format!("\"{}\"", self.files[included].alias)),
+                None => text.push_str(token.text),
+            }
+            is_included = token.text == "`include" || is_included && !token.is_solid();
+        }
+        self.files[number].text = text + "\n";
+        Ok(number)
+    }
+
+    /// Makes the file that a design calls `name` appear under that name. It is looked for in the
+    /// working folder, as a simulator does, and then beside the sources and in the include folders.
+    /// Returns false if there is none, or if it is there already.
+    pub fn provide(&self, name: &str) -> Result<bool> {
+        let copy = self.path().join(name);
+        let is_up = |part: &Component| matches!(part, Component::ParentDir);
+        if Path::new(name).has_root()
+            || Path::new(name).components().filter(is_up).count() > DEPTH
+            || copy.exists()
+        {
+            return Ok(false);
+        }
+        let read =
+            |folder: &Path| Some((folder.join(name), std::fs::read(folder.join(name)).ok()?));
+        let beside = self.files.iter().map(|file| folder_of(&file.path));
+        let folders = beside.chain(self.include_folders.iter().map(PathBuf::as_path)).unique();
+        let found = match read(Path::new("")) {
+            Some(found) => vec![found],
+            None => folders.filter_map(read).unique_by(|found| found.1.clone()).collect(),
+        };
+        match &found[..] {
+            [] => Ok(false),
+            [(_, bytes)] => {
+                std::fs::create_dir_all(folder_of(&copy))
+                    .and_then(|()| std::fs::write(&copy, bytes))
+                    .map_err(temporary)?;
+                Ok(true)
+            }
+            [one, another, ..] => Err(Error::input(format!(
+                "\"{name}\" could be {} or {}; name it by its path from the working folder",
+                one.0.display(),
+                another.0.display()
+            ))),
+        }
+    }
+
     /// A message or place from Yosys, in the user's file names.
     pub fn translate(&self, text: &str) -> String {
-        let names = self.aliases.iter();
-        names.fold(text.to_owned(), |text, (alias, name)| text.replace(alias, name))
-    }
-
-    /// Whether a `src` attribute points into the design's own file.
-    pub fn is_in_design(&self, place: &str) -> bool {
-        let rest = self.sources.last().and_then(|design| place.strip_prefix(&design.file));
-        rest.is_some_and(|rest| rest.starts_with(':'))
-    }
-
-    /// Puts the place of a `src` attribute, such as `a.v:3.5-4.9|b.v:…`, on `error`.
-    pub fn locate(&self, error: Error, place: Option<&str>) -> Error {
-        let parse = |place: &str| {
-            let (file, span) = place.rsplit_once(':')?;
-            let (line, column) = span.split('-').next()?.split_once('.')?;
-            let file = Some(self.translate(file)).filter(|translated| translated != file)?;
-            Some((file, line.parse().ok().filter(|&line| line > 0)?, column.parse().ok()?))
+        static ALIAS: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r"(?:\./)?roundsym_(\d+)\.s?v").expect("it is valid"));
+        let name = |found: &regex::Captures| {
+            let file = found[1].parse().ok().and_then(|number: usize| self.files.get(number));
+            file.map_or_else(|| found[0].to_owned(), |file| file.path.display().to_string())
         };
-        match place.and_then(|place| place.rsplit('|').find_map(parse)) {
-            Some((file, line, column)) => error.in_file(file).at(line, column),
+        ALIAS.replace_all(text, name).into_owned()
+    }
+
+    /// Puts the place of a `src` attribute on `error`.
+    pub fn locate(&self, error: Error, place: Option<&str>) -> Error {
+        match place.and_then(parse_place) {
+            Some((file, line, column)) => error.in_file(self.translate(file)).at(line, column),
             None => error,
         }
     }
 
-    fn add_source(&mut self, path: &Path) -> io::Result<Source> {
-        let text = std::fs::read(path)?;
-        let recoded = recode(&text)?;
-        let folder = self.add_folder(path.parent().unwrap_or(Path::new("")))?;
-        let is_plain =
-            |name: &&str| name.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
-        // In its own folder a file finds what it names in `$readmemh`, so it stays there if it can.
-        let name = path.file_name().and_then(|name| name.to_str()).filter(is_plain);
-        let file = match name.filter(|_| recoded.is_none()) {
-            Some(name) => format!("{folder}/{name}"),
-            None => {
-                let copy = format!("roundsym-source-{}.v", self.aliases.len());
-                std::fs::write(self.path().join(&copy), recoded.map_or(text, String::into_bytes))?;
-                self.aliases.push((copy.clone(), path.display().to_string()));
-                copy
-            }
-        };
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        Ok(Source { file, folder, is_system_verilog: extension == "sv" || extension == "svh" })
-    }
-
-    fn add_folder(&mut self, path: &Path) -> io::Result<String> {
-        #[cfg(unix)]
-        use std::os::unix::fs::symlink;
-        #[cfg(windows)]
-        use std::os::windows::fs::symlink_dir as symlink;
-
-        let target = std::path::absolute(Path::new(".").join(path))?;
-        if !target.metadata()?.is_dir() {
-            return Err(io::ErrorKind::NotADirectory.into());
-        }
-        let link = format!("roundsym-folder-{}", self.aliases.len());
-        symlink(target, self.path().join(&link))?;
-        self.aliases.push((format!("{link}/"), path.join("").display().to_string()));
-        Ok(link)
+    /// The place of a `src` attribute as `file:line`.
+    pub fn line(&self, place: Option<&str>) -> Option<String> {
+        parse_place(place?).map(|(file, line, _)| format!("{}:{line}", self.translate(file)))
     }
 }
 
-/// The text as plain UTF-8, if it has what Yosys cannot read: a byte-order mark, UTF-16, or lines
-/// that end in a carriage return alone.
-fn recode(bytes: &[u8]) -> io::Result<Option<String>> {
-    let is_marked = matches!(bytes, [0xef, 0xbb, 0xbf, ..] | [0xfe | 0xff | 0, ..] | [_, 0, ..]);
-    if !is_marked && !bytes.windows(2).any(|pair| pair[0] == b'\r' && pair[1] != b'\n') {
-        return Ok(None);
-    }
-    let text =
-        roundsym_parsers::text::decode(bytes).map_err(|fault| io::Error::other(fault.message))?;
-    Ok(Some(text.content.into_owned()))
+/// The alias, line and column of `a.v:3.5-4.9`, `a.v:3:5` or `a.v:3`. Of several places with `|`
+/// between them, the last one is within the innermost instance.
+pub(super) fn parse_place(place: &str) -> Option<(&str, usize, usize)> {
+    place.rsplit('|').find_map(|place| {
+        let (file, span) = place.trim_start_matches("./").split_once(':')?;
+        let mut numbers = span.split('-').next()?.split(['.', ':']).map(str::parse);
+        let line =
+            numbers.next()?.ok().filter(|&line| line > 0 && file.starts_with("roundsym_"))?;
+        Some((file, line, numbers.next().and_then(Result::ok).unwrap_or(1)))
+    })
 }
 
-fn unreadable(path: &Path, error: &io::Error) -> Error {
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+pub(super) fn unreadable(path: &Path, error: &io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("cannot read it: {error}"))
         .in_file(path.display().to_string())
 }

@@ -117,7 +117,13 @@ impl Translation {
             bits.extend(bus.named(name));
         }
         let signals = bits.iter().map(|bit| bit.0.clone()).collect();
-        self.ports.push(DesignPort { name: name.into(), is_input, signals, unpacked: Vec::new() });
+        self.ports.push(DesignPort {
+            name: name.into(),
+            is_input,
+            signals,
+            fields: Vec::new(),
+            unpacked: Vec::new(),
+        });
         bits
     }
 

@@ -1,27 +1,104 @@
 //! Yosys's arithmetic cells as gates. Verilog computes `(first + i) % N` in 32 bits, nearly all of
 //! them constant. Built here those fold away at once, where Yosys's `techmap` takes minutes.
 
-use super::netlist::{Bit, Cell};
 use crate::logic::{Aig, Lit, bits_for};
 use itertools::Itertools;
+use roundsym_parsers::rtlil::{Bit, Cell};
 
-/// The cells that [`evaluate`] knows. Each computes `Y` from `A` and, but for `$neg`, `B`.
-pub(super) const KINDS: [&str; 18] = [
-    "$neg", "$add", "$sub", "$mul", "$div", "$mod", "$lt", "$le", "$gt", "$ge", "$shl", "$sshl",
-    "$shr", "$sshr", "$shift", "$shiftx", "$eqx", "$nex",
+/// The cells that [`evaluate`] knows. Each computes `Y` from `A`, and most from `B` or `S` too.
+pub(super) const KINDS: [&str; 30] = [
+    "$neg",
+    "$add",
+    "$sub",
+    "$mul",
+    "$div",
+    "$mod",
+    "$pow",
+    "$lt",
+    "$le",
+    "$gt",
+    "$ge",
+    "$shl",
+    "$sshl",
+    "$shr",
+    "$sshr",
+    "$shift",
+    "$shiftx",
+    "$eq",
+    "$ne",
+    "$eqx",
+    "$nex",
+    "$logic_not",
+    "$logic_and",
+    "$logic_or",
+    "$reduce_and",
+    "$reduce_xor",
+    "$reduce_xnor",
+    "$bmux",
+    "$demux",
+    "$pmux",
 ];
 
-/// The bits of `Y`, and for each the condition under which it is undefined. There it reads as 0.
-pub(super) fn evaluate(aig: &mut Aig, cell: &Cell, a: &[Lit], b: &[Lit]) -> Vec<(Lit, Lit)> {
-    let kind = cell.kind.as_str();
-    let (a_signed, b_signed) = (cell.is_set("A_SIGNED"), cell.is_set("B_SIGNED"));
+pub(super) struct Word {
+    /// The bits of `Y`, each with the condition under which it is undefined.
+    pub bits: Vec<(Lit, Lit)>,
+    pub compared_with_x: Vec<Lit>,
+}
+
+/// `b` holds `B` and then `S`. The `sources` of `A` and `B` show which bits are a literal `x`.
+pub(super) fn evaluate(
+    aig: &mut Aig,
+    cell: &Cell,
+    [a, b]: [&[Lit]; 2],
+    sources: [Vec<Bit>; 2],
+) -> Word {
+    let kind = cell.kind;
+    let (a_signed, b_signed) =
+        (cell.parameters.is_set("A_SIGNED"), cell.parameters.is_set("B_SIGNED"));
     let size = cell.bits("Y").len();
     let width = size.max(a.len()).max(b.len());
     let signed = a_signed && b_signed;
     let (x, y) = (extend(a, width, signed), extend(b, width, signed));
     let shifted = extend(a, size.max(a.len()), a_signed);
-    let mut undefined = Vec::new();
+    let (mut undefined, mut compared_with_x) = (Vec::new(), Vec::new());
+    let mut truth = |number: &[Lit]| aig.any(number.iter().copied());
     let value = match kind {
+        "$logic_not" => vec![!truth(a)],
+        "$logic_and" | "$logic_or" => {
+            let (a, b) = (truth(a), truth(b));
+            vec![if kind == "$logic_and" { aig.and(a, b) } else { aig.or(a, b) }]
+        }
+        "$reduce_and" => vec![aig.all(a.iter().copied())],
+        "$reduce_xor" | "$reduce_xnor" => {
+            vec![
+                a.iter().fold(Lit::constant(kind == "$reduce_xnor"), |odd, &bit| aig.xor(odd, bit)),
+            ]
+        }
+        "$eq" | "$ne" => vec![aig.equal(&x, &y).negated_if(kind == "$ne")],
+        "$bmux" => {
+            let column = |bit: usize| a.iter().copied().skip(bit).step_by(size).collect_vec();
+            (0..size).map(|bit| aig.select(b, &column(bit))).collect()
+        }
+        "$demux" => {
+            let chosen =
+                (0..size / a.len().max(1)).map(|word| aig.is_number(b, word)).collect_vec();
+            chosen
+                .into_iter()
+                .cartesian_product(a)
+                .map(|(chosen, &bit)| aig.and(chosen, bit))
+                .collect()
+        }
+        "$pmux" => {
+            let (words, selects) = b.split_at(cell.bits("B").len());
+            undefined = vec![aig.at_least(selects, 2)[2]; size];
+            let options = selects.iter().zip(words.chunks(size));
+            options.fold(a.to_vec(), |word, (&select, option)| choose(aig, select, option, &word))
+        }
+        "$pow" => {
+            let (result, of_zero) = power(aig, &shifted, a_signed, b, b_signed);
+            undefined = vec![of_zero; size];
+            result
+        }
         "$neg" => negate_if(aig, Lit::TRUE, &shifted),
         "$add" => add(aig, &x, &y, Lit::FALSE).0,
         "$sub" => subtract(aig, &x, &y).0,
@@ -36,7 +113,14 @@ pub(super) fn evaluate(aig: &mut Aig, cell: &Cell, a: &[Lit], b: &[Lit]) -> Vec<
         "$lt" | "$ge" => vec![at_least(aig, &x, &y, signed).negated_if(kind == "$lt")],
         "$gt" | "$le" => vec![at_least(aig, &y, &x, signed).negated_if(kind == "$gt")],
         "$eqx" | "$nex" => {
-            let [in_a, in_b] = ["A", "B"].map(|pin| unknown_digits(cell.bits(pin), width, signed));
+            let [in_a, in_b] = sources.map(|bits| unknown_digits(&bits, width, signed));
+            for ((a, b), (&x, &y)) in in_a.iter().zip(&in_b).zip(x.iter().zip(&y)) {
+                compared_with_x.extend((a.is_some() != b.is_some()).then_some(if a.is_some() {
+                    y
+                } else {
+                    x
+                }));
+            }
             let known = |number: &[Lit]| {
                 number
                     .iter()
@@ -59,12 +143,13 @@ pub(super) fn evaluate(aig: &mut Aig, cell: &Cell, a: &[Lit], b: &[Lit]) -> Vec<
         }
         _ => unreachable!("`{kind}` is not among the KINDS"),
     };
-    extend(&value, size, false).into_iter().zip(extend(&undefined, size, false)).collect()
+    let bits = extend(&value, size, false).into_iter().zip(extend(&undefined, size, false));
+    Word { bits: bits.collect(), compared_with_x }
 }
 
 /// Where `===` meets a literal `x` or `z`. These equal only themselves, never a signal's 0 or 1.
 fn unknown_digits(bits: &[Bit], width: usize, signed: bool) -> Vec<Option<Bit>> {
-    let unknown = |bit: &Bit| Some(*bit).filter(|bit| bit.is_unknown());
+    let unknown = |bit: &Bit| Some(*bit).filter(|bit| matches!(bit, Bit::X | Bit::Z));
     let fill = bits.last().filter(|_| signed).and_then(unknown);
     bits.iter().map(unknown).pad_using(width, |_| fill).collect()
 }
@@ -117,6 +202,30 @@ fn multiply(aig: &mut Aig, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
         product[place..].copy_from_slice(&sum);
     }
     product
+}
+
+/// The power, and whether it is undefined. With a negative exponent only 1 and -1 give more than 0.
+fn power(
+    aig: &mut Aig,
+    base: &[Lit],
+    base_signed: bool,
+    exponent: &[Lit],
+    signed: bool,
+) -> (Vec<Lit>, Lit) {
+    let mut result = extend(&[Lit::TRUE], base.len(), false);
+    let mut square = base.to_vec();
+    let used = exponent.iter().rposition(|&digit| digit != Lit::FALSE).map_or(0, |last| last + 1);
+    for &digit in &exponent[..used] {
+        let product = multiply(aig, &result, &square);
+        result = choose(aig, digit, &product, &result);
+        square = multiply(aig, &square, &square);
+    }
+    let is_minus_one = aig.all(base.iter().copied().chain([Lit::constant(base_signed)]));
+    let is_one = aig.is_number(base, 1);
+    let survives = aig.any([!sign(exponent, signed), is_one, is_minus_one]);
+    let is_zero = aig.is_number(base, 0);
+    let result = result.into_iter().map(|bit| aig.and(bit, survives)).collect();
+    (result, aig.and(is_zero, sign(exponent, signed)))
 }
 
 /// Long division. The quotient is rounded towards zero, so the remainder has the sign of `a`.

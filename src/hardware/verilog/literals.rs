@@ -1,0 +1,57 @@
+//! The user's names, parameters and macros as Verilog text that can be nothing more than that.
+
+use crate::error::{Error, Result};
+use itertools::Itertools;
+use regex::Regex;
+use std::sync::LazyLock;
+
+/// An escaped identifier ends at white space, and only the preprocessor looks inside one.
+pub(super) fn escaped(name: &str) -> Result<String> {
+    let is_inert = |c: char| c.is_ascii_graphic() && !"`\"/\\".contains(c);
+    if name.is_empty() || !name.chars().all(is_inert) {
+        return Err(Error::usage(format!("`{name}` is no Verilog name")));
+    }
+    Ok(format!("\\{name} "))
+}
+
+/// The value as a literal without spaces.
+pub(super) fn parameter(name: &str, value: &str) -> Result<String> {
+    static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(?i-u)^-?(\d[\d_]*(\.\d+)?|\d*'s?[bodh][\da-f][\da-f_]*)$")
+            .expect("it is valid")
+    });
+    let literal = match value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(text) => format!("\"{}\"", text.bytes().map(|byte| format!("\\{byte:03o}")).join("")),
+        None if NUMBER.is_match(value) => value.to_owned(),
+        None => {
+            return Err(Error::usage(format!(
+                "`-P {name}={value}`: the value must be a number such as 4 or 8'hff, or a string \
+                 in double quotes"
+            )));
+        }
+    };
+    escaped(name).map(|_| literal)
+}
+
+pub(super) fn define((name, text): &(String, String)) -> Result<String> {
+    let is_name = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') && !name.is_empty();
+    if !is_name || text.contains(['\n', '\r']) || text.ends_with('\\') {
+        return Err(Error::usage(format!("`-D {name}` needs a macro name and one line of text")));
+    }
+    Ok(format!("`define {name} {text}\n"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_parameter_is_a_literal_and_nothing_more() {
+        assert_eq!(parameter("N", "-8'shF_f").unwrap(), "-8'shF_f");
+        assert_eq!(parameter("M", "\"a\"\"").unwrap(), r#""\141\042""#);
+        for (name, value) in [("N", "4; stat"), ("N", ""), ("N", "4\n"), ("N M", "4"), ("`N", "4")]
+        {
+            assert!(parameter(name, value).is_err(), "{name}={value}");
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! `assert` and `assume`. In a clocked block Yosys may check them a step late, through flip-flops of
+//! its own. That would leave the last step of a finite trace unchecked, so those are bypassed.
+
+use super::netlist::{Driver, Edge, HIGH, Netlist, Place};
+use super::{cells, names};
+use itertools::Itertools;
+use roundsym_parsers::rtlil::{Bit, Cell};
+
+pub(super) const KINDS: [&str; 6] = ["$assume", "$assert", "$cover", "$live", "$fair", "$check"];
+
+pub(super) struct Property<'m> {
+    pub is_assumption: bool,
+    pub label: Option<&'m str>,
+    pub violated: Bit,
+    /// The edges on which it is checked; none if it is checked all the time.
+    pub triggers: Vec<Edge>,
+    pub place: Place<'m>,
+}
+
+/// Whether `bit` is the output of a flip-flop that only delays a property.
+pub(super) fn is_delay(netlist: &Netlist, bit: Bit) -> bool {
+    let Bit::Net(net) = bit else { return false };
+    netlist
+        .wire_of(net)
+        .is_some_and(|wire| wire.name.starts_with('$') && wire.name.contains("$formal$"))
+}
+
+/// The assumptions and assertions, in the order of the source.
+pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>) -> Vec<Property<'m>> {
+    let flavour = |cell: &'m Cell| cell.parameters.text("FLAVOR").unwrap_or(&cell.kind[1..]);
+    let cells = netlist.module.cells.iter().filter(|cell| KINDS.contains(&cell.kind));
+    let cells = cells.filter(|cell| ["assume", "assert"].contains(&flavour(cell)));
+    let in_order = cells.sorted_by_cached_key(|cell| {
+        (natural(cell.attributes.text("src").unwrap_or_default()), natural(cell.name))
+    });
+    let property = |cell: &'m Cell<'m>| {
+        netlist.place = cell.attributes.text("src");
+        let is_initial = cell.parameters.is_set("TRG_ENABLE") && cell.bits("TRG").is_empty();
+        let due = if is_initial { cells::first_step(netlist) } else { HIGH };
+        let enabled = netlist.add(Driver::And(due, cell.pin("EN")));
+        let is_false = netlist.is(cell.pin("A"), false);
+        Property {
+            is_assumption: flavour(cell) == "assume",
+            label: cell.name.starts_with('\\').then(|| names::plain(cell.name)),
+            violated: netlist.add(Driver::And(enabled, is_false)),
+            triggers: triggers(netlist, cell),
+            place: netlist.place,
+        }
+    };
+    in_order.map(property).collect()
+}
+
+fn triggers(netlist: &Netlist, cell: &Cell) -> Vec<Edge> {
+    let edges = cell.bits("TRG").iter().zip(cell.parameters.bits("TRG_POLARITY"));
+    let edges = edges.map(|(&clock, &level)| Edge { clock, rising: level == HIGH });
+    let delays = netlist.registers.iter().filter(|register| register.visible == cell.pin("EN"));
+    let delays = delays.filter(|register| is_delay(netlist, register.visible));
+    edges.chain(delays.filter_map(|register| register.edge)).collect()
+}
+
+/// A key under which 9 comes before 10.
+fn natural(name: &str) -> Vec<(Option<u64>, String)> {
+    let runs = name.chars().chunk_by(char::is_ascii_digit);
+    let runs = runs.into_iter().map(|(_, run)| run.collect::<String>());
+    runs.map(|run| (run.parse().ok(), run)).collect()
+}
