@@ -33,8 +33,8 @@ pub(crate) fn expand(design: &Path, top: Option<&str>, given: &VerilogOptions) -
     if let Some(folder) = given.library_folders.iter().find(|folder| !folder.is_dir()) {
         return Err(Error::usage(format!("`-y {}` names no folder", folder.display())));
     }
-    let mut expanded = Expanded::default();
-    expanded.options = VerilogOptions { sources: Vec::new(), top: None, ..given.clone() };
+    let options = VerilogOptions { sources: Vec::new(), ..given.clone() };
+    let mut expanded = Expanded { options, ..Expanded::default() };
     for source in &given.sources {
         match is_list(source) {
             true => expanded.read(source, false, given)?,
