@@ -1,5 +1,7 @@
 //! How a circuit that was read from RTL stands in its source.
 
+use rustc_hash::FxHashMap;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Design {
     /// The program that read it, with its version: `Yosys 0.69 (read_slang)`.
@@ -11,6 +13,9 @@ pub(crate) struct Design {
     pub rising_edge: bool,
     /// In the order of their declaration, the clock too.
     pub ports: Vec<DesignPort>,
+    /// For the latches whose names count the bits of a structure or a packed array, what selects
+    /// them in the source.
+    pub register_paths: FxHashMap<String, String>,
     /// The inputs that reset a register asynchronously, each with its active value.
     pub asynchronous_resets: Vec<(String, bool)>,
 }

@@ -172,6 +172,7 @@ fn only_the_active_text_counts_for_the_top_module() {
                   module leaf(input r, output g); assign g = !r; endmodule
                   `ifdef OTHER module other(output g); endmodule `endif
                   // module commented; endmodule
+                  module bench; root u(); endmodule
                   module root(input r, output g); `USE(leaf) endmodule";
     let desk = Desk::with("d.v", design);
     assert_eq!(desk.outputs("d.v", "{}"), "{g}");

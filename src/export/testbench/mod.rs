@@ -110,7 +110,9 @@ impl<'m> Testbench<'m> {
             harness.step(&label, &stimulus.inputs[at], &steps[at].output)
         };
         let preset = |&latch: &usize| {
-            syntax::preset(&self.machine.circuit.latches[latch].name, stimulus.initial[latch])
+            let name = &self.machine.circuit.latches[latch].name;
+            let path = self.machine.design.as_ref().and_then(|d| d.register_paths.get(name));
+            syntax::preset(path.unwrap_or(name), stimulus.initial[latch])
         };
         let reset = stimulus.reset.iter().map(|input| harness.reset_step(input));
         let cycle = loop_from.map_or(steps.len(), |step| approach + step);

@@ -101,6 +101,10 @@ impl Project {
         if candidates.is_empty() {
             return Err(Error::input("there is no module in it"));
         }
+        // A module without ports is a testbench, or only there to keep a linter quiet.
+        if candidates.iter().any(|unit| !unit.header.is_empty()) {
+            candidates.retain(|unit| !unit.header.is_empty());
+        }
         if candidates.len() > 1 {
             candidates.retain(|unit| !self.is_instantiated(&unit.name));
         }
@@ -117,7 +121,8 @@ impl Project {
     }
 
     fn is_instantiated(&self, name: &str) -> bool {
-        let others = self.outline.units.iter().filter(|unit| unit.name != name);
+        let others =
+            self.outline.units.iter().filter(|unit| unit.name != name && !unit.header.is_empty());
         let bound = self.outline.binds.iter().filter_map(|bind| bind.1.as_ref());
         others.flat_map(|unit| &unit.instantiates).chain(bound).any(|used| used == name)
     }

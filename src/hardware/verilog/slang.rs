@@ -1,6 +1,7 @@
 //! Reads a design with `read_slang`, which follows the standard.
 
 use super::lower::{self, Context};
+use super::sandbox::File;
 use super::types::{Type, Types};
 use super::yosys::{self, DIAGNOSTICS, FLATTEN_AND_WRITE, Ran};
 use super::{Job, literals};
@@ -14,8 +15,10 @@ use serde::Deserialize;
 const FLAGS: &str = "--no-proc --no-implicit-memories -j 1 --single-unit --libraries-inherit-macros \
     --allow-use-before-declare --timescale 1ns/1ps --unroll-limit 1000000 --error-limit 0";
 
-/// For `.v` files that have `logic` or `priority` as a name.
-const PLAIN_VERILOG: &str = "--map-keyword-version 1364-2005+roundsym_*.v";
+/// For `.v` files that have `logic` or `priority` as a name. It is no flag, but a file to read
+/// before each of them.
+const PLAIN_VERILOG: &str = "roundsym-2005.sv";
+const END_OF_PLAIN_VERILOG: &str = "roundsym-end.sv";
 const IGNORE_DELAYS: &str = "--ignore-timing";
 const IGNORE_PROPERTIES: &str = "--ignore-assertions";
 
@@ -89,10 +92,19 @@ pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Machine>> 
 fn command(job: &Job, flags: &[&str]) -> Result<String> {
     let sandbox = &job.project.sandbox;
     let files = job.project.sources.iter().map(|&source| {
-        let library =
-            if job.project.is_library(source) && source != job.top.source { "-v " } else { "" };
-        format!("{library}{}", sandbox.file(source).alias)
+        let File { alias, .. } = sandbox.file(source);
+        if flags.contains(&PLAIN_VERILOG) && !sandbox.file(source).is_system_verilog() {
+            // A file that is named twice is read once.
+            let [begin, end] =
+                [PLAIN_VERILOG, END_OF_PLAIN_VERILOG].map(|name| format!("{source}-{name}"));
+            sandbox.write(&begin, "`begin_keywords \"1364-2005\"\n")?;
+            sandbox.write(&end, "`end_keywords\n")?;
+            return Ok(format!("{begin} {alias} {end}"));
+        }
+        let is_library = job.project.is_library(source) && source != job.top.source;
+        Ok(if is_library { format!("-v {alias}") } else { alias.clone() })
     });
+    let files: Vec<String> = files.collect::<Result<_>>()?;
     let word =
         |name: &str| match name.chars().all(|c| c.is_ascii_alphanumeric() || "_$".contains(c)) {
             true => Ok(name.to_owned()),
@@ -106,8 +118,12 @@ fn command(job: &Job, flags: &[&str]) -> Result<String> {
         .iter()
         .map(|(name, value)| word(name).map(|name| format!("-G {name}={value}")))
         .try_collect()?;
-    let (flags, top, parameters, files) =
-        (flags.join(" "), word(&job.top.name)?, parameters.join(" "), files.format(" "));
+    let (flags, top, parameters, files) = (
+        flags.iter().filter(|&&flag| flag != PLAIN_VERILOG).join(" "),
+        word(&job.top.name)?,
+        parameters.join(" "),
+        files.join(" "),
+    );
     Ok(format!(
         "read_slang {FLAGS} --diag-json {DIAGNOSTICS} --top {top} {parameters} roundsym-defines.sv {files} {flags}"
     ))

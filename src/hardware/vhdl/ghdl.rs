@@ -115,7 +115,7 @@ impl<'o> Ghdl<'o> {
 
     fn run(&self, mut command: Command) -> Result<(bool, String)> {
         let finished = run_program(&mut command, None, &Meter::new(self.budget, None))
-            .map_err(|stop| Error::new(ErrorKind::Tool, format!("GHDL did not finish: {stop}")))?;
+            .map_err(|stop| Error::stopped("GHDL", stop))?;
         let output =
             self.copies.iter().fold(finished.output, |text, (copy, name)| text.replace(copy, name));
         Ok((finished.status.success(), output))

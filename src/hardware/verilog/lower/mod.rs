@@ -143,7 +143,7 @@ impl Lowering<'_, '_> {
             .flat_map(|wire| (0..wire.width).map(|bit| names::bit_name(wire, bit)))
             .collect();
         machine.clock = clock.map(|clock| clock.0.clone());
-        machine.design = Some(self.design(&cone, edge));
+        machine.design = Some(self.design(&cone, edge, types));
         if machine.circuit.allowed != Lit::TRUE {
             machine.notes.push("its `assume` statements must hold in every step".to_owned());
         }
@@ -225,7 +225,11 @@ impl Lowering<'_, '_> {
         latches.collect()
     }
 
-    fn design(&self, cone: &Cone, edge: Option<Edge>) -> Design {
+    fn design(&self, cone: &Cone, edge: Option<Edge>, types: &Types) -> Design {
+        let registers =
+            cone.registers.iter().map(|register| self.netlist.registers[register.0].visible);
+        let paths =
+            registers.filter_map(|bit| self.names.get(bit, types).zip(self.names.path(bit, types)));
         let inputs: FxHashMap<Bit, &String> =
             self.signals(true).into_iter().map(|(name, bit)| (bit, name)).collect();
         let controls =
@@ -242,6 +246,7 @@ impl Lowering<'_, '_> {
             parameters: self.context.parameters.to_vec(),
             rising_edge: edge.is_none_or(|edge| edge.rising),
             ports: self.ports.iter().map(|port| port.0.clone()).collect(),
+            register_paths: paths.filter(|(name, path)| name != path).collect(),
             asynchronous_resets: resets.unique().collect(),
         }
     }

@@ -63,6 +63,12 @@ impl<'n, 'm> Names<'n, 'm> {
         ))
     }
 
+    /// What selects `bit` in the source, if its type is known.
+    pub fn path(&self, bit: Bit, types: &Types) -> Option<String> {
+        let (wire, position) = self.wire(bit)?;
+        Some(format!("{}{}", plain(wire.name), types.get(plain(wire.name))?.path(position)))
+    }
+
     /// For a message.
     pub fn quoted(&self, bit: Bit) -> String {
         let name = self.wire(bit).map(|(wire, position)| bit_name(wire, position));
