@@ -39,7 +39,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
-fn atom<'a>(cursor: &mut Cursor<'a>) -> Result<Atom<'a>> {
+pub(crate) fn atom<'a>(cursor: &mut Cursor<'a>) -> Result<Atom<'a>> {
     if cursor.eat("*") {
         return Ok(Atom::Anything);
     }

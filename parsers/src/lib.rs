@@ -14,6 +14,7 @@ pub mod file_list;
 mod formula;
 pub mod guard;
 pub mod hoa;
+pub mod interface;
 pub mod kiss2;
 pub mod name;
 pub mod rsm;

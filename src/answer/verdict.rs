@@ -115,6 +115,8 @@ pub enum Limit {
     Cancelled,
     /// The query is beyond every method, for instance too large for the BDD library.
     Method,
+    /// It holds, but not in a way that a [`strict`](crate::Checker::strict) checker accepts.
+    Strict,
 }
 
 /// The answer for one of the nine modes.

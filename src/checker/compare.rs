@@ -36,7 +36,7 @@ impl Checker {
                 .or_else(|| checked.iter().find(|(own, _)| *own == modes))?;
             Some(Cell {
                 modes,
-                verdict: verdict.clone(),
+                verdict: self.vetted(question.machines(), verdict.clone()),
                 implied_by: Some(*source).filter(|&source| source != modes),
             })
         };

@@ -2,6 +2,7 @@
 
 mod compare;
 mod question;
+mod strict;
 mod words;
 
 pub use question::Question;
@@ -35,6 +36,7 @@ pub struct Checker {
     assumption: Option<Assumption>,
     budget: Budget,
     methods: Methods,
+    is_strict: bool,
     listener: Option<Listener>,
 }
 
@@ -82,6 +84,12 @@ impl Checker {
         Self { methods: Methods { engine, ..self.methods }, ..self }
     }
 
+    /// If set, what would hold only vacuously, or only for a machine with
+    /// [`doubts`](Machine::doubts), is [`Unknown`].
+    pub fn strict(self, is_strict: bool) -> Self {
+        Self { is_strict, ..self }
+    }
+
     /// Calls `listener`, from any thread, whenever the engine takes up something new.
     pub fn on_progress(self, listener: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Arc::new(listener)), ..self }
@@ -98,7 +106,7 @@ impl Checker {
         let answer = self.answer(|meter| {
             Ok(self.problem(&self.obligations(question, meter)?).check(k, meter)?)
         })?;
-        Ok(answer.unwrap_or_else(Verdict::Unknown))
+        Ok(self.vetted(question.machines(), answer.unwrap_or_else(Verdict::Unknown)))
     }
 
     /// Finds the least k for which `question` holds, or proves that it fails for every k.
@@ -120,9 +128,10 @@ impl Checker {
             })
         })?;
         let fails_up_to = Some(refuted.into_inner()).filter(|&k| k > 0);
-        Ok(answer
+        let verdict = answer
             .flatten()
-            .unwrap_or_else(|unknown| Verdict::Unknown(Unknown { fails_up_to, ..unknown })))
+            .unwrap_or_else(|unknown| Verdict::Unknown(Unknown { fails_up_to, ..unknown }));
+        Ok(self.vetted(question.machines(), verdict))
     }
 
     /// Finds the permutations under which `machine` is symmetric in rounds of `k` steps.
@@ -130,7 +139,7 @@ impl Checker {
         check_length(k)?;
         self.check_engine()?;
         let processes = question::processes_to_permute(machine)?;
-        self.answer(|meter| {
+        let answer = self.answer(|meter| {
             if let Some(obligations) = Question::symmetry(machine).anchored(self, meter)? {
                 return Ok(whole_group(
                     &processes,
@@ -153,7 +162,11 @@ impl Checker {
                 meter,
             )?;
             Ok(Group { incomplete: stop.map(|stop| unknown(&stop, meter)), ..group })
-        })
+        })?;
+        Ok(answer.and_then(|group| {
+            let objection = self.objection(&[machine], group.vacuous);
+            objection.filter(|_| !group.generators.is_empty()).map_or(Ok(group), Err)
+        }))
     }
 
     /// A safety problem in binary AIGER with which any model checker can confirm `proof`: if its one

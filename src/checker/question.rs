@@ -46,6 +46,13 @@ impl<'m> Question<'m> {
         Self(Kind::Simulation { machines: [left, right], both_ways: true })
     }
 
+    pub(super) fn machines(&self) -> &[&'m Machine] {
+        match &self.0 {
+            Kind::Symmetry(machine, _) => std::slice::from_ref(machine),
+            Kind::Simulation { machines, .. } => machines,
+        }
+    }
+
     /// Obligations that hold exactly if the question does. There is at least one.
     pub(super) fn obligations(
         &self,
@@ -64,11 +71,7 @@ impl<'m> Question<'m> {
         checker: &Checker,
         meter: &Meter,
     ) -> Result<Option<Vec<Obligation>>, Failure> {
-        let machines = match &self.0 {
-            Kind::Symmetry(machine, _) => std::slice::from_ref(machine),
-            Kind::Simulation { machines, .. } => machines,
-        };
-        if !checker.may_anchor(machines) {
+        if !checker.may_anchor(self.machines()) {
             return Ok(None);
         }
         let mut obligations = self.translate(None, Starts::Own, meter)?;
@@ -201,6 +204,7 @@ impl Machine {
         let mut permuted =
             Machine::new(self.name.clone(), self.format, permutation.apply(&self.circuit));
         permuted.notes.clone_from(&self.notes);
+        permuted.doubts.clone_from(&self.doubts);
         permuted.state_names.clone_from(&self.state_names);
         permuted.starts_anywhere = self.starts_anywhere;
         Ok(permuted)

@@ -96,6 +96,9 @@ pub struct Common {
     /// Print one JSON object and nothing else on standard output
     #[arg(long)]
     pub json: bool,
+    /// Say `unknown` if it holds only vacuously, or only as a doubtful design was read
+    #[arg(long)]
+    pub strict: bool,
     #[command(flatten)]
     pub load: LoadFlags,
     #[command(flatten)]

@@ -132,6 +132,12 @@ pub struct LoadFlags {
     /// This bus holds a process number; an output counts only while VALID is high
     #[arg(long, value_name = "BUS[:VALID]", value_parser = values::id)]
     id: Vec<(String, Option<String>)>,
+    /// Allow only steps in which this holds for every port, such as '!past(req & !gnt) | req'
+    #[arg(long, value_name = "GUARD")]
+    always: Vec<String>,
+    /// This output reads as 0 while GUARD is false
+    #[arg(long, value_name = "BUS:GUARD", value_parser = values::valid)]
+    valid: Vec<(String, String)>,
     /// Rename a signal, bus or letter before all else; 'r_*=req[*]' carries the * over
     #[arg(long, value_name = "OLD=NEW", value_parser = values::assignment)]
     rename: Vec<(String, String)>,
@@ -180,6 +186,8 @@ impl LoadFlags {
         options.ports = self.ports.clone();
         options.ports_regex = self.ports_regex.clone();
         options.ids = self.id.clone();
+        options.always = self.always.clone();
+        options.valid = self.valid.clone();
         options.start = match self.start {
             StartName::Reset => Start::Reset,
             StartName::Reachable => Start::Reachable,

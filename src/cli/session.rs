@@ -17,6 +17,7 @@ pub struct Session {
     budget: Budget,
     cancel: Arc<AtomicBool>,
     engine: Engine,
+    is_strict: bool,
     pub options: LoadOptions,
     status: Arc<Mutex<Status>>,
 }
@@ -40,7 +41,15 @@ impl Session {
         budget.cancel = Some(cancel.clone());
         let options = common.load.options();
         let engine = common.limits.engine();
-        Self { started: Instant::now(), budget, cancel, engine, options, status: Arc::default() }
+        Self {
+            started: Instant::now(),
+            budget,
+            cancel,
+            engine,
+            is_strict: common.strict,
+            options,
+            status: Arc::default(),
+        }
     }
 
     pub fn status(&self) -> MutexGuard<'_, Status> {
@@ -98,7 +107,8 @@ impl Session {
         let assumption = assume.map(AssumeFlags::assumption).transpose()?.flatten();
         self.announce("checking");
         let session = self.clone();
-        let checker = Checker::new().budget(self.budget()).engine(self.engine);
+        let checker =
+            Checker::new().budget(self.budget()).engine(self.engine).strict(self.is_strict);
         let checker = checker.on_progress(move |progress| {
             let mut status = session.status();
             let k = progress.k.map(|k| format!("k = {k}: ")).unwrap_or_default();

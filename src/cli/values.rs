@@ -50,6 +50,13 @@ pub fn id(text: &str) -> Parsed<(String, Option<String>)> {
         .map_or((text.into(), None), |(bus, valid)| (bus.into(), Some(valid.into()))))
 }
 
+pub fn valid(text: &str) -> Parsed<(String, String)> {
+    let parts = split_at_colon(text).filter(|(bus, guard)| !bus.is_empty() && !guard.is_empty());
+    parts
+        .map(|(bus, guard)| (bus.into(), guard.into()))
+        .ok_or("expected BUS:GUARD, such as data:valid")
+}
+
 /// The colons of a scoped name such as `core::req` do not count.
 fn split_at_colon(text: &str) -> Option<(&str, &str)> {
     let is_single = |&at: &usize| !text[..at].ends_with(':') && !text[at + 1..].starts_with(':');

@@ -2,7 +2,7 @@
 
 use crate::answer::{Counterexample, Mapping, Trace};
 use crate::error::Result;
-use crate::logic::{Bits, from_bits, to_bits};
+use crate::logic::{Bits, to_bits};
 use crate::model::{Alphabet, Letter, Machine};
 use itertools::Itertools;
 use std::io;
@@ -22,7 +22,9 @@ impl Counterexample {
         let states = states.take(run.inputs.len()).collect_vec();
         let state = match &machine.state_names {
             Some(names) => {
-                let name = |state: &Bits| names.get(from_bits(state)).cloned().unwrap_or_default();
+                let name = |state: &Bits| {
+                    crate::model::state_name(names, state).cloned().unwrap_or_default()
+                };
                 vec![Wave::text("state", states.iter().map(name))]
             }
             None => buses(

@@ -1,9 +1,10 @@
 //! Takes inputs away from the environment: ties, resets, and Yosys's `init:` inputs.
 
 use super::names::Lookups;
-use super::{LoadOptions, reset, signal_names};
+use super::{LoadOptions, exposure, reset, signal_names};
 use crate::error::{Error, Result};
-use crate::model::{Alphabet, Circuit, Feed, Machine, Origin, listing};
+use crate::logic::Lit;
+use crate::model::{Alphabet, Circuit, Feed, Machine, Origin, Symbol, listing};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -31,10 +32,20 @@ pub(super) fn rewire(
     let choices = circuit.add_choices(hidden.len());
     let is_reset = feeds.iter().any(|feed| matches!(feed, Feed::Reset { .. }));
     let input = Feed::values(&feeds, circuit.input_bits.clone(), choices, false);
+    let is_fixed = |(_, value): &(&Symbol, &Lit)| value.as_constant().is_some();
+    let fixed =
+        symbols.iter().zip(&input).filter(is_fixed).map(|(symbol, &value)| (symbol.clone(), value));
+    machine.unlisted.extend(fixed);
+    let undefined_state = machine.undefined.as_ref().map(|undefined| undefined.in_state);
     let mut origin = Origin::new(machine.move_into(circuit, &input), feeds);
     if is_reset {
         origin.reset_cycles = options.reset_cycles;
         reset::start_after_reset(&mut machine.circuit, &mut origin, &options.budget)?;
+        if let Some((undefined, before)) = machine.undefined.as_mut().zip(undefined_state)
+            && exposure::may_hold_in_reset(&origin, before, &options.budget)
+        {
+            undefined.in_state = Lit::TRUE;
+        }
     }
     if !origin.rests_in_reset {
         let note = "the constraints forbid a reset with the free inputs at 0, so in the reset they \

@@ -1,9 +1,11 @@
 //! From a design as it was written to the machine that is checked: Verilog, resets, ties, ports.
 
 mod advice;
+mod exposure;
 pub(crate) mod file_list;
 mod ids;
 mod inputs;
+pub(crate) mod interface;
 mod names;
 mod options;
 mod outputs;
@@ -43,16 +45,21 @@ pub(crate) fn configure(
         rename::rename(machine, &options.renames, lookups)?;
     }
     let renamed = names(&machine.circuit.outputs);
+    machine.follow_renames(
+        inputs.iter().zip(&names(&machine.circuit.inputs)).chain(outputs.iter().zip(&renamed)),
+    );
     outputs::observe(machine, &options.observed, lookups);
-    outputs::ignore(&mut machine.circuit, &options.ignored, lookups);
+    outputs::ignore(machine, &options.ignored, lookups);
     inputs::rewire(machine, options, lookups)?;
     if options.sample == Sample::After && machine.is_circuit() {
-        outputs::sample_after(&mut machine.circuit);
+        outputs::sample_after(machine);
     } else if options.sample == Sample::After {
         machine.notes.push("`--sample after` is for circuits; a table keeps its timing".to_owned());
     }
-    ports::assign(&mut machine.circuit, options, lookups)?;
+    ports::assign(machine, options, lookups)?;
     ids::declare(machine, &options.ids, lookups)?;
+    interface::apply(machine, options, lookups)?;
+    exposure::review(machine, &options.budget);
     machine.starts_anywhere |= options.start == Start::Reachable;
     machine.notes.extend(advice::reset_notes(machine));
     let kept = machine.circuit.outputs.positions();

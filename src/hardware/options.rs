@@ -34,6 +34,11 @@ pub struct LoadOptions {
     /// Buses that hold a process number in binary. An output bus may name a second output, and
     /// then counts only while that is high.
     pub ids: Vec<(String, Option<String>)>,
+    /// Guards over inputs and outputs, such as `!past(req & !gnt) | req`. Only steps in which each
+    /// is true for every port are allowed. A bus without an index is the port's own bit.
+    pub always: Vec<String>,
+    /// Names of outputs, each with a guard. While that is false, they read as 0.
+    pub valid: Vec<(String, String)>,
     /// When a circuit's outputs are read.
     pub sample: Sample,
     /// Which states are start states.
@@ -65,6 +70,8 @@ impl Default for LoadOptions {
             ports: Vec::new(),
             ports_regex: None,
             ids: Vec::new(),
+            always: Vec::new(),
+            valid: Vec::new(),
             sample: Sample::default(),
             start: Start::default(),
             verilog: VerilogOptions::default(),

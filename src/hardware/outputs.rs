@@ -3,7 +3,7 @@
 use super::names::Lookups;
 use super::signal_names;
 use crate::logic::Lit;
-use crate::model::{Circuit, Machine, Symbol};
+use crate::model::{Machine, Symbol};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -35,19 +35,38 @@ pub(super) fn observe(machine: &mut Machine, patterns: &[String], lookups: &mut 
     }
 }
 
-pub(super) fn ignore(circuit: &mut Circuit, patterns: &[String], lookups: &mut Lookups) {
-    let search = ("--ignore", "output signal");
+pub(super) fn ignore(machine: &mut Machine, patterns: &[String], lookups: &mut Lookups) {
+    let (circuit, search) = (&mut machine.circuit, ("--ignore", "output signal"));
     let select = |pattern: &String| lookups.select(search, pattern, signal_names(&circuit.outputs));
-    for position in patterns.iter().flat_map(select).sorted().dedup().collect_vec().iter().rev() {
-        circuit.outputs.symbols.remove(*position);
-        circuit.output_bits.remove(*position);
+    let first = machine.unlisted.len();
+    for &position in patterns.iter().flat_map(select).sorted().dedup().collect_vec().iter().rev() {
+        machine
+            .unlisted
+            .push((circuit.outputs.symbols.remove(position), circuit.output_bits.remove(position)));
     }
+    machine.unlisted[first..].reverse();
 }
 
-/// Computes the outputs from the next latches and the same input.
-pub(super) fn sample_after(circuit: &mut Circuit) {
-    let before = circuit.clone();
-    let next = before.next_state();
-    circuit.output_bits =
-        before.step(&mut circuit.aig, &next, &before.input_bits, &before.choices).output;
+/// Computes the outputs, ignored ones too, from the next latches and the same input.
+pub(super) fn sample_after(machine: &mut Machine) {
+    let circuit = &mut machine.circuit;
+    let mut before = circuit.clone();
+    before.output_bits.extend(machine.unlisted.iter().map(|signal| signal.1));
+    before.output_bits.extend(machine.validity.iter().map(|mask| mask.1));
+    let after =
+        before.step(&mut circuit.aig, &before.next_state(), &before.input_bits, &before.choices);
+    let others = machine
+        .unlisted
+        .iter_mut()
+        .map(|signal| &mut signal.1)
+        .chain(machine.validity.iter_mut().map(|mask| &mut mask.1));
+    circuit
+        .output_bits
+        .iter_mut()
+        .chain(others)
+        .zip(after.output)
+        .for_each(|(old, new)| *old = new);
+    if let Some(undefined) = &mut machine.undefined {
+        undefined.in_state = Lit::TRUE;
+    }
 }

@@ -3,20 +3,22 @@
 use super::LoadOptions;
 use super::names::Lookups;
 use crate::error::{Error, Result};
-use crate::model::{Circuit, Port, Symbol};
+use crate::model::{Machine, Port, Symbol};
 use itertools::Itertools;
 use regex::Regex;
 
 pub(super) fn assign(
-    circuit: &mut Circuit,
+    machine: &mut Machine,
     options: &LoadOptions,
     lookups: &mut Lookups,
 ) -> Result<()> {
     if options.ports.is_empty() && options.ports_regex.is_none() {
         return Ok(());
     }
-    let mut symbols =
-        circuit.inputs.symbols.iter_mut().chain(&mut circuit.outputs.symbols).collect_vec();
+    let (circuit, unlisted) =
+        (&mut machine.circuit, machine.unlisted.iter_mut().map(|signal| &mut signal.0));
+    let symbols = circuit.inputs.symbols.iter_mut().chain(&mut circuit.outputs.symbols);
+    let mut symbols = symbols.chain(unlisted).collect_vec();
     let names = symbols.iter().map(|symbol| symbol.name.as_str()).collect_vec();
     let mut ports: Vec<Option<Port>> = vec![None; names.len()];
     if let Some(expression) = &options.ports_regex {

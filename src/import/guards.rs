@@ -142,26 +142,14 @@ impl<'a> Scope<'a> {
         if !self.alphabet.is_signals {
             return Err(count.fault("`count` counts signals, but the inputs are letters"));
         }
-        let Count { patterns, accepted, bound } = &count.value;
         let mut counted = Vec::new();
-        for pattern in patterns {
+        for pattern in &count.value.patterns {
             counted.extend(self.matches(pattern)?);
             counted.sort_unstable();
             counted.dedup();
         }
         let terms: Vec<Lit> = counted.into_iter().map(|position| bits[position]).collect();
-        let bound = (*bound).min(terms.len() + 1);
-        if terms.len().saturating_mul(bound) > MAX_COUNT_GATES {
-            let message =
-                format!("the signals times the bound pass the limit of {MAX_COUNT_GATES}");
-            return Err(count.fault(message));
-        }
-        let at_least = aig.at_least(&terms, bound + 1);
-        let (reached, passed) = (at_least[bound], at_least[bound + 1]);
-        let [less, equal, greater] = [Ordering::Less, Ordering::Equal, Ordering::Greater]
-            .map(|ordering| Lit::constant(accepted.contains(&ordering)));
-        let up_to_bound = aig.mux(reached, equal, less);
-        Ok(aig.mux(passed, greater, up_to_bound))
+        compare_count(count, &terms, aig)
     }
 
     /// The signal of this name, or else the members of this bus, or the names that fit the `*`s.
@@ -178,6 +166,22 @@ impl<'a> Scope<'a> {
         let found: Vec<usize> = self.alphabet.names().positions(fits).collect();
         if found.is_empty() { self.position(pattern).map(|p| vec![p]) } else { Ok(found) }
     }
+}
+
+/// Whether the number of `terms` that hold is one that `count` accepts.
+pub(crate) fn compare_count(count: &Spanned<Count>, terms: &[Lit], aig: &mut Aig) -> Result<Lit> {
+    let Count { accepted, bound, .. } = &count.value;
+    let bound = (*bound).min(terms.len() + 1);
+    if terms.len().saturating_mul(bound) > MAX_COUNT_GATES {
+        let message = format!("the signals times the bound pass the limit of {MAX_COUNT_GATES}");
+        return Err(count.fault(message));
+    }
+    let at_least = aig.at_least(terms, bound + 1);
+    let (reached, passed) = (at_least[bound], at_least[bound + 1]);
+    let [less, equal, greater] = [Ordering::Less, Ordering::Equal, Ordering::Greater]
+        .map(|ordering| Lit::constant(accepted.contains(&ordering)));
+    let up_to_bound = aig.mux(reached, equal, less);
+    Ok(aig.mux(passed, greater, up_to_bound))
 }
 
 /// Brackets are ordinary characters here, as in `req[*]`, which rules out the usual globs.

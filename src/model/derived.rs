@@ -3,6 +3,7 @@
 use super::{Alphabet, Circuit, Port, Symbol};
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Lit};
+use rustc_hash::FxHashMap;
 
 /// Several steps of a circuit, in terms of some graph's literals.
 pub(crate) struct Unrolled {
@@ -80,6 +81,43 @@ impl Circuit {
             part.aig = joint.aig.clone();
         }
         (joint, parts)
+    }
+
+    /// The part that `roots` and the constraints depend on, with `roots` as its outputs, and which
+    /// latches it keeps. It has the same inputs and choices, and allows and accepts the same runs.
+    pub fn slice(&self, roots: &[Lit]) -> (Circuit, Vec<usize>) {
+        let next_of: FxHashMap<usize, Lit> =
+            self.latches.iter().map(|latch| (latch.value.node(), latch.next)).collect();
+        let mut needed = vec![false; self.aig.node_count()];
+        let mut pending = [roots, &[self.allowed, self.accepting]].concat();
+        while let Some(node) = pending.pop().map(Lit::node) {
+            if !std::mem::replace(&mut needed[node], true) {
+                pending.extend(
+                    self.aig.gate(node).into_iter().flatten().chain(next_of.get(&node).copied()),
+                );
+            }
+        }
+        let mut part = self.clone();
+        part.outputs = Alphabet::anonymous(roots.iter().map(|_| None));
+        part.output_bits = roots.to_vec();
+        // The start condition may tie a latch that is kept to one that is not.
+        let in_start = self.aig.cone([self.start]);
+        for latch in part
+            .latches
+            .extract_if(.., |latch| !needed[latch.value.node()])
+            .filter(|latch| in_start[latch.value.node()])
+        {
+            part.seeds.push(latch.value);
+            part.start = part
+                .aig
+                .and(part.start, latch.initial.map_or(Lit::TRUE, |value| latch.value.is(value)));
+        }
+        let mut compact = Circuit::new(part.inputs.clone(), part.outputs.clone());
+        compact.output_bits = compact.include(&part, &compact.input_bits.clone());
+        (
+            compact,
+            (0..self.latches.len()).filter(|&at| needed[self.latches[at].value.node()]).collect(),
+        )
     }
 
     /// The same literals, and after the other latches one that stores each output bit.

@@ -1,9 +1,9 @@
 //! A circuit together with what its users need to know about where it came from.
 
-use super::{Circuit, Design, Origin, Wiring, processes};
+use super::{Circuit, Design, Origin, Symbol, Wiring, processes};
 use crate::error::Error;
-use crate::logic::Lit;
-use rustc_hash::FxHashSet;
+use crate::logic::{Lit, bits_for, from_bits};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// A transducer: it reads one input letter a step and writes one output letter.
@@ -21,6 +21,12 @@ pub struct Machine {
     pub(crate) notes: Vec<String>,
     /// Those of the notes under which the circuit may differ from what the source means.
     pub(crate) doubts: Vec<String>,
+    /// Where values that were read as 0 are undefined in the source.
+    pub(crate) undefined: Option<Undefined>,
+    /// The inputs that were tied and the outputs that were ignored. Guards may still name them.
+    pub(crate) unlisted: Vec<(Symbol, Lit)>,
+    /// Outputs that read as 0 unless a condition holds, with that condition.
+    pub(crate) validity: Vec<(String, Lit)>,
     /// For RTL: how the circuit stands in the source.
     pub(crate) design: Option<Design>,
     /// For a table of states: the latches hold a position in this list, in binary.
@@ -41,6 +47,15 @@ pub struct Machine {
     pub(crate) wiring: Option<Wiring>,
 }
 
+/// Conditions under which a simulator would have an `x`.
+#[derive(Clone, Debug)]
+pub(crate) struct Undefined {
+    pub note: String,
+    /// In a next state, a constraint or anything else that cannot be masked.
+    pub in_state: Lit,
+    pub in_outputs: Vec<(String, Lit)>,
+}
+
 impl Machine {
     pub(crate) fn new(name: impl Into<String>, format: &'static str, circuit: Circuit) -> Self {
         Self {
@@ -49,6 +64,9 @@ impl Machine {
             circuit,
             notes: Vec::new(),
             doubts: Vec::new(),
+            undefined: None,
+            unlisted: Vec::new(),
+            validity: Vec::new(),
             design: None,
             state_names: None,
             start_labels: Vec::new(),
@@ -92,15 +110,60 @@ impl Machine {
     pub(crate) fn move_into(&mut self, frame: Circuit, input: &[Lit]) -> Circuit {
         let mut old = std::mem::replace(&mut self.circuit, frame);
         let width = old.output_bits.len();
-        // The bad-state signals travel as outputs, to get their literals in the new graph.
-        old.output_bits.extend(self.bad_states.iter().map(|bad| bad.1));
+        // These travel as outputs, to get their literals in the new graph.
+        old.output_bits.extend(self.side_literals().map(|literal| *literal));
         self.circuit.output_bits = self.circuit.include(&old, input);
-        for (bad, value) in self.bad_states.iter_mut().zip(self.circuit.output_bits.drain(width..))
-        {
-            bad.1 = value;
-        }
+        let moved = self.circuit.output_bits.split_off(width);
+        self.side_literals().zip(moved).for_each(|(literal, value)| *literal = value);
         old.output_bits.truncate(width);
         old
+    }
+
+    /// The literals of its circuit that are kept outside of that.
+    fn side_literals(&mut self) -> impl Iterator<Item = &mut Lit> {
+        let undefined = self.undefined.iter_mut().flat_map(|undefined| {
+            undefined
+                .in_outputs
+                .iter_mut()
+                .map(|output| &mut output.1)
+                .chain([&mut undefined.in_state])
+        });
+        let named = self.bad_states.iter_mut().chain(&mut self.validity).map(|named| &mut named.1);
+        named.chain(self.unlisted.iter_mut().map(|signal| &mut signal.1)).chain(undefined)
+    }
+
+    /// Brings what is kept by the names of signals up to date. `names` are old and new ones.
+    pub(crate) fn follow_renames<'n>(
+        &mut self,
+        names: impl Iterator<Item = (&'n String, &'n String)>,
+    ) {
+        let changed: FxHashMap<&String, &String> = names.filter(|(old, new)| old != new).collect();
+        let undefined = self.undefined.iter_mut().flat_map(|undefined| &mut undefined.in_outputs);
+        for (name, _) in undefined.chain(&mut self.validity) {
+            if let Some(&new) = changed.get(name) {
+                name.clone_from(new);
+            }
+        }
+        for port in self.design.iter_mut().flat_map(|design| &mut design.ports) {
+            if port.signals.iter().any(|signal| changed.contains_key(signal)) {
+                port.fields.clear();
+            }
+        }
+    }
+
+    /// Records that a guard reads these signals, so that it matters whenever they are undefined.
+    pub(crate) fn depend_on(&mut self, signals: &FxHashSet<&str>) {
+        if let Some(Undefined { in_state, in_outputs, .. }) = &mut self.undefined {
+            let read = in_outputs.iter().filter(|output| signals.contains(output.0.as_str()));
+            *in_state = self.circuit.aig.any(read.map(|output| output.1).chain([*in_state]));
+        }
+    }
+
+    /// For the signals that are bits of a structure, the source's names, such as `beat[1].valid`.
+    pub(crate) fn fields(&self) -> FxHashMap<&str, &str> {
+        let ports = self.design.iter().flat_map(|design| &design.ports);
+        let pairs = ports.flat_map(|port| port.signals.iter().zip(&port.fields));
+        pairs.map(|(signal, field)| (signal.as_str(), field.as_str())).collect()
     }
 
     /// The file name, or the name that it was built with.
@@ -113,6 +176,11 @@ impl Machine {
         &self.notes
     }
 
+    /// Those of the [`notes`](Self::notes) under which it may differ from what its source means.
+    pub fn doubts(&self) -> &[String] {
+        &self.doubts
+    }
+
     /// The numbers of its processes, ascending.
     ///
     /// # Errors
@@ -120,4 +188,9 @@ impl Machine {
     pub fn processes(&self) -> Result<Vec<usize>, Error> {
         processes(&self.circuit).map_err(|error| error.in_file(&self.name))
     }
+}
+
+/// The name of a table's state. Latches after the table's own do not count.
+pub(crate) fn state_name<'n>(names: &'n [String], state: &[bool]) -> Option<&'n String> {
+    names.get(from_bits(&state[..bits_for(names.len()).min(state.len())]))
 }

@@ -20,6 +20,7 @@ pub(crate) use circuit::{Circuit, Latch, Step};
 pub use description::{Description, Member, ProcessId, Side};
 pub(crate) use design::{Design, DesignPort};
 pub use machine::Machine;
+pub(crate) use machine::{Undefined, state_name};
 pub use mode::{Mode, Modes};
 pub(crate) use origin::{Feed, Origin, ResetRun, Wiring};
 pub use permutation::Permutation;

@@ -3,8 +3,8 @@
 use crate::answer::{Counterexample, Subject, Trace};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{explain, replay, word_of};
-use crate::logic::{Bits, from_bits};
-use crate::model::{Circuit, Letter, Machine, Modes, Permutation, Query, Run};
+use crate::logic::Bits;
+use crate::model::{Circuit, Letter, Machine, Modes, Permutation, Query, Run, state_name};
 use std::sync::Arc;
 
 /// A machine whose traces are to be matched.
@@ -50,7 +50,7 @@ impl Source {
             .zip(state)
             .filter(|(_, high)| **high)
             .map(|(latch, _)| latch.name.clone());
-        let name = self.state_names.as_ref().and_then(|names| names.get(from_bits(state)));
+        let name = self.state_names.as_ref().and_then(|names| state_name(names, state));
         Some(
             name.map_or_else(
                 || Letter::Signals(high.collect()),

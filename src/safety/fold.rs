@@ -28,3 +28,35 @@ pub(crate) fn fold(problems: &[Circuit]) -> Circuit {
     }
     folded
 }
+
+/// `circuit` as a safety problem with the same outputs. Further inputs stand for its choices and,
+/// in the first step, for its start state. Its acceptance is dropped.
+pub(crate) fn closed(circuit: &Circuit) -> Circuit {
+    let mut problem =
+        Circuit::new(Alphabet::anonymous(circuit.inputs.bit_processes()), circuit.outputs.clone());
+    let input = problem.input_bits.clone();
+    let choice = problem.add_inputs(circuit.choices.iter().map(|_| None));
+    let mut state = circuit
+        .latches
+        .iter()
+        .map(|latch| problem.add_latch(&latch.name, latch.initial.or(Some(false))))
+        .collect::<Vec<Lit>>();
+    if circuit.only_start().is_none() {
+        let started = problem.add_latch("started", Some(false));
+        problem.set_next(state.len(), &[Lit::TRUE]);
+        for (value, _) in
+            state.iter_mut().zip(&circuit.latches).filter(|(_, latch)| latch.initial.is_none())
+        {
+            let chosen = problem.add_inputs([None])[0];
+            *value = problem.aig.mux(started, *value, chosen);
+        }
+        let seeds = problem.add_inputs(circuit.seeds.iter().map(|_| None));
+        let starts = circuit.starts_in(&mut problem.aig, &state, &seeds);
+        problem.allowed = problem.aig.or(started, starts);
+    }
+    let step = circuit.step(&mut problem.aig, &state, &input, &choice);
+    problem.set_next(0, &step.next);
+    problem.constrain(step.allowed);
+    problem.output_bits = step.output;
+    problem
+}

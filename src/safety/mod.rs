@@ -10,7 +10,7 @@ mod reachable;
 mod reduce;
 
 pub(crate) use abc::find_abc;
-pub(crate) use fold::fold;
+pub(crate) use fold::{closed, fold};
 pub(crate) use reachable::reachable_as_start;
 
 use crate::budget::{Handicap, Meter, Stop, Work, race};
@@ -62,6 +62,13 @@ pub(crate) fn find_violation(
         }
     };
     found.map(|inputs| confirm(circuit, inputs)).transpose()
+}
+
+/// Whether `condition` can hold in a reachable state of any circuit, in a step that need not be allowed.
+pub(crate) fn can_happen(circuit: &Circuit, condition: Lit, meter: &Meter) -> Work<bool> {
+    let mut part = circuit.slice(&[condition]).0;
+    part.allowed = part.aig.or(part.allowed, part.output_bits[0]);
+    Ok(find_violation(&closed(&part), Prover::BuiltIn, meter)?.is_some())
 }
 
 /// Replays `inputs` on the circuit as it was given, up to the first output that rises.

@@ -116,20 +116,6 @@ fn split_by_sat(
     Ok(finer)
 }
 
-fn without_dead_latches(mut circuit: Circuit) -> Circuit {
-    let next_of: FxHashMap<usize, Lit> =
-        circuit.latches.iter().map(|latch| (latch.value.node(), latch.next)).collect();
-    let mut needed = vec![false; circuit.aig.node_count()];
-    let mut pending = [&circuit.output_bits[..], &[circuit.allowed]].concat();
-    while let Some(node) = pending.pop().map(Lit::node) {
-        if !std::mem::replace(&mut needed[node], true) {
-            pending.extend(
-                circuit.aig.gate(node).into_iter().flatten().chain(next_of.get(&node).copied()),
-            );
-        }
-    }
-    circuit.latches.retain(|latch| needed[latch.value.node()]);
-    let mut compact = Circuit::new(circuit.inputs.clone(), circuit.outputs.clone());
-    compact.output_bits = compact.include(&circuit, &compact.input_bits.clone());
-    compact
+fn without_dead_latches(circuit: Circuit) -> Circuit {
+    Circuit { outputs: circuit.outputs.clone(), ..circuit.slice(&circuit.output_bits).0 }
 }

@@ -61,6 +61,17 @@ pub(crate) fn reachable_as_start(circuit: &Circuit, meter: &Meter) -> Work<Circu
     Ok(result)
 }
 
+/// The condition on the latches that some step is allowed, as a literal of `circuit`.
+pub(crate) fn states_with_a_step(circuit: &mut Circuit, meter: &Meter) -> Work<Lit> {
+    let layout = Layout::new(circuit, Style::ByProcess, meter)?;
+    let conditions = layout.evaluate(circuit, &circuit.aig.conjuncts(circuit.allowed))?;
+    let free = layout.variables(&[&circuit.input_bits[..], &circuit.choices].concat());
+    let states = layout.space.product(&layout.space.constant(true), conditions, &free)?;
+    let literals: FxHashMap<_, _> =
+        layout.now(&circuit.latches).into_iter().zip(circuit.state()).collect();
+    Ok(states.to_aig(&mut circuit.aig, |var| literals[&var]))
+}
+
 /// A shortest run from a start state to `state`.
 pub(crate) fn path_to(circuit: &Circuit, state: &[bool], meter: &Meter) -> Work<Option<Run>> {
     let layout = Layout::new(circuit, Style::ByProcess, meter)?;

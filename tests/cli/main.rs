@@ -7,6 +7,7 @@ mod differential;
 mod evidence;
 mod file_lists;
 mod files;
+mod interfaces;
 mod limits;
 mod manual;
 mod readers;

@@ -1,6 +1,6 @@
 //! One question, in the oracle's terms and in the engine's.
 
-use crate::oracle::{Ask, Audit, Expression, Problem, Table};
+use crate::oracle::{Ask, Audit, Expression, Guard, Interface, Problem, Table};
 use crate::text::Design;
 use roundsym::{Assumption, Checker, LoadOptions, Machine, Modes, Question, Start, Verdict};
 use std::cell::OnceCell;
@@ -12,7 +12,9 @@ pub struct Case {
     machines: OnceCell<Vec<Machine>>,
     /// The files `m0` and `m1`.
     pub texts: Vec<String>,
-    options: LoadOptions,
+    pub options: LoadOptions,
+    /// The machines from their own start states, and without an interface.
+    plain: Vec<Table>,
 }
 
 impl Case {
@@ -23,8 +25,10 @@ impl Case {
                 options.ids.push((id.name.into(), id.valid.map(|bit| alphabet.names[bit].clone())));
             }
         }
-        let (tables, texts) = designs.into_iter().map(|d| (d.table, d.text)).unzip();
+        let (tables, texts): (Vec<Table>, _) =
+            designs.into_iter().map(|d| (d.table, d.text)).unzip();
         Self {
+            plain: tables.clone(),
             problem: Problem { ask, tables, assumption: None },
             k,
             machines: OnceCell::new(),
@@ -37,6 +41,17 @@ impl Case {
         self.options.start = Start::Reachable;
         self.problem.tables = self.problem.tables.iter().map(Table::starting_anywhere).collect();
         self
+    }
+
+    pub fn under(mut self, interface: Interface) -> Self {
+        self.options.always = interface.always.iter().map(Guard::to_string).collect();
+        self.options.valid = interface
+            .valid
+            .iter()
+            .map(|(bus, guard)| (bus.to_string(), guard.to_string()))
+            .collect();
+        self.problem.tables = self.plain.iter().map(|table| interface.applied_to(table)).collect();
+        if self.options.start == Start::Reachable { self.starting_anywhere() } else { self }
     }
 
     pub fn assuming(mut self, assumption: Option<Expression>) -> Self {
@@ -101,6 +116,11 @@ impl fmt::Display for Case {
         for (bus, valid) in &self.options.ids {
             write!(f, " --id {bus}{}", valid.as_ref().map_or(String::new(), |v| format!(":{v}")))?;
         }
+        self.options.always.iter().try_for_each(|guard| write!(f, " --always '{guard}'"))?;
+        self.options
+            .valid
+            .iter()
+            .try_for_each(|(bus, guard)| write!(f, " --valid '{bus}:{guard}'"))?;
         if self.options.start == Start::Reachable {
             write!(f, " --start reachable")?;
         }

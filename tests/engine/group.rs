@@ -27,6 +27,17 @@ fn described(shape: &GroupShape, n: usize) -> Option<Vec<Permutation>> {
     }
 }
 
+#[test]
+fn the_group_under_an_interface_is_exact() {
+    let symmetry = |rng: &mut Rng| loop {
+        let case = random::with_interface(rng);
+        if case.problem.tables.len() == 1 {
+            break case.asking(Ask::Symmetry);
+        }
+    };
+    for_cases(16, symmetry, |case| drop(audited_group(case, Mode::Letter.into())));
+}
+
 fn audited_group(case: &Case, modes: Modes) -> Group {
     let group = case.checker(modes).group(&case.machines()[0], case.k).unwrap().unwrap();
     let n = case.problem.tables[0].processes();

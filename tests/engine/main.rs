@@ -13,6 +13,7 @@ mod budgets;
 mod families;
 mod fixed;
 mod group;
+mod interfaces;
 mod laws;
 mod least_k;
 mod map;

@@ -143,6 +143,7 @@ impl Undecided {
             Limit::Time => ("time", Some("--timeout")),
             Limit::Memory => ("memory", Some("--max-memory")),
             Limit::MaxK => ("max-k", Some("--max-k")),
+            Limit::Strict => ("strict", None),
             Limit::Cancelled => ("cancelled", None),
             _ => ("method", None),
         };

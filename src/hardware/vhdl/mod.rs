@@ -72,6 +72,7 @@ fn elaborate(
     used.flat_map(doubts::notes).for_each(|note| machine.doubt(note));
     let translated = machine.design.take();
     machine.design = Some(Design {
+        register_paths: Default::default(),
         reader: ghdl.version()?,
         top: top.entity,
         parameters: generics,

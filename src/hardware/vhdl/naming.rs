@@ -69,6 +69,8 @@ impl<'n> Names<'n> {
 
     /// Renames everything, and turns the outputs that are properties into such.
     pub fn restore(&self, machine: &mut Machine) {
+        // Some of its outputs become constraints, which this record does not follow.
+        machine.undefined = None;
         let circuit = &mut machine.circuit;
         let known = |name: &str| self.translate(name).unwrap_or_else(|| name.to_owned());
         let inputs = Alphabet::signals(circuit.inputs.names().map(known));

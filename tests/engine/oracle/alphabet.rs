@@ -120,7 +120,7 @@ impl Alphabet {
 }
 
 /// The text before a name's process number, the number, and the text after it.
-fn port(name: &str) -> Option<(&str, usize, &str)> {
+pub fn port(name: &str) -> Option<(&str, usize, &str)> {
     let start = name.find(|c: char| c.is_ascii_digit())?;
     let end = name.rfind(|c: char| c.is_ascii_digit())? + 1;
     Some((&name[..start], name[start..end].parse().ok()?, &name[end..]))

@@ -2,6 +2,7 @@
 //! these are built to hold or nearly so.
 
 mod assumption;
+mod interface;
 mod pairs;
 mod replicated;
 mod schedule;
@@ -9,6 +10,7 @@ mod scramble;
 mod symmetric;
 mod tables;
 
+pub use interface::with_interface;
 pub use pairs::{
     mutated_pair, narrow_pair, replicated_pair, scheduled_pair, scrambled_pair, scrambled_pair_at,
 };

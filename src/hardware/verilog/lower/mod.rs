@@ -122,7 +122,7 @@ impl Lowering<'_, '_> {
         let next = self.add_latches(&mut circuit, &cone, types, &mut bindings);
         // The undefined leaves are not bound, and so they read as 0.
         let roots = [&cone.roots[..], &next].concat();
-        let mut values = circuit.aig.embed(&cone.aig, bindings, &roots);
+        let mut values = circuit.aig.embed(&cone.aig, bindings.clone(), &roots);
         circuit.set_next(0, &values.split_off(cone.roots.len()));
         let violated = self.properties.iter().zip(values.split_off(outputs.len()));
         let (assumptions, assertions): (Vec<_>, Vec<_>) = violated.partition(|p| p.0.is_assumption);
@@ -148,7 +148,9 @@ impl Lowering<'_, '_> {
             machine.notes.push("its `assume` statements must hold in every step".to_owned());
         }
         if let Some(note) = self.undefined_note(&cone, roots, &meter) {
-            machine.doubt(note);
+            machine.doubt(note.clone());
+            machine.undefined =
+                Some(undefined::exposure(&cone, &mut machine.circuit, bindings, note));
         }
         Ok(machine)
     }

@@ -1,8 +1,11 @@
 //! Finds out whether reading undefined values as 0 makes a difference, and where they come from.
 
+use super::cone::Cone;
 use super::netlist::Place;
+use super::values::Leaf;
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Lit, Sat};
+use crate::model::{Circuit, Undefined};
 use itertools::Itertools;
 
 /// The effort for showing that the undefined values make no difference.
@@ -43,4 +46,48 @@ pub(super) fn culprits<'m>(
         Ok(true)
     };
     (meter.attempt(TICKS, search) != Ok(Some(false))).then_some(places)
+}
+
+/// When the roots of `cone` are `x` in a simulator, in terms of `circuit`, whose outputs are the first
+/// of them. A gate is undefined if an operand is, and the other is not a defined 0. So where this
+/// says that a root is defined, no value of an undefined leaf changes it.
+pub(super) fn exposure(
+    cone: &Cone,
+    circuit: &mut Circuit,
+    bindings: Vec<(Lit, Lit)>,
+    note: String,
+) -> Undefined {
+    let mut aig = cone.aig.clone();
+    let mut is_x = vec![Lit::FALSE; aig.node_count()];
+    for (leaf, meaning) in &cone.leaves {
+        is_x[leaf.node()] = Lit::constant(matches!(meaning, Leaf::Undefined(_)));
+    }
+    for node in 0..is_x.len() {
+        if let Some([a, b]) = aig
+            .gate(node)
+            .filter(|operands| operands.iter().any(|lit| is_x[lit.node()] != Lit::FALSE))
+        {
+            let (x, y) = (is_x[a.node()], is_x[b.node()]);
+            let terms = [aig.or(x, y), aig.or(x, a), aig.or(y, b)];
+            is_x[node] = aig.all(terms);
+        }
+    }
+    let (outputs, properties) = cone.roots.split_at(circuit.output_bits.len());
+    let of = |root: &Lit| is_x[root.node()];
+    let in_properties = aig.any(properties.iter().chain(&cone.compared_with_x).map(of));
+    let in_next = aig.any(cone.registers.iter().map(|register| of(&register.2)));
+    let roots = [in_properties, in_next].into_iter().chain(outputs.iter().map(of)).collect_vec();
+    let values = circuit.aig.embed(&aig, bindings, &roots);
+    let in_allowed_steps =
+        values[1..].iter().map(|&value| circuit.aig.and(value, circuit.allowed)).collect_vec();
+    Undefined {
+        note,
+        in_state: circuit.aig.or(values[0], in_allowed_steps[0]),
+        in_outputs: circuit
+            .outputs
+            .names()
+            .map(str::to_owned)
+            .zip(in_allowed_steps[1..].iter().copied())
+            .collect(),
+    }
 }
