@@ -166,7 +166,7 @@ impl Generator {
         let (low, count) = (*indices(bounds).start(), indices(bounds).count());
         if may_stray && self.has_stray_indices && self.one_in(3) {
             let narrow =
-                ["a", "b", "c", "s", "c + 1", "b - 1", "b + c", "c + 1'b1", "~c", "s + 2", "c * 2"];
+                ["a", "b", "c", "s", "c + 1", "b - 1", "{b + c}", "{c + 1'b1}", "{~c}", "s + 2", "c * 2"];
             return self.pick(&narrow).to_owned();
         }
         let base = self.pick(&["a", "b", "c"]);
