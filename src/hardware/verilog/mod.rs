@@ -9,6 +9,7 @@ mod outline;
 mod preprocessor;
 mod project;
 mod repairs;
+mod resets;
 mod sandbox;
 mod slang;
 mod types;

@@ -4,7 +4,7 @@ use super::lower::{self, Context};
 use super::sandbox::File;
 use super::types::{Type, Types};
 use super::yosys::{self, DIAGNOSTICS, FLATTEN_AND_WRITE, Ran};
-use super::{Job, literals};
+use super::{Job, literals, resets};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Machine;
 use itertools::Itertools;
@@ -34,7 +34,7 @@ struct Diagnostic {
 /// `None` if this Yosys has no `read_slang`. Only with `drop_properties` is a design read whose
 /// `assume` statements cannot be.
 pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Machine>> {
-    job.project.sandbox.write_files(str::to_owned)?;
+    job.project.sandbox.write_files(resets::repeated)?;
     let (mut remedies, mut first_errors, mut unsupported) = (Vec::new(), None, None);
     loop {
         let ran = job.yosys.run(&format!("{}{FLATTEN_AND_WRITE}", command(job, &remedies)?))?;

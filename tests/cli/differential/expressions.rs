@@ -136,8 +136,12 @@ impl Generator {
 
     /// The variable, a word of it, or some bits of those. With `may_stray`, they may not exist.
     pub fn access(&mut self, variable: &Variable, may_stray: bool) -> String {
-        let words =
-            variable.words.iter().map(|&bounds| format!("[{}]", self.index(bounds, may_stray)));
+        // Icarus lets an inner index run on into the next row.
+        let word_may_stray = may_stray && variable.words.len() == 1;
+        let words = variable
+            .words
+            .iter()
+            .map(|&bounds| format!("[{}]", self.index(bounds, word_may_stray)));
         let word = format!("{}{}", variable.name, words.collect::<String>());
         if !self.one_in(if may_stray { 3 } else { 5 }) {
             return word;
@@ -165,8 +169,20 @@ impl Generator {
     fn index(&mut self, bounds: Bounds, may_stray: bool) -> String {
         let (low, count) = (*indices(bounds).start(), indices(bounds).count());
         if may_stray && self.has_stray_indices && self.one_in(3) {
-            let narrow =
-                ["a", "b", "c", "s", "c + 1", "b - 1", "{b + c}", "{c + 1'b1}", "{~c}", "s + 2", "c * 2"];
+            // Without the braces, Icarus computes an index with more bits than the standard.
+            let narrow = [
+                "a",
+                "b",
+                "c",
+                "s",
+                "c + 1",
+                "s - 1",
+                "{b + c}",
+                "{c + 1'b1}",
+                "{~c}",
+                "s + 2",
+                "c * 2",
+            ];
             return self.pick(&narrow).to_owned();
         }
         let base = self.pick(&["a", "b", "c"]);

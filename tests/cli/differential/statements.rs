@@ -68,7 +68,9 @@ impl Generator {
 
     fn case(&mut self, writes: Writes, depth: u8) -> String {
         let (keyword, digits) = self.pick(&[("case", "01"), ("casez", "01?z"), ("casex", "01x?")]);
-        let subject = self.pick(&["b", "s", "c", "1'b1", "b + c", "{c, s[0]}", "-s", "~b"]);
+        let subjects = ["s", "-s", "b", "c", "1'b1", "b + c", "{c, s[0]}", "~b"];
+        // Icarus misses some wildcard labels if the subject is negative.
+        let subject = self.pick(&subjects[if keyword == "case" { 0 } else { 2 }..]);
         let mut arms = Vec::new();
         for _ in 0..self.random.u8(1..4) {
             let labels = (0..self.random.u8(1..3)).map(|_| self.label(digits)).join(", ");

@@ -3,6 +3,7 @@
 use super::interval::{Interval, Type};
 use super::scope::{Run, length, volume};
 use super::tree::Node;
+use super::widths::ALL_BITS;
 use num_bigint::BigInt;
 
 const COMPARISONS: [&str; 8] = ["LT", "LE", "GT", "GE", "EQ", "NE", "EQX", "NEX"];
@@ -89,6 +90,7 @@ impl<'t> Run<'t> {
 
     /// The value on the right of an assignment to `width` bits.
     pub fn value_for(&mut self, node: &'t Node<'t>, width: usize) -> Interval {
+        self.check_counters(&[node], if width == 0 { ALL_BITS } else { width });
         let context = self.type_of(node).at_least(width);
         self.value(node, context)
     }
@@ -141,7 +143,16 @@ impl<'t> Run<'t> {
         match node.kind {
             "CONSTANT" => BigInt::parse_bytes(node.bits.as_bytes(), 2).map(Interval::only),
             "IDENTIFIER" => self.read(node),
-            "SELFSZ" | "TO_SIGNED" | "TO_UNSIGNED" => Some(self.own_value(first)),
+            "SELFSZ" | "TO_UNSIGNED" => Some(self.own_value(first)),
+            "TO_SIGNED" => {
+                self.check_counter_width(first);
+                Some(self.own_value(first))
+            }
+            "REDUCE_AND" => {
+                self.check_counter_width(first);
+                self.visit(&node.children);
+                None
+            }
             "CAST_SIZE" => {
                 let width = self.count(first);
                 Some(self.value_for(second, width))
@@ -166,6 +177,7 @@ impl<'t> Run<'t> {
                 results.into_iter().reduce(|a, b| a.join(&b))
             }
             kind if COMPARISONS.contains(&kind) => {
+                self.check_counters(&[first, second], ALL_BITS);
                 let common = self.type_of(first).with(self.type_of(second));
                 let (a, b) = (self.value(first, common), self.value(second, common));
                 let truth = match kind {
@@ -194,6 +206,7 @@ impl<'t> Run<'t> {
     fn concatenation(&mut self, parts: impl Iterator<Item = &'t Node<'t>>) -> Option<Interval> {
         let (mut sum, mut offset) = (Some(Interval::only(0)), 0usize);
         for part in parts {
+            self.check_counter_width(part);
             let width = self.type_of(part).width;
             let bits = self.own_value(part).wrapped(Type::unsigned(width));
             let placed = bits.apply("SHIFT_LEFT", &Interval::only(offset)).filter(|_| width > 0);

@@ -1,13 +1,14 @@
 //! The constructs that `read_verilog` gets wrong, each with what it does in their place.
 
 use super::Doubt;
-use super::expressions::open_operands;
+
 use super::interval::{Interval, Type};
 use super::scope::{Bounds, Run, Variable, volume};
 use super::tree::Node;
+use super::widths::{ALL_BITS, Change};
 
 impl<'t> Run<'t> {
-    fn doubt(&mut self, node: &Node, problem: String) {
+    pub fn doubt(&mut self, node: &Node, problem: String) {
         let doubt = Doubt { place: node.place().unwrap_or_default(), problem };
         if !self.doubts.contains(&doubt) {
             self.doubts.push(doubt);
@@ -37,12 +38,52 @@ impl<'t> Run<'t> {
             );
             self.doubt(node, problem);
         }
-        let is_ascending = variable.packed.first().is_some_and(|(left, right)| left < right);
-        if !indices.is_empty() && !selects.is_empty() && is_ascending {
-            let problem = format!(
-                "the words of `{name}` have an ascending range, and a select counts from their other end"
+        let is_moving = variable.is_split && !indices.iter().all(|index| self.is_constant(index));
+        if let ([index], &[(left, right)], true) = (indices, &variable.unpacked[..], is_moving) {
+            let own = self.type_of(index.child(0));
+            let address_width = (i64::BITS - left.max(right).leading_zeros()) as usize;
+            if own.width < address_width
+                && self.is_sensitive(index.child(0), own, ALL_BITS, Change::Width)
+            {
+                self.doubt(
+                    node,
+                    format!("an index of `{name}` may overflow, and is computed with more bits"),
+                );
+            }
+        }
+        let (left, right) = variable.packed.first().copied().unwrap_or_default();
+        if !is_write && !selects.is_empty() {
+            if is_moving && (right != 0 || left < right) {
+                let width = left.abs_diff(right);
+                self.doubt(
+                    node,
+                    format!(
+                        "bits are selected from a word of `{name}` as if it were `[{width}:0]`"
+                    ),
+                );
+            } else if self.is_folding && left < right {
+                self.doubt(
+                    node,
+                    format!(
+                        "a call with constant arguments takes the range of `{name}` as descending"
+                    ),
+                );
+            }
+        }
+    }
+
+    pub fn check_label(&mut self, arm: &Node, label: &'t Node<'t>, context: Type) {
+        if label.kind != "CONSTANT" {
+            self.check_folding(label, context, "label");
+        }
+        if self.is_folding
+            && arm.kind != "COND"
+            && label.any(&|part| part.bits.contains(['x', 'z', '?']))
+        {
+            self.doubt(
+                label,
+                "a call with constant arguments ignores this label's wildcards".to_owned(),
             );
-            self.doubt(node, problem);
         }
     }
 
@@ -78,7 +119,7 @@ impl<'t> Run<'t> {
         }
         let width = self.type_of(target).width;
         let context = self.type_of(source).at_least(width);
-        if self.depends_on_context(source, context, width) {
+        if self.is_sensitive(source, context, width, Change::WidthAndSign) {
             let problem = format!(
                 "the value for a moving part of `{name}` is computed without its sign, and at another width"
             );
@@ -113,24 +154,5 @@ impl<'t> Run<'t> {
         low_end.kind == "SUB"
             && !own.is_signed
             && self.unwrapped_value(low_end, own).is_none_or(|end| end.may_be_negative())
-    }
-
-    /// Whether the lowest `needed` bits of `node` may change if `context` grows and loses its sign.
-    fn depends_on_context(&mut self, node: &'t Node<'t>, context: Type, needed: usize) -> bool {
-        let operands = open_operands(node);
-        let is_exact = |run: &mut Self| {
-            let value = run.unwrapped_value(node, context);
-            value
-                .is_some_and(|value| !value.may_be_negative() && value.is_within(&context.values()))
-        };
-        if operands.is_empty() {
-            return self.type_of(node).width < needed && !is_exact(self);
-        }
-        let needs_all = ["DIV", "MOD", "SHIFT_RIGHT", "SHIFT_SRIGHT"].contains(&node.kind);
-        let needed_below = if needs_all { usize::MAX } else { needed };
-        (needed == usize::MAX && !is_exact(self))
-            || operands
-                .iter()
-                .any(|operand| self.depends_on_context(operand, context, needed_below))
     }
 }

@@ -3,7 +3,7 @@
 use super::Doubt;
 use super::interval::{Interval, Type};
 use super::tree::{Instance, Node};
-use num_bigint::BigInt;
+
 use rustc_hash::FxHashMap;
 
 /// A pair of brackets in a declaration, as `(left, right)`.
@@ -29,7 +29,7 @@ pub(super) struct Variable {
 #[derive(Default)]
 pub(super) struct Scope<'t> {
     /// Positions in [`Run::variables`].
-    variables: FxHashMap<String, usize>,
+    pub variables: FxHashMap<String, usize>,
     /// Functions, tasks and types.
     definitions: FxHashMap<&'t str, &'t Node<'t>>,
 }
@@ -42,6 +42,15 @@ pub(super) struct Knowledge<'t> {
     pub expressions: Vec<(&'t Node<'t>, Type, Interval)>,
 }
 
+/// The names and widths of a module's ports and parameters, in their order.
+#[derive(Default)]
+pub(super) struct Interface<'t> {
+    pub ports: Vec<(&'t str, usize)>,
+    pub parameters: Vec<(&'t str, usize)>,
+}
+
+pub(super) type Interfaces<'t> = FxHashMap<&'t str, Interface<'t>>;
+
 pub(super) struct Run<'t> {
     pub scopes: Vec<Scope<'t>>,
     pub variables: Vec<Variable>,
@@ -50,15 +59,20 @@ pub(super) struct Run<'t> {
     /// How many more turns of loops and calls are followed.
     pub fuel: usize,
     pub open_calls: usize,
-    instance: &'t Instance<'t>,
-    splits_all_arrays: bool,
+    /// Whether this is inside a call that Yosys evaluates while it elaborates.
+    pub is_folding: bool,
+    /// The counters of the open loops to which Yosys gives another type than the declared one.
+    pub counters: Vec<(usize, Type)>,
+    pub interfaces: &'t Interfaces<'t>,
+    pub instance: &'t Instance<'t>,
+    pub splits_all_arrays: bool,
 }
 
 /// Beyond this, a loop's variables are taken to have any value, which can only add doubts.
 const FUEL: usize = 200_000;
 
 impl Variable {
-    fn of_type(word: Type) -> Self {
+    pub fn of_type(word: Type) -> Self {
         let (packed, unpacked) = (vec![(word.width as i64 - 1, 0)], Vec::new());
         Self {
             word,
@@ -81,6 +95,17 @@ pub(super) fn volume(dimensions: &[Bounds]) -> usize {
     dimensions.iter().fold(1, |product, &bounds| length(bounds).saturating_mul(product))
 }
 
+impl Interface<'_> {
+    /// Takes in another instance of the module. The wider of two widths gives more doubts.
+    pub fn widen(&mut self, other: Self) {
+        let old = std::mem::replace(self, other);
+        let slots = self.ports.iter_mut().chain(&mut self.parameters);
+        for (slot, old) in slots.zip(old.ports.iter().chain(&old.parameters)) {
+            slot.1 = slot.1.max(old.1);
+        }
+    }
+}
+
 impl Knowledge<'_> {
     /// What holds after either of two branches.
     pub fn join(mut self, other: &Self) -> Self {
@@ -101,19 +126,20 @@ impl Knowledge<'_> {
 }
 
 impl<'t> Run<'t> {
-    pub fn doubts(module: &'t Node<'t>, instance: &'t Instance<'t>) -> Vec<Doubt> {
-        let mut run = Self {
+    pub fn new(module: &Node, instance: &'t Instance<'t>, interfaces: &'t Interfaces<'t>) -> Self {
+        Self {
             scopes: Vec::new(),
             variables: Vec::new(),
             known: Knowledge::default(),
             doubts: Vec::new(),
             fuel: FUEL,
             open_calls: 0,
+            is_folding: false,
+            counters: Vec::new(),
+            interfaces,
             instance,
             splits_all_arrays: module.attributes.contains(&"mem2reg"),
-        };
-        run.items(module);
-        run.doubts
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -155,117 +181,4 @@ impl<'t> Run<'t> {
         self.known.variables.retain(|&id, _| id < outer);
         result
     }
-
-    fn declare(&mut self, node: &'t Node<'t>) {
-        match node.kind {
-            "WIRE" | "MEMORY" | "GENVAR" | "STRUCT" | "UNION" => {
-                let first_field = self.variables.len();
-                let variable = self.declared(node, node.name);
-                let fields = self.variables.len() - first_field;
-                self.bind(node.name, Variable { fields, ..variable });
-            }
-            "PARAMETER" | "LOCALPARAM" => {
-                let variable = self.parameter(node);
-                self.bind(node.name, variable);
-            }
-            "ENUM" => {
-                let mut next = Interval::only(0);
-                for item in &node.children {
-                    let mut variable = self.parameter(item);
-                    if item.child(0).kind == "NONE" {
-                        variable.values = next;
-                    }
-                    next = Interval::only(&variable.values.high + 1);
-                    self.bind(item.name, variable);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn bind(&mut self, name: &str, variable: Variable) {
-        self.known.forget_expressions_of(name);
-        if let Some(scope) = self.scopes.last_mut() {
-            scope.variables.insert(name.to_owned(), self.variables.len());
-            self.variables.push(variable);
-        }
-    }
-
-    /// The variable that a declaration makes. Its fields are bound below `name`.
-    pub fn declared(&mut self, node: &'t Node<'t>, name: &str) -> Variable {
-        let bounds =
-            node.brackets().into_iter().map(|range| self.bounds(range)).collect::<Vec<_>>();
-        let named_type = node.children_of_kind(&["WIRETYPE"]).next();
-        let own_packed = match (node.kind, named_type, node.child(0).kind) {
-            ("MEMORY", Some(_), _) => 0,
-            ("MEMORY", _, "MULTIRANGE") => node.child(0).children.len(),
-            ("MEMORY", ..) => 1,
-            _ => bounds.len(),
-        };
-        let (packed, unpacked) = bounds.split_at(own_packed.min(bounds.len()));
-        let mut variable = match (node.kind, named_type) {
-            ("STRUCT" | "UNION", _) => self.structure(node, name),
-            (_, Some(named)) => match self.definition(named.name) {
-                Some((definition, _)) => self.declared(definition.child(0), name),
-                None => Variable::of_type(Type::UNKNOWN),
-            },
-            _ if packed.is_empty() => {
-                Variable::of_type(Type::unsigned(node.known_range().map_or(1, length)))
-            }
-            _ => Variable { packed: Vec::new(), ..Variable::of_type(Type::BIT) },
-        };
-        variable.packed.splice(..0, packed.iter().copied());
-        variable.unpacked.splice(..0, unpacked.iter().copied());
-        variable.word.width = volume(&variable.packed);
-        variable.word.is_signed |= node.has_flag("signed");
-        variable.values = variable.word.values();
-        variable.is_split = self.splits_all_arrays
-            || node.attributes.contains(&"mem2reg")
-            || !(node.has_flag("reg") || node.has_flag("logic"))
-            || self.instance.replaced_arrays.contains(&name);
-        variable
-    }
-
-    fn structure(&mut self, node: &'t Node<'t>, name: &str) -> Variable {
-        let mut width = 0;
-        for field in node.children_of_kind(&["STRUCT_ITEM", "STRUCT", "UNION"]) {
-            let name = format!("{name}.{}", field.name);
-            let variable = self.declared(field, &name);
-            let more = variable.word.width;
-            width = if node.kind == "UNION" { more } else { more.saturating_add(width) };
-            self.bind(&name, variable);
-        }
-        Variable::of_type(Type::unsigned(width.max(1)))
-    }
-
-    fn bounds(&mut self, range: &'t Node<'t>) -> Bounds {
-        let ends = range.children.iter().map(|end| self.own_value(end).number());
-        match ends.collect::<Vec<_>>()[..] {
-            [Some(left), Some(right)] => (left, right),
-            [Some(size)] => (0, size - 1),
-            _ => (Type::UNKNOWN.width as i64 - 1, 0),
-        }
-    }
-
-    fn parameter(&mut self, node: &'t Node<'t>) -> Variable {
-        let declared = (node.children.len() > 1).then(|| self.declared(node, node.name));
-        let width = declared.as_ref().map_or(0, |declared| declared.word.width);
-        let given = self.instance.parameters.get(node.name).filter(|_| self.scopes.len() == 1);
-        let (own, value) = match given {
-            Some(text) => logged_value(text),
-            None => (self.type_of(node.child(0)), self.value_for(node.child(0), width)),
-        };
-        let is_signed = own.is_signed || node.has_flag("signed");
-        let variable = declared.unwrap_or_else(|| Variable::of_type(Type { is_signed, ..own }));
-        Variable { values: value.wrapped(variable.word), is_constant: true, ..variable }
-    }
-}
-
-/// The log has no signs. A value of 32 bits is most likely an integer.
-fn logged_value(text: &str) -> (Type, Interval) {
-    let (digits, radix, width) =
-        text.split_once('\'').map_or((text, 10, 32), |(_, bits)| (bits, 2, bits.len()));
-    let own = Type { width, is_signed: width == 32 };
-    let number = BigInt::parse_bytes(digits.as_bytes(), radix);
-    (own, number.map_or_else(|| own.values(), |number| Interval::only(number).wrapped(own)))
 }

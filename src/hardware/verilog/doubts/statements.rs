@@ -1,14 +1,13 @@
 //! Runs a module's items and statements on intervals, along every path that may be taken.
 
-use super::interval::{Interval, Type};
-use super::scope::{Knowledge, Run};
+use super::interval::Interval;
+use super::scope::Run;
 use super::tree::Node;
-use std::mem::{replace, take};
+use super::widths::ALL_BITS;
+use std::mem::replace;
 
 /// Rounds in which the values of wires spread against the order of their assignments.
 const SETTLING_ROUNDS: usize = 2;
-/// Deeper recursion is not followed, which keeps the stack small.
-const MOST_OPEN_CALLS: usize = 16;
 
 impl<'t> Run<'t> {
     /// A module or a generate block.
@@ -59,19 +58,25 @@ impl<'t> Run<'t> {
                 self.statement(first);
                 let counter = self.find(first.child(0).name);
                 self.set_constant(counter, true);
+                self.retype_counter(first);
                 self.repeat(node, second, &[node.child(3), node.child(2)]);
+                self.counters.retain(|retyped| Some(retyped.0) != counter);
                 self.set_constant(counter, false);
             }
             "WHILE" => self.repeat(node, first, &[second]),
             "REPEAT" => self.repeat_blindly(node, &[second]),
             "TCALL" => drop(self.call(node)),
-            "CELL" | "CELLARRAY" | "PRIMITIVE" => self.statements(node),
+            "CELL" => {
+                self.check_connections(node);
+                self.statements(node);
+            }
+            "CELLARRAY" | "PRIMITIVE" => self.statements(node),
             "ARGUMENT" | "ASSERT" | "ASSUME" => self.visit(&node.children),
             _ => {}
         }
     }
 
-    fn statements(&mut self, parent: &'t Node<'t>) {
+    pub fn statements(&mut self, parent: &'t Node<'t>) {
         parent.children.iter().for_each(|child| self.statement(child));
     }
 
@@ -89,7 +94,7 @@ impl<'t> Run<'t> {
         }
     }
 
-    fn store(&mut self, target: &'t Node<'t>, value: Option<Interval>) {
+    pub fn store(&mut self, target: &'t Node<'t>, value: Option<Interval>) {
         if target.kind == "CONCAT" {
             return target.children.iter().for_each(|part| self.store(part, None));
         }
@@ -105,7 +110,7 @@ impl<'t> Run<'t> {
     }
 
     /// The variables that `node` may change, other than as a side effect of a call.
-    fn targets(&self, node: &'t Node<'t>) -> Vec<usize> {
+    pub fn targets(&self, node: &'t Node<'t>) -> Vec<usize> {
         match node.kind {
             "ASSIGN" | "ASSIGN_EQ" => self.named(node.child(0)),
             "TCALL" => self.named(node),
@@ -140,8 +145,11 @@ impl<'t> Run<'t> {
         let own = self.type_of(subject);
         let common = arms.clone().flat_map(labels).fold(own, |sum, l| sum.with(self.type_of(l)));
         let value = self.value(subject, common);
+        let operands = arms.clone().flat_map(labels).chain([subject]).collect::<Vec<_>>();
+        self.check_counters(&operands, ALL_BITS);
         let (mut taken, mut is_decided) = (Vec::new(), false);
         for arm in arms {
+            labels(arm).iter().for_each(|label| self.check_label(arm, label, common));
             let matches = labels(arm).iter().map(|label| self.value(label, common).equals(&value));
             let matches = matches.collect::<Vec<_>>();
             if !is_decided && matches.iter().any(|&is_equal| is_equal != Some(false)) {
@@ -166,6 +174,9 @@ impl<'t> Run<'t> {
                 _ => return self.repeat_blindly(node, body),
             }
             body.iter().for_each(|part| self.statement(part));
+            if node.kind.ends_with("FOR") {
+                self.retype_counter(node.child(2));
+            }
         }
     }
 
@@ -179,65 +190,5 @@ impl<'t> Run<'t> {
         let before = self.known.clone();
         body.iter().for_each(|part| self.statement(part));
         self.known = before.join(&self.known);
-    }
-
-    /// Runs a function or a task, and gives the function's result.
-    pub fn call(&mut self, call: &'t Node<'t>) -> Option<Interval> {
-        let Some((routine, depth)) = self.definition(call.name) else { return self.built_in(call) };
-        if self.fuel == 0 || self.open_calls == MOST_OPEN_CALLS {
-            return None;
-        }
-        self.fuel -= 1;
-        let is_port = |node: &&Node| node.has_flag("input") || node.has_flag("output");
-        let ports = routine.children.iter().filter(is_port).zip(&call.children);
-        let arguments = ports.clone().map(|(port, argument)| {
-            let width = self.declared(port, port.name).word.width;
-            let value = port.has_flag("input").then(|| self.value_for(argument, width));
-            (port, value, self.is_constant(argument))
-        });
-        let arguments = arguments.collect::<Vec<_>>();
-
-        let callers = self.scopes.split_off(depth);
-        let facts = take(&mut self.known.expressions);
-        self.open_calls += 1;
-        let result = self.inside(routine, |run| {
-            for (port, value, is_constant) in arguments {
-                let id = run.find(port.name)?;
-                let word = run.variables[id].word;
-                run.known.variables.extend(value.map(|value| (id, value.wrapped(word))));
-                let is_changed = run.targets(routine).contains(&id);
-                run.variables[id].is_constant = is_constant && !is_changed;
-            }
-            run.statements(routine);
-            run.known.variables.get(&run.find(routine.child(0).name)?).cloned()
-        });
-        self.open_calls -= 1;
-        self.scopes.extend(callers);
-        let expressions = if routine.kind == "FUNCTION" { facts } else { Vec::new() };
-        self.known = Knowledge { expressions, ..take(&mut self.known) };
-        ports.filter(|port| port.0.has_flag("output")).for_each(|port| self.store(port.1, None));
-        result
-    }
-
-    fn built_in(&mut self, call: &'t Node<'t>) -> Option<Interval> {
-        let own = self.type_of(call.child(0));
-        match call.name {
-            "$clog2" => {
-                let value = self.own_value(call.child(0)).wrapped(Type::unsigned(own.width));
-                let [low, high] = [value.low, value.high].map(|n| (n.max(1.into()) - 1u8).bits());
-                Some(Interval::between(low, high))
-            }
-            "$countones" => {
-                self.visit(&call.children);
-                Some(Interval::between(0, own.width))
-            }
-            "$bits" | "$size" if call.children.len() == 1 && call.child(0).children.is_empty() => {
-                let variable = self.variable(call.child(0).name)?;
-                let dimensions = [&variable.unpacked[..], &variable.packed].concat();
-                let counted = if call.name == "$size" { dimensions.get(..1)? } else { &dimensions };
-                Some(Interval::only(super::scope::volume(counted)))
-            }
-            _ => None,
-        }
     }
 }

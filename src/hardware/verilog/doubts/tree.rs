@@ -69,6 +69,11 @@ impl<'l> Node<'l> {
         self.flags.split(' ').any(|word| word == flag)
     }
 
+    /// Its position among the ports.
+    pub fn port(&self) -> Option<usize> {
+        self.flags.split(' ').find_map(|flag| flag.strip_prefix("port=")?.parse().ok())
+    }
+
     /// The bounds that Yosys has worked out already, as it has in packages.
     pub fn known_range(&self) -> Option<(i64, i64)> {
         let range = self.flags.split_once("range=[")?.1.split_once(']')?.0.split_once(':')?;

@@ -60,16 +60,14 @@ pub(super) fn machine(
     context: &Context,
 ) -> Result<Machine> {
     let mut netlist = Netlist::new(module);
-    let believed = processes::add_all(&mut netlist, context.believe_full);
+    let about_cases = processes::add_all(&mut netlist, context.believe_full);
     cells::add_all(&mut netlist).map_err(|cell| {
         context
             .sandbox
             .locate(Error::input(refusals::unknown_cell(cell.kind)), cell.attributes.text("src"))
     })?;
     let mut doubts = memories::add_all(&mut netlist, context)?;
-    doubts.extend(believed.into_iter().unique().map(|place| {
-        context.doubt(place, "this `case` is marked as full, so its last branch also takes the values that no label has")
-    }));
+    doubts.extend(about_cases.into_iter().unique().map(|(place, problem)| context.doubt(place, problem)));
     let properties = properties::add_all(&mut netlist);
     let ports = ports::of(module, types, context)?;
     let lowering =

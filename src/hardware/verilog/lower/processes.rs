@@ -9,26 +9,38 @@ type Assigned = BTreeMap<u32, Bit>;
 
 struct Switch<'m> {
     signal: &'m [Bit],
-    /// Its place, if some label is believed to match always.
-    full: Option<Place<'m>>,
+    place: Place<'m>,
+    /// Whether some label is believed to match always.
+    is_full: bool,
     /// High if no case so far matches.
     unmatched: Bit,
     /// When each case is taken, and what it assigns.
     cases: Vec<(Bit, Assigned)>,
 }
 
-/// With `believe_full`, a `case` that is marked as full never falls through. Returns the places of
-/// those cases.
-pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>, believe_full: bool) -> Vec<Place<'m>> {
+type Doubts<'m> = Vec<(Place<'m>, &'static str)>;
+
+const BELIEVED_FULL: &str =
+    "this `case` is marked as full, so its last branch also takes the values that no label has";
+/// `read_slang` keeps the wildcards only of constant labels.
+const LOST_WILDCARD: &str = "an `x`, `z` or `?` beside a signal matches nothing in this `case`, even if it is meant as a wildcard";
+
+/// With `believe_full`, a `case` that is marked as full never falls through.
+pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>, believe_full: bool) -> Doubts<'m> {
     let processes = &netlist.module.processes;
     processes.iter().flat_map(|process| add(netlist, process, believe_full)).collect()
 }
 
-fn add<'m>(netlist: &mut Netlist<'m>, process: &'m Process, believe_full: bool) -> Vec<Place<'m>> {
+fn add<'m>(netlist: &mut Netlist<'m>, process: &'m Process, believe_full: bool) -> Doubts<'m> {
     netlist.place = process.attributes.text("src");
-    let block =
-        Switch { signal: &[], full: None, unmatched: LOW, cases: vec![(HIGH, Assigned::new())] };
-    let (mut open, mut believed) = (vec![block], Vec::new());
+    let block = Switch {
+        signal: &[],
+        place: None,
+        is_full: false,
+        unmatched: LOW,
+        cases: vec![(HIGH, Assigned::new())],
+    };
+    let (mut open, mut doubts) = (vec![block], Vec::new());
     for statement in &process.statements {
         let innermost = open.last_mut().expect("the parser pairs each end with a switch");
         match statement {
@@ -39,13 +51,25 @@ fn add<'m>(netlist: &mut Netlist<'m>, process: &'m Process, believe_full: bool) 
             }
             Statement::Switch(signal, attributes) => {
                 let is_full = believe_full && attributes.is_set("full_case");
-                let full = is_full.then(|| attributes.text("src").or(netlist.place));
-                open.push(Switch { signal, full, unmatched: HIGH, cases: Vec::new() });
+                let place = attributes.text("src").or(netlist.place);
+                open.push(Switch { signal, place, is_full, unmatched: HIGH, cases: Vec::new() });
             }
-            Statement::Case(labels) => innermost.open_case(netlist, labels),
+            Statement::Case(labels) => {
+                let is_mixed = |bits: &[Bit]| {
+                    bits.iter().any(|bit| matches!(bit, Bit::X | Bit::Z))
+                        && bits.iter().any(|bit| matches!(bit, Bit::Net(_)))
+                };
+                if labels.iter().any(|label| is_mixed(label) || is_mixed(innermost.signal)) {
+                    doubts.push((innermost.place, LOST_WILDCARD));
+                }
+                innermost.open_case(netlist, labels);
+            }
             Statement::End => {
                 let closed = open.pop().expect("it was just seen");
-                believed.extend(closed.full.filter(|_| closed.unmatched != LOW));
+                doubts.extend(
+                    (closed.is_full && closed.unmatched != LOW)
+                        .then_some((closed.place, BELIEVED_FULL)),
+                );
                 let merged =
                     closed.merge(netlist, |net| open.iter().rev().find_map(|s| s.value(net)));
                 open.last_mut().expect("the block itself stays open").assign(merged);
@@ -60,7 +84,7 @@ fn add<'m>(netlist: &mut Netlist<'m>, process: &'m Process, believe_full: bool) 
     for (&net, &value) in &open[0].cases[0].1 {
         netlist.drive(Bit::Net(net), Driver::Copy(value));
     }
-    believed
+    doubts
 }
 
 impl Switch<'_> {
@@ -88,7 +112,7 @@ impl Switch<'_> {
     /// assign it, so elsewhere it may have any value.
     fn merge(mut self, netlist: &mut Netlist, before: impl Fn(u32) -> Option<Bit>) -> Assigned {
         self.cases.retain(|case| case.0 != LOW);
-        let is_complete = self.unmatched == LOW || self.full.is_some();
+        let is_complete = self.unmatched == LOW || self.is_full;
         let default = self.cases.pop_if(|_| is_complete).map(|case| case.1).unwrap_or_default();
         let mut merged = default.clone();
         // The conditions exclude each other, so their order is free.
