@@ -49,6 +49,10 @@ fn slang_and_the_old_reader_follow_a_simulator() {
         ("always @* g = 3 ** r;", [1, 3, 9, 11]),
         ("initial g = 0; always @(posedge clk) g <= #1 r;", [0, 0, 1, 2]),
         ("initial g = 0; wire z = r[1] & r[0]; always @(posedge clk, posedge z) if (z) g[0] <= 1; else g <= {r, 2'b0};", [0, 0, 4, 9]),
+        ("reg [1:0] q = 0; wire z = r[0] & !r[1]; always @* g = q;
+          always @(posedge clk, posedge z) if (z) q <= 3; else q[1] <= 0;", [0, 3, 3, 1]),
+        ("localparam [2:0] ALL = '1; always @* g = ALL ^ r;", [7, 6, 5, 4]),
+        ("typedef enum logic [2:0] {NONE, ALL = '1} e; always @* g = ALL ^ r;", [7, 6, 5, 4]),
         ("initial assert ($bits(r) == 2); always @* g = r;", [0, 1, 2, 3]),
         ("reg [3:0] m [0:3]; integer i; always @* g = m[r];
           initial begin\n for (i = 0; i < 4; i = i + 1) m[i] = 9;\n $readmemh(\"data/two.hex\", m);\n m[1] = 7;\n end", [5, 7, 9, 9]),
@@ -87,6 +91,133 @@ fn slang_reads_what_the_old_reader_refuses_or_doubts() {
         let ran = old(&desk, "info d.sv --ports r");
         assert!(format!("{}{}", ran.stdout, ran.stderr).contains(complaint), "{ran:?}");
     }
+}
+
+#[test]
+#[ignore = "needs both Yosys versions"]
+fn slang_reads_rightly_each_kind_of_construct_that_the_old_reader_notes() {
+    let words = "always @* begin m[0] = 1; m[1] = 2;";
+    for (body, wanted, note) in [
+        ("reg [3:0] m [0:1]; WORDS g = m[r]; end", [1, 2, 0, 0], "such a read"),
+        (
+            "reg m [0:1][0:1]; always @* begin m[0][0] = 0; m[0][1] = 0; m[1][0] = 0; m[1][1] = 0; m[0][r] = 1; g = {m[1][1], m[1][0], m[0][1], m[0][0]}; end",
+            [1, 2, 0, 0],
+            "such a write",
+        ),
+        (
+            "reg [3:0] m [0:3]; WORDS m[2] = 3; m[3] = 4; g = m[r[0] + r[1]]; end",
+            [1, 2, 2, 1],
+            "may overflow",
+        ),
+        ("reg [4:1] m [0:1]; WORDS g = m[r[0]][2]; end", [0, 1, 0, 1], "bits of `m`"),
+        (
+            "reg [0:3] m [0:1]; initial begin m[0] = 0; m[1] = 0; end always @(posedge clk) m[r[1]][0] <= 1; always @* g = m[0];",
+            [0, 8, 8, 8],
+            "bits of `m`",
+        ),
+        (
+            "struct packed { logic [0:1] f; } s; assign s = r; always @* g = s.f[0];",
+            [0, 0, 1, 1],
+            "bits of `s.f`",
+        ),
+        (
+            "function f(input [0:1] x); f = x[0]; endfunction always @* g = r + f(2);",
+            [1, 2, 3, 4],
+            "bits of `x`",
+        ),
+        ("always @* begin g = 0; g[r -: 2] = 3; end", [1, 3, 6, 12], "below index 0"),
+        (
+            "always @* begin g = 0; g[r[1] +: 3] = $signed(r); end",
+            [0, 1, 12, 14],
+            "without its sign",
+        ),
+        ("always @* begin g = 0; g[r[0] +: 2] = '1; end", [3, 6, 3, 6], "another width"),
+        ("reg x; always @* begin g = 0; {g[r], x} = 2; end", [1, 2, 4, 8], "is lost"),
+        (
+            "always @* case (r) 1'b1 + 1'b1: g = 1; default: g = 0; endcase",
+            [0, 0, 1, 0],
+            "this label",
+        ),
+        (
+            "function [3:0] f(input [3:0] x); f = x; endfunction always @* g = f(~1'b1) ^ r;",
+            [14, 15, 12, 13],
+            "this argument",
+        ),
+        (
+            "function f(input [1:0] x); casez (x) 2'b1?: f = 1; default: f = 0; endcase endfunction always @* g = r + f(3);",
+            [1, 2, 3, 4],
+            "wildcards",
+        ),
+        (
+            "wire [3:0] y; inner u(r + r, y); always @* g = y; endmodule module inner(input [3:0] a, output [3:0] y); assign y = a;",
+            [0, 2, 4, 6],
+            "value for `a`",
+        ),
+        (
+            "wire [3:0] y; inner #('1) u(y); always @* g = y ^ r; endmodule module inner #(parameter [3:0] P = 0) (output [3:0] y); assign y = P;",
+            [15, 14, 13, 12],
+            "value for `P`",
+        ),
+        (
+            "reg [1:0] k; always @* for (k = 0; k < 2; k = k + 1) g = {r, k};",
+            [1, 5, 9, 13],
+            "counter has the type",
+        ),
+        (
+            "integer k; always @* begin g = r; for (k = 0; k < 4; k = k + 1) begin g = g + 1; k = k + 1; end end",
+            [2, 3, 4, 5],
+            "change of its counter",
+        ),
+    ] {
+        let desk = counting(&body.replace("WORDS", words));
+        assert_eq!(values(&slang(&desk, COUNT)), wanted, "{body}");
+        old(&desk, "info d.sv --ports r").says("note: d.sv:2: ").says(note);
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn old_reader_has_no_doubt_where_an_index_stays_in_range() {
+    for statement in [
+        "m[r] = 1;",
+        "for (k = 0; k < N; k = k + 1) m[(r + k) % N] = k;",
+        "for (k = 0; k < N; k = k + 1) if (r + k < N) m[r + k] = 1;",
+        "k = r + 2; if (k >= N) k = k - N; m[k] = 1;",
+        "m[r == 3 ? 0 : r + 1] = 1;",
+        "if (r != 0) m[r - 1] = 1;",
+        "m[next] = 1;",
+        "m[wrap(r + 7)] = 1;",
+        "if (N > 3) m[r + 4] = 1;",
+        "m[0][r[0] + 1 -: 2] = r + r;",
+    ] {
+        let desk = counting(&format!(
+            "localparam N = 3; reg [3:0] m [0:N-1]; integer k; wire [31:0] next = (r + 1) % N;
+             function integer wrap(input integer n); wrap = n % N; endfunction
+             always @* begin m[0] = 0; m[1] = 0; m[2] = 0; {statement} g = m[0] ^ m[1] ^ m[2]; end"
+        ));
+        old(&desk, "info d.sv --ports r").exits(0).omits("d.sv:4");
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn old_reader_s_doubts_follow_the_parameters_and_name_an_inout_argument() {
+    let design = "module d #(parameter N = 4) (input [1:0] r, output g); reg m [0:N-1]; integer k;
+                  always @* begin for (k = 0; k < N; k = k + 1) m[k] = 0; m[r] = 1; end
+                  assign g = m[0]; endmodule";
+    let desk = Desk::with("d.v", design);
+    old(&desk, "info d.v").exits(0).omits("d.v:2");
+    old(&desk, "info d.v -P N=2").says("d.v:2: an index of `m`");
+    let desk =
+        counting("task t(inout [3:0] x); x = x + 1; endtask always @* begin g = r; t(g); end");
+    old(&desk, "info d.sv --ports r").says("d.sv:2: the `inout` argument `x`");
+}
+
+#[test]
+#[ignore = "needs a recent Yosys"]
+fn slang_notes_a_wildcard_that_it_loses() {
+    let desk = counting("always @* casez (r) {r[0], 1'b?}: g = 1; default: g = 0; endcase");
+    slang(&desk, "info d.sv --ports r").says("d.sv:2: an `x`, `z` or `?` beside a signal");
 }
 
 #[test]

@@ -9,7 +9,7 @@ pub(super) fn repaired(text: &str, keep_full_case: bool) -> String {
     let mut result = String::with_capacity(text.len());
     let mut is_in_parameter = false;
     for (at, token) in all.iter().enumerate() {
-        is_in_parameter = ["parameter", "localparam"].contains(&token.text)
+        is_in_parameter = ["parameter", "localparam", "enum"].contains(&token.text)
             || is_in_parameter && token.text != ";";
         let next =
             || all[at + 1..].iter().find(|token| token.is_solid()).map_or("", |token| token.text);
@@ -28,7 +28,7 @@ pub(super) fn repaired(text: &str, keep_full_case: bool) -> String {
             (Kind::Word, "full_case") if !keep_full_case && is_in_attribute(&all[..at]) => {
                 result.push_str("some_case")
             }
-            // As a parameter's value it would be 1. This means the same, and is extended rightly.
+            // As the value of a named constant it would be 1. This means the same, and is extended rightly.
             (Kind::Number, "'1") if is_in_parameter => result.push_str("(~1'b0)"),
             (Kind::Comment, comment) => {
                 let comment = comment.replace("parallel_case", "             ");

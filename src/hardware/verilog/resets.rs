@@ -72,8 +72,12 @@ fn after_statement(words: &[&str], start: usize) -> Option<usize> {
                 Some(end)
             }
         }
-        // A macro may bring its own semicolon.
-        word if word.starts_with('`') => None,
+        // A macro may bring its own semicolon, so only an `else` shows where the statement ends.
+        word if word.starts_with('`') => {
+            let end = after_head().unwrap_or(start + 1);
+            let end = end + usize::from(words.get(end) == Some(&";"));
+            (words.get(end) == Some(&"else")).then_some(end)
+        }
         _ => {
             let stops = [";", "else", "begin", "end", "case", "casex", "casez", "if"];
             let end = start + words[start..].iter().position(|word| stops.contains(word))?;
@@ -109,7 +113,8 @@ mod tests {
                 "for (i = 0; i < 2; i++) q[i] <= `ONE;",
                 Some("for (i = 0; i < 2; i++) q[i] <= `ONE;"),
             ),
-            ("`CLEAR(q)", None),
+            ("`CLEAR(q)", Some("`CLEAR(q)")),
+            ("`FIRST `SECOND", None),
             ("begin assert (q); end", None),
         ] {
             let block = |events, more: &str| {

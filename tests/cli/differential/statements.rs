@@ -68,12 +68,18 @@ impl Generator {
 
     fn case(&mut self, writes: Writes, depth: u8) -> String {
         let (keyword, digits) = self.pick(&[("case", "01"), ("casez", "01?z"), ("casex", "01x?")]);
-        let subjects = ["s", "-s", "b", "c", "1'b1", "b + c", "{c, s[0]}", "~b"];
-        // Icarus misses some wildcard labels if the subject is negative.
-        let subject = self.pick(&subjects[if keyword == "case" { 0 } else { 2 }..]);
+        // Icarus extends a signed subject by its sign even if some label has none.
+        let is_signed = keyword == "case" && self.one_in(2);
+        let subjects: &[&str] = if is_signed {
+            &["s", "-s", "s + t"]
+        } else {
+            &["b", "c", "1'b1", "b + c", "{c, s[0]}", "~b"]
+        };
+        let subject = self.pick(subjects);
         let mut arms = Vec::new();
         for _ in 0..self.random.u8(1..4) {
-            let labels = (0..self.random.u8(1..3)).map(|_| self.label(digits)).join(", ");
+            let labels =
+                (0..self.random.u8(1..3)).map(|_| self.label(digits, is_signed)).join(", ");
             arms.push(format!("{labels}: {}", self.block(writes, depth)));
         }
         if self.one_in(2) {
@@ -83,12 +89,14 @@ impl Generator {
         format!("{keyword} ({subject})\n{}\nendcase", arms.join("\n"))
     }
 
-    fn label(&mut self, digits: &str) -> String {
+    fn label(&mut self, digits: &str, is_signed: bool) -> String {
         match self.random.u8(..6) {
+            0 if is_signed => "t".to_owned(),
             0 => self.expression(0),
             1 => self.random.i32(-3..6).to_string(),
             _ => {
-                let (width, sign) = (self.random.u8(2..5), self.pick(&["", "", "s"]));
+                let (width, sign) =
+                    (self.random.u8(2..5), if is_signed || self.one_in(3) { "s" } else { "" });
                 let bits = (0..width).map(|_| char::from(self.pick(digits.as_bytes())));
                 format!("{width}'{sign}b{}", bits.collect::<String>())
             }

@@ -19,6 +19,12 @@ impl<'t> Run<'t> {
         let is_port = |node: &&Node| node.has_flag("input") || node.has_flag("output");
         let ports = routine.children.iter().filter(is_port).zip(&call.children);
         let arguments = ports.clone().map(|(port, argument)| {
+            if port.has_flag("input") && port.has_flag("output") {
+                self.doubt(
+                    argument,
+                    format!("the `inout` argument `{}` is not passed both ways", port.name),
+                );
+            }
             let width = self.declared(port, port.name).word.width;
             let value = port.has_flag("input").then(|| self.value_for(argument, width));
             let context = self.type_of(argument).at_least(width);

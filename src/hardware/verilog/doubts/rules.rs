@@ -51,24 +51,34 @@ impl<'t> Run<'t> {
                 );
             }
         }
+        if !selects.is_empty() {
+            self.check_select(node, &variable, is_moving, is_write);
+        }
+    }
+
+    /// In some places the declared range of a vector is lost. `is_moving` is about its word.
+    fn check_select(&mut self, node: &Node, variable: &Variable, is_moving: bool, is_write: bool) {
         let (left, right) = variable.packed.first().copied().unwrap_or_default();
-        if !is_write && !selects.is_empty() {
-            if is_moving && (right != 0 || left < right) {
-                let width = left.abs_diff(right);
-                self.doubt(
-                    node,
-                    format!(
-                        "bits are selected from a word of `{name}` as if it were `[{width}:0]`"
-                    ),
-                );
-            } else if self.is_folding && left < right {
-                self.doubt(
-                    node,
-                    format!(
-                        "a call with constant arguments takes the range of `{name}` as descending"
-                    ),
-                );
-            }
+        let is_memory = !variable.unpacked.is_empty() && !variable.is_split;
+        let loses_direction = node.name.contains('.')
+            || if is_write { is_memory } else { is_moving || self.is_folding };
+        if (left < right && loses_direction) || (right != 0 && is_moving && !is_write) {
+            let (name, high) = (node.name, left.abs_diff(right));
+            self.doubt(
+                node,
+                format!("bits of `{name}` are selected as if its range were `[{high}:0]`"),
+            );
+        }
+    }
+
+    /// A loop is unrolled by its head alone.
+    pub fn check_loop_is_left_alone(&mut self, assignment: &Node) {
+        let target = assignment.child(0);
+        if !self.is_folding && self.variable(target.name).is_some_and(|found| found.is_constant) {
+            self.doubt(
+                assignment,
+                format!("the loop over `{}` ignores this change of its counter", target.name),
+            );
         }
     }
 

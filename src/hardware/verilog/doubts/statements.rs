@@ -55,6 +55,7 @@ impl<'t> Run<'t> {
             }
             "CASE" | "GENCASE" => self.case(node),
             "FOR" | "GENFOR" => {
+                self.check_loop_is_left_alone(first);
                 self.statement(first);
                 let counter = self.find(first.child(0).name);
                 self.set_constant(counter, true);
@@ -77,7 +78,12 @@ impl<'t> Run<'t> {
     }
 
     pub fn statements(&mut self, parent: &'t Node<'t>) {
-        parent.children.iter().for_each(|child| self.statement(child));
+        for child in &parent.children {
+            if child.kind == "ASSIGN_EQ" {
+                self.check_loop_is_left_alone(child);
+            }
+            self.statement(child);
+        }
     }
 
     fn set_constant(&mut self, id: Option<usize>, is_constant: bool) {
