@@ -133,6 +133,7 @@ fn generics_are_set_whatever_their_case() {
     desk.run("sym token.vhd --reset rst").exits(0).says(" in rounds of 4 ");
     desk.run("sym token.vhd --reset rst -P n=3").exits(0).says(" in rounds of 3 ");
     desk.run("sym token.vhd --reset rst -P N=3 -P Biased=true -k 3").exits(1);
+    desk.run("info token.vhd").says("GHDL ").says(" and Yosys ");
     desk.run("info token.vhd -P M=3").refuses("generic of the top entity");
     desk.write("token.vhd", TOKEN.replace(" := 4", ""));
     desk.run("info token.vhd").refuses("pass `-P N=VALUE`");

@@ -71,9 +71,10 @@ fn elaborate(
     let used = sources.files.iter().filter(|file| declarations.files.contains(&file.name));
     used.flat_map(doubts::notes).for_each(|note| machine.doubt(note));
     let translated = machine.design.take();
+    let yosys = translated.as_ref().map_or("Yosys", |design| &design.reader);
     machine.design = Some(Design {
         register_paths: Default::default(),
-        reader: ghdl.version()?,
+        reader: format!("{} and {yosys}", ghdl.version()?),
         top: top.entity,
         parameters: generics,
         rising_edge: translated.as_ref().is_none_or(|design| design.rising_edge),

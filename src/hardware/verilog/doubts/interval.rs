@@ -122,7 +122,7 @@ impl Interval {
                 Some(Self::only(self.low.pow(small(&other.low)?.into())))
             }
             "SHIFT_LEFT" | "SHIFT_SLEFT" => self.at_corners(other, |a, b| Some(a << small(b)?)),
-            "SHIFT_RIGHT" | "SHIFT_SRIGHT" => {
+            "SHIFT_RIGHT" | "SHIFT_SRIGHT" if !other.may_be_negative() => {
                 self.at_corners(other, |a, b| Some(a >> small(b).unwrap_or(u16::MAX)))
             }
             "BIT_AND" if are_single => Some(Self::only(&self.low & &other.low)),
