@@ -116,6 +116,26 @@ fn slang_reads_rightly_each_kind_of_construct_that_the_old_reader_notes() {
             "bits of `m`",
         ),
         (
+            "reg [3:0] m [0:1]; initial m[0] = 0; initial m[1] = 0; always @(posedge clk) m[r[1]][2:0] <= '1; always @* g = m[0];",
+            [0, 7, 7, 7],
+            "extended with zeros",
+        ),
+        (
+            "reg m [0:2]; initial begin m[0] = 0; m[1] = 0; m[2] = 0; end always @(posedge clk) m[$signed(r)] <= 1; always @* g = {m[2], m[1], m[0]};",
+            [0, 1, 3, 3],
+            "may be negative",
+        ),
+        (
+            "wire z = &r; initial g = 0; always @(posedge clk, posedge z) if (z) g <= 0; else casez (2'd2) 2'b1?: g <= 1; default: g <= 2; endcase",
+            [0, 1, 1, 0],
+            "wildcards",
+        ),
+        (
+            "struct packed { logic [2:1] f; } s; assign s = r; always @* g = s.f[1];",
+            [0, 1, 0, 1],
+            "bits of `s.f`",
+        ),
+        (
             "struct packed { logic [0:1] f; } s; assign s = r; always @* g = s.f[0];",
             [0, 0, 1, 1],
             "bits of `s.f`",

@@ -39,30 +39,54 @@ impl<'t> Run<'t> {
             self.doubt(node, problem);
         }
         let is_moving = variable.is_split && !indices.iter().all(|index| self.is_constant(index));
-        if let ([index], &[(left, right)], true) = (indices, &variable.unpacked[..], is_moving) {
-            let own = self.type_of(index.child(0));
-            let address_width = (i64::BITS - left.max(right).leading_zeros()) as usize;
-            if own.width < address_width
-                && self.is_sensitive(index.child(0), own, ALL_BITS, Change::Width)
-            {
-                self.doubt(
-                    node,
-                    format!("an index of `{name}` may overflow, and is computed with more bits"),
-                );
-            }
+        if let ([index], &[(left, right)]) = (indices, &variable.unpacked[..])
+            && !self.is_constant(index)
+        {
+            self.check_address(node, index.child(0), (left, right), variable.is_split);
         }
         if !selects.is_empty() {
             self.check_select(node, &variable, is_moving, is_write);
         }
     }
 
+    /// An index becomes an address without a sign, of at least as many bits as the last word needs.
+    fn check_address(
+        &mut self,
+        node: &Node,
+        index: &'t Node<'t>,
+        (left, right): Bounds,
+        is_split: bool,
+    ) {
+        let address_width = (i64::BITS - left.max(right).max(0).leading_zeros()) as usize;
+        let wide = self.type_of(index).at_least(address_width);
+        if is_split && self.needs_width(index, wide) {
+            self.doubt(
+                node,
+                format!("an index of `{}` may overflow, and is computed with more bits", node.name),
+            );
+        }
+        let negative = self.own_value(index).meet(&Interval { high: (-1).into(), ..wide.values() });
+        let addresses = negative
+            .filter(|_| wide.is_signed)
+            .map(|values| values.wrapped(Type::unsigned(wide.width)));
+        if !is_split
+            && addresses.is_some_and(|all| all.meet(&Interval::between(left, right)).is_some())
+        {
+            self.doubt(
+                node,
+                format!("an index of `{}` may be negative, and then reaches a word", node.name),
+            );
+        }
+    }
+
     /// In some places the declared range of a vector is lost. `is_moving` is about its word.
     fn check_select(&mut self, node: &Node, variable: &Variable, is_moving: bool, is_write: bool) {
         let (left, right) = variable.packed.first().copied().unwrap_or_default();
-        let is_memory = !variable.unpacked.is_empty() && !variable.is_split;
-        let loses_direction = node.name.contains('.')
-            || if is_write { is_memory } else { is_moving || self.is_folding };
-        if (left < right && loses_direction) || (right != 0 && is_moving && !is_write) {
+
+        let loses_offset = node.name.contains('.') || (is_moving && !is_write);
+        let loses_direction =
+            loses_offset || if is_write { variable.is_memory() } else { self.is_folding };
+        if (left < right && loses_direction) || (right != 0 && loses_offset) {
             let (name, high) = (node.name, left.abs_diff(right));
             self.doubt(
                 node,
@@ -82,17 +106,26 @@ impl<'t> Run<'t> {
         }
     }
 
-    pub fn check_label(&mut self, arm: &Node, label: &'t Node<'t>, context: Type) {
+    pub fn check_label(
+        &mut self,
+        arm: &Node,
+        label: &'t Node<'t>,
+        context: Type,
+        subject: &Interval,
+    ) {
         if label.kind != "CONSTANT" {
             self.check_folding(label, context, "label");
         }
-        if self.is_folding
+        // Yosys decides such a `case` early, and there compares the labels digit by digit.
+        let is_decided =
+            self.is_folding || (self.has_asynchronous_reset && subject.single().is_some());
+        if is_decided
             && arm.kind != "COND"
             && label.any(&|part| part.bits.contains(['x', 'z', '?']))
         {
             self.doubt(
                 label,
-                "a call with constant arguments ignores this label's wildcards".to_owned(),
+                "this label's wildcards match nothing, as the subject is constant".to_owned(),
             );
         }
     }
@@ -120,16 +153,25 @@ impl<'t> Run<'t> {
             return self.check_parts(target);
         }
         self.check_access(target, true);
+        let (name, width, own) = (target.name, self.type_of(target).width, self.type_of(source));
+        let is_part_of_word =
+            |array: &Variable| array.is_memory() && target.brackets().len() > array.unpacked.len();
+        if self.variable(name).is_some_and(is_part_of_word)
+            && own.width < width
+            && self.is_sensitive(source, own, ALL_BITS, Change::WidthAndSign)
+        {
+            self.doubt(
+                target,
+                format!("the value for a part of a word of `{name}` is only extended with zeros"),
+            );
+        }
         let Some(select) = self.moving_select(target) else { return };
-        let name = target.name;
         if self.reaches_below_zero(select) {
             let problem =
                 format!("a write to `{name}` may reach below index 0, and is then lost whole");
             self.doubt(target, problem);
         }
-        let width = self.type_of(target).width;
-        let context = self.type_of(source).at_least(width);
-        if self.is_sensitive(source, context, width, Change::WidthAndSign) {
+        if self.is_sensitive(source, own.at_least(width), width, Change::WidthAndSign) {
             let problem = format!(
                 "the value for a moving part of `{name}` is computed without its sign, and at another width"
             );

@@ -61,6 +61,8 @@ pub(super) struct Run<'t> {
     pub open_calls: usize,
     /// Whether this is inside a call that Yosys evaluates while it elaborates.
     pub is_folding: bool,
+    /// Whether this is inside a process that has one.
+    pub has_asynchronous_reset: bool,
     /// The counters of the open loops to which Yosys gives another type than the declared one.
     pub counters: Vec<(usize, Type)>,
     pub interfaces: &'t Interfaces<'t>,
@@ -72,6 +74,10 @@ pub(super) struct Run<'t> {
 const FUEL: usize = 200_000;
 
 impl Variable {
+    pub fn is_memory(&self) -> bool {
+        !self.unpacked.is_empty() && !self.is_split
+    }
+
     pub fn of_type(word: Type) -> Self {
         let (packed, unpacked) = (vec![(word.width as i64 - 1, 0)], Vec::new());
         Self {
@@ -135,6 +141,7 @@ impl<'t> Run<'t> {
             fuel: FUEL,
             open_calls: 0,
             is_folding: false,
+            has_asynchronous_reset: false,
             counters: Vec::new(),
             interfaces,
             instance,

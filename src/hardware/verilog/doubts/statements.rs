@@ -29,10 +29,13 @@ impl<'t> Run<'t> {
 
     fn process(&mut self, item: &'t Node<'t>) {
         let outside = self.known.clone();
+        let edges = item.children_of_kind(&["POSEDGE", "NEGEDGE"]).count();
+        self.has_asynchronous_reset = edges > 1;
         self.statement(item);
+        self.has_asynchronous_reset = false;
         let at_end = replace(&mut self.known, outside);
-        let is_clocked = item.children_of_kind(&["POSEDGE", "NEGEDGE"]).next().is_some();
-        if item.kind != "INITIAL" && !is_clocked {
+
+        if item.kind != "INITIAL" && edges == 0 {
             // What combinational logic computes is all that its readers ever see.
             for id in self.targets(item) {
                 let variable = &mut self.variables[id];
@@ -155,7 +158,7 @@ impl<'t> Run<'t> {
         self.check_counters(&operands, ALL_BITS);
         let (mut taken, mut is_decided) = (Vec::new(), false);
         for arm in arms {
-            labels(arm).iter().for_each(|label| self.check_label(arm, label, common));
+            labels(arm).iter().for_each(|label| self.check_label(arm, label, common, &value));
             let matches = labels(arm).iter().map(|label| self.value(label, common).equals(&value));
             let matches = matches.collect::<Vec<_>>();
             if !is_decided && matches.iter().any(|&is_equal| is_equal != Some(false)) {
