@@ -33,7 +33,9 @@ pub use export::Format;
 pub use fixed::{Engine, Route};
 pub use hardware::{LoadOptions, Sample, Start, VerilogOptions};
 pub use import::{load_word, parse_word};
-pub use model::{Description, Letter, Machine, Member, Mode, Modes, Permutation, ProcessId, Side};
+pub use model::{
+    Description, Field, Letter, Machine, Member, Mode, Modes, Permutation, ProcessId, Side,
+};
 
 /// Has `cargo test` run the code in the manual.
 #[cfg(doctest)]

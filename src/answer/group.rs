@@ -15,7 +15,7 @@ pub struct Group {
     pub generators: Vec<Permutation>,
     /// Its name, if it has one.
     pub shape: GroupShape,
-    /// Why one permutation outside it fails.
+    /// Why one permutation outside it fails: the rotation, if that is one.
     pub counterexample: Option<Counterexample>,
     /// The assumption and the constraints allow no word of one or more whole rounds.
     pub vacuous: bool,

@@ -5,7 +5,8 @@ use crate::answer::Subject;
 use crate::assumption::Assumption;
 use crate::budget::{Meter, Work};
 use crate::error::{Error, Result};
-use crate::model::{Circuit, Machine, Permutation, listing, processes, unify};
+use crate::hardware::credible_processes;
+use crate::model::{Circuit, Machine, Permutation, listing, unify};
 use crate::problem::{Obligation, Source};
 use crate::safety::reachable_as_start;
 use crate::symmetry::generators;
@@ -160,21 +161,13 @@ impl Starts {
     }
 }
 
-/// Refuses a machine for which symmetry would hold without saying anything.
+/// Refuses a machine for which symmetry would hold without saying anything, or of the wrong signals.
 pub(super) fn processes_to_permute(machine: &Machine) -> Result<Vec<usize>> {
-    let refuse = |problem: String| Err(Error::usage(problem).in_file(machine.name()));
     if machine.circuit.outputs.symbols.is_empty() {
-        return refuse("it has no outputs, so there is nothing to compare; pass `--observe GLOB` to watch latches or bad-state signals".into());
+        let problem = "it has no outputs, so there is nothing to compare; pass `--observe GLOB` to watch latches or bad-state signals";
+        return Err(Error::usage(problem).in_file(machine.name()));
     }
-    let found = processes(&machine.circuit).map_err(|error| error.in_file(machine.name()))?;
-    if found.len() < 2 {
-        return refuse(format!(
-            "symmetry needs two or more processes, but its names show {}; its inputs are {}. Number them like `req[0]` and `req[1]`, or pass `--ports` or `--ports-regex`",
-            if found.is_empty() { "none" } else { "only one" },
-            listing(machine.circuit.inputs.names()),
-        ));
-    }
-    Ok(found)
+    credible_processes(machine)
 }
 
 fn check_moves(machine: &Machine, processes: &[usize], permutation: &Permutation) -> Result<()> {
@@ -196,15 +189,12 @@ impl Machine {
     /// # Errors
     /// If `permutation` moves a process that the machine does not have.
     pub fn permuted(&self, permutation: &Permutation) -> Result<Machine> {
-        check_moves(
-            self,
-            &processes(&self.circuit).map_err(|error| error.in_file(self.name()))?,
-            permutation,
-        )?;
+        check_moves(self, &self.processes()?, permutation)?;
         let mut permuted =
             Machine::new(self.name.clone(), self.format, permutation.apply(&self.circuit));
         permuted.notes.clone_from(&self.notes);
         permuted.doubts.clone_from(&self.doubts);
+        permuted.grouping.clone_from(&self.grouping);
         permuted.state_names.clone_from(&self.state_names);
         permuted.starts_anywhere = self.starts_anywhere;
         Ok(permuted)

@@ -5,7 +5,7 @@ use super::flags::{
 };
 use super::values;
 use clap::{Args, Parser, Subcommand};
-use roundsym::{Modes, Permutation};
+use roundsym::Modes;
 use std::path::PathBuf;
 
 /// Proves or refutes that a machine treats its processes alike, up to reordering within rounds
@@ -138,9 +138,9 @@ pub struct Check {
 pub struct Sym {
     /// The machine
     pub model: PathBuf,
-    /// Check this permutation, such as '(0 1)', instead of all (repeatable)
+    /// Check this permutation, such as '(0 1)' or '(cpu dma)', instead of all (repeatable)
     #[arg(long, value_name = "CYCLES")]
-    pub perm: Vec<Permutation>,
+    pub perm: Vec<String>,
     #[command(flatten)]
     pub check: Check,
 }
@@ -166,7 +166,7 @@ pub struct Compare {
     pub k: usize,
     /// With one model, check this permutation instead of all (repeatable)
     #[arg(long, value_name = "CYCLES", conflicts_with = "right")]
-    pub perm: Vec<Permutation>,
+    pub perm: Vec<String>,
     #[command(flatten)]
     pub assume: AssumeFlags,
     #[command(flatten)]
@@ -199,7 +199,7 @@ pub struct Map {
     pub right: Option<PathBuf>,
     /// With one model, match the trace permuted like this
     #[arg(long, value_name = "CYCLES", conflicts_with = "right")]
-    pub perm: Option<Permutation>,
+    pub perm: Option<String>,
     /// The round length
     #[arg(short, value_parser = values::positive)]
     pub k: usize,
@@ -250,7 +250,7 @@ pub struct Convert {
     pub format: Option<FormatName>,
     /// Write the machine with its processes permuted like this
     #[arg(long, value_name = "CYCLES")]
-    pub perm: Option<Permutation>,
+    pub perm: Option<String>,
     #[command(flatten)]
     pub common: Common,
 }

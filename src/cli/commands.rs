@@ -13,7 +13,8 @@ pub fn execute(job: &Job, session: &Session) -> Answer {
     match job {
         Job::Sym(job) => {
             let machine = session.load(&job.model)?;
-            check(&Topic::symmetry(&machine, &job.perm), &job.check, session)
+            let only = permutations(&machine, &job.perm)?;
+            check(&Topic::symmetry(&machine, &only), &job.check, session)
         }
         Job::Sim(job) => {
             let (left, right) = session.load_pair(&job.left, &job.right)?;
@@ -25,7 +26,8 @@ pub fn execute(job: &Job, session: &Session) -> Answer {
         }
         Job::Compare(job) => {
             let (left, right) = load_one_or_two(&job.model, job.right.as_deref(), session)?;
-            let topic = topic_of(&left, right.as_ref(), &job.perm);
+            let only = permutations(&left, &job.perm)?;
+            let topic = topic_of(&left, right.as_ref(), &only);
             let cells = session.checker(Some(&job.assume))?.compare(&topic.question(), job.k)?;
             Ok(report::compare(&topic, job.k, &cells).with_notes_of(&topic))
         }
@@ -46,6 +48,14 @@ fn load_one_or_two(
         Some(right) => session.load_pair(left, right).map(|(left, right)| (left, Some(right))),
         None => Ok((session.load(left)?, None)),
     }
+}
+
+/// They are read once the machine is, as its ports may have names.
+fn permutations(machine: &Machine, texts: &[String]) -> Result<Vec<Permutation>, Refusal> {
+    let read = |text: &String| {
+        machine.permutation(text).map_err(|error| format!("`--perm`: {}", error.message()).into())
+    };
+    texts.iter().map(read).collect()
 }
 
 fn topic_of<'m>(
@@ -81,6 +91,11 @@ fn check(topic: &Topic, job: &Check, session: &Session) -> Answer {
     if let Some(counterexample) = counterexample {
         session.keep(&report, "looking for the next question");
         report.hints = hints::after_failure(topic, job.k, counterexample, &checker, session);
+    } else if let Some(expression) =
+        job.assume.assume.as_ref().filter(|_| report::is_vacuous(&verdict))
+    {
+        session.keep(&report, "looking for the next question");
+        report.hints.extend(hints::after_vacuous(topic, job.k, expression, &checker, session));
     }
     Ok(report)
 }
@@ -88,7 +103,8 @@ fn check(topic: &Topic, job: &Check, session: &Session) -> Answer {
 fn group(job: &args::Group, session: &Session) -> Answer {
     let (machine, modes) = (session.load(&job.model)?, job.mode.mode);
     let topic = Topic::symmetry(&machine, &[]);
-    let group = session.checker(Some(&job.assume))?.modes(modes).group(&machine, job.k)?;
+    let checker = session.checker(Some(&job.assume))?.modes(modes);
+    let group = checker.group(&machine, job.k)?;
     let mut report = match &group {
         Ok(group) => report::group(&topic, job.k, modes, group),
         Err(unknown) => Undecided::from(unknown).report(),
@@ -96,15 +112,17 @@ fn group(job: &args::Group, session: &Session) -> Answer {
     report = report.with_notes_of(&topic);
     let counterexample = group.as_ref().ok().and_then(|group| group.counterexample.as_ref());
     evidence::of_counterexample(&mut report, &job.evidence, &topic, counterexample, session);
-    if counterexample.is_some() {
-        report.hints = hints::after_group(&machine, job.k, session);
+    if let Some(counterexample) = counterexample {
+        session.keep(&report, "looking for the next question");
+        report.hints.extend(hints::after_group(&machine, counterexample, &checker, session));
     }
     Ok(report)
 }
 
 fn map(job: &args::Map, session: &Session) -> Answer {
     let (left, right) = load_one_or_two(&job.model, job.right.as_deref(), session)?;
-    let (topic, word) = (topic_of(&left, right.as_ref(), job.perm.as_slice()), job.word.letters()?);
+    let only = permutations(&left, job.perm.as_slice())?;
+    let (topic, word) = (topic_of(&left, right.as_ref(), &only), job.word.letters()?);
     let checker = session.checker(Some(&job.assume))?.modes(job.mode.mode);
     let report = match checker.map(&topic.question(), job.k, &word)? {
         Ok(mapping) => {
@@ -153,8 +171,8 @@ fn convert(job: &args::Convert, session: &Session) -> Answer {
     }
     let machine = session.load(&job.model)?;
     session.announce("converting the model");
-    let permuted =
-        job.perm.as_ref().map(|permutation| machine.permuted(permutation)).transpose()?;
+    let only = permutations(&machine, job.perm.as_slice())?;
+    let permuted = only.first().map(|permutation| machine.permuted(permutation)).transpose()?;
     let bytes = permuted.as_ref().unwrap_or(&machine).export(format, &session.budget())?;
     let mut report = Report::new(report::Outcome::Done, "");
     report.notes = machine.notes().to_vec();

@@ -10,7 +10,7 @@ use std::time::Duration;
 pub struct AssumeFlags {
     /// Allow only the input words that this expression matches
     #[arg(long, value_name = "REGEX")]
-    assume: Option<String>,
+    pub assume: Option<String>,
     /// The same from a file, which holds an expression or an automaton
     #[arg(long, value_name = "FILE", conflicts_with = "assume")]
     pub assume_file: Option<PathBuf>,
@@ -126,7 +126,7 @@ pub struct LoadFlags {
     /// Only these buses are per process, with WIDTH bits each
     #[arg(long, value_name = "NAME[:WIDTH],...", value_delimiter = ',', value_parser = values::port)]
     ports: Vec<(String, usize)>,
-    /// A name belongs to the process that the one capture group gives
+    /// A name belongs to the process that the one capture group numbers or names
     #[arg(long, value_name = "RE")]
     ports_regex: Option<String>,
     /// This bus holds a process number; an output counts only while VALID is high

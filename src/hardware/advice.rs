@@ -1,6 +1,6 @@
 //! Notes on the mistakes that are easy to make with a reset.
 
-use super::names::bus_of;
+use super::names::{bus_of, shell_word};
 use crate::logic::{Aig, Lit};
 use crate::model::{Circuit, Feed, Machine, listing};
 use itertools::Itertools;
@@ -75,5 +75,6 @@ fn clearing_value(circuit: &Circuit, input: usize) -> Option<bool> {
 }
 
 fn reset_flag(circuit: &Circuit, input: usize, active: bool) -> String {
-    format!("--reset {}{}", circuit.inputs.symbols[input].name, if active { "" } else { "=0" })
+    let name = shell_word(&circuit.inputs.symbols[input].name);
+    format!("--reset {name}{}", if active { "" } else { "=0" })
 }

@@ -3,6 +3,7 @@
 mod advice;
 mod exposure;
 pub(crate) mod file_list;
+mod grouping;
 mod ids;
 mod inputs;
 pub(crate) mod interface;
@@ -15,6 +16,7 @@ mod reset;
 pub(crate) mod verilog;
 pub(crate) mod vhdl;
 
+pub(crate) use grouping::credible_processes;
 pub(crate) use names::Lookups;
 pub use options::{LoadOptions, Sample, Start, VerilogOptions};
 

@@ -86,6 +86,14 @@ pub(super) fn suggestion<'n>(typed: &str, candidates: impl Iterator<Item = &'n s
     }
 }
 
+/// `text` as it has to be typed for a shell to pass it on unchanged.
+pub(super) fn shell_word(text: &str) -> String {
+    match text.chars().all(|c| c.is_alphanumeric() || "_.,:=/-".contains(c)) {
+        true => text.to_owned(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}
+
 /// `req` for `req[2]`; other names stay whole.
 pub(super) fn bus_of(name: &str) -> &str {
     let bus = name.find(['[', '<']).map(|open| &name[..open]);

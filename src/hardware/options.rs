@@ -29,7 +29,8 @@ pub struct LoadOptions {
     /// If there are any, the only buses that are per process, each with its bits per process.
     pub ports: Vec<(String, usize)>,
     /// A regular expression whose one capture group is the process of each name that it matches.
-    /// Other names are shared, unless `ports` has them.
+    /// Other names are shared, unless `ports` has them. Captures that are not all numbers name the
+    /// processes, which are numbered in the sorted order of these names.
     pub ports_regex: Option<String>,
     /// Buses that hold a process number in binary. An output bus may name a second output, and
     /// then counts only while that is high.

@@ -3,7 +3,7 @@
 use super::LoadOptions;
 use super::names::Lookups;
 use crate::error::{Error, Result};
-use crate::model::{Machine, Port, Symbol};
+use crate::model::{Grouping, Machine, Port, Symbol};
 use itertools::Itertools;
 use regex::Regex;
 
@@ -21,8 +21,9 @@ pub(super) fn assign(
     let mut symbols = symbols.chain(unlisted).collect_vec();
     let names = symbols.iter().map(|symbol| symbol.name.as_str()).collect_vec();
     let mut ports: Vec<Option<Port>> = vec![None; names.len()];
+    let mut port_names = Vec::new();
     if let Some(expression) = &options.ports_regex {
-        ports = captured(expression, &names)?;
+        (ports, port_names) = captured(expression, &names)?;
         let found = ports.iter().any(Option::is_some);
         lookups.record(("--ports-regex", "input or output"), expression, found, names.clone());
     }
@@ -42,6 +43,17 @@ pub(super) fn assign(
     for (symbol, port) in symbols.iter_mut().zip(ports) {
         symbol.port = port;
     }
+    let by_buses = !options.ports.is_empty();
+    if !port_names.is_empty() && (by_buses || !options.ids.is_empty()) {
+        let mut numbers =
+            port_names.iter().zip(0..).map(|(name, number)| format!("`{name}` is {number}"));
+        machine.notes.push(format!(
+            "indices and ids count the ports in the order of their names: {}",
+            numbers.join(", ")
+        ));
+    }
+    machine.grouping =
+        Grouping { by_buses, by_regex: options.ports_regex.is_some(), names: port_names };
     Ok(())
 }
 
@@ -73,7 +85,8 @@ fn unpack(bits: &mut Vec<Port>, bus: &str, width: usize, first: usize) -> Result
     Ok(())
 }
 
-fn captured(expression: &str, names: &[&str]) -> Result<Vec<Option<Port>>> {
+/// The port of each of `names`, and unless all captures are numbers, the name of each process.
+fn captured(expression: &str, names: &[&str]) -> Result<(Vec<Option<Port>>, Vec<String>)> {
     let refuse = |problem: String| Error::usage(format!("`--ports-regex {expression}`: {problem}"));
     let regex = Regex::new(expression).map_err(|error| {
         let text = error.to_string();
@@ -82,15 +95,21 @@ fn captured(expression: &str, names: &[&str]) -> Result<Vec<Option<Port>>> {
     if regex.captures_len() != 2 {
         return Err(refuse(r"it needs exactly one capture group, as in `port(\d+)_`".to_owned()));
     }
-    let port = |name: &&str| {
-        let Some(number) = regex.captures(name).and_then(|captures| captures.get(1)) else {
-            return Ok(None);
-        };
-        let process = number.as_str().parse().map_err(|_| {
-            refuse(format!("in `{name}` it captures `{}`, which is no number", number.as_str()))
-        })?;
-        let family = format!("{}#{}", &name[..number.start()], &name[number.end()..]);
-        Ok(Some(Port { family, process }))
+    let captures = names.iter().map(|name| regex.captures(name)?.get(1)).collect_vec();
+    if let Some(at) = captures.iter().position(|part| part.is_some_and(|part| part.is_empty())) {
+        return Err(refuse(format!("in `{}` it captures nothing", names[at])));
+    }
+    let mut words =
+        captures.iter().flatten().map(|part| part.as_str()).sorted().dedup().collect_vec();
+    if words.iter().all(|word| word.parse::<usize>().is_ok()) {
+        words.clear();
+    }
+    let port = |(name, part): (&&str, &Option<regex::Match>)| {
+        let part = part.as_ref()?;
+        let process =
+            words.binary_search(&part.as_str()).or_else(|_| part.as_str().parse()).ok()?;
+        Some(Port { family: format!("{}#{}", &name[..part.start()], &name[part.end()..]), process })
     };
-    names.iter().map(port).collect()
+    let ports = names.iter().zip(&captures).map(port).collect();
+    Ok((ports, words.into_iter().map(str::to_owned).collect()))
 }

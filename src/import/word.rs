@@ -2,7 +2,8 @@
 
 use super::{Source, read_file};
 use crate::error::{Error, Result};
-use crate::model::{Letter, Permutation};
+use crate::model::{Letter, Machine, Permutation, listing};
+use itertools::Itertools;
 use roundsym_parsers::{cycles, name, word};
 use std::path::Path;
 use std::str::FromStr;
@@ -38,5 +39,34 @@ impl FromStr for Permutation {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         Self::from_cycles(Source::decode("permutation", text.as_bytes())?.read(cycles::parse)?)
+    }
+}
+
+impl Machine {
+    /// Reads cycles of its processes: `(cpu dma)` if its ports have names, and else `(0 1)`.
+    ///
+    /// # Errors
+    /// If the text is no permutation, or has a name that is no port's.
+    pub fn permutation(&self, text: &str) -> Result<Permutation> {
+        let names = &self.grouping.names;
+        if names.is_empty() {
+            return text.parse();
+        }
+        let source = Source::decode("permutation", text.as_bytes())?;
+        let cycles = source.read(cycles::parse_names)?;
+        if let Some(twice) = cycles.iter().flatten().map(|name| &name.value).duplicates().next() {
+            return Err(Error::usage(format!("process `{twice}` occurs twice in the cycles")));
+        }
+        let number = |name: &name::Name| {
+            names.iter().position(|known| *known == name.value).ok_or_else(|| {
+                Error::usage(format!(
+                    "`{text}` moves `{}`, but the processes are {}",
+                    name.value,
+                    listing(names)
+                ))
+            })
+        };
+        let numbered = cycles.iter().map(|cycle| cycle.iter().map(number).collect());
+        Permutation::from_cycles(numbered.collect::<Result<Vec<Vec<usize>>>>()?)
     }
 }

@@ -1,7 +1,10 @@
 //! What the checker sees of a machine, as plain data for reports.
 
-use super::{Alphabet, Machine};
+use super::fields::fields;
+use super::{Alphabet, Field, Machine, Permutation};
 use crate::logic::Lit;
+use itertools::Itertools;
+use roundsym_parsers::name::spell;
 
 /// The interface and the size of a [`Machine`], after all options.
 #[derive(Clone, Debug)]
@@ -15,6 +18,8 @@ pub struct Description {
     pub inputs: Side,
     /// What it writes.
     pub outputs: Side,
+    /// The name of each process number, if the ports have names. Otherwise it is empty.
+    pub process_names: Vec<String>,
     /// The clock of a Verilog design. It is not among the inputs, as each step is one edge of it.
     pub clock: Option<String>,
     /// For a table: how many states it has. `None` for a circuit.
@@ -45,6 +50,8 @@ pub struct Side {
     pub is_signals: bool,
     /// The signals, or the named letters.
     pub members: Vec<Member>,
+    /// The signals once more, with the bits of each number together. Named letters have none.
+    pub fields: Vec<Field>,
     /// The buses that hold a process number.
     pub ids: Vec<ProcessId>,
 }
@@ -71,8 +78,22 @@ pub struct ProcessId {
     pub valid: Option<String>,
 }
 
+impl Description {
+    /// The name of a process, or its number if it has none.
+    pub fn process_name(&self, process: usize) -> String {
+        self.process_names.get(process).cloned().unwrap_or_else(|| process.to_string())
+    }
+
+    /// `permutation` with the names of the processes, as [`Machine::permutation`] reads it.
+    pub fn cycles(&self, permutation: &Permutation) -> String {
+        let name = |&process: &usize| spell(&self.process_name(process)).into_owned();
+        let cycles = permutation.cycles();
+        format!("({})", cycles.iter().map(|cycle| cycle.iter().map(name).join(" ")).join(")("))
+    }
+}
+
 impl Side {
-    fn of(alphabet: &Alphabet) -> Self {
+    fn of(machine: &Machine, alphabet: &Alphabet) -> Self {
         let name = |bit: usize| alphabet.symbols[bit].name.clone();
         let members = alphabet.symbols.iter().map(|symbol| Member {
             name: symbol.name.clone(),
@@ -83,7 +104,12 @@ impl Side {
             bits: id.bits.iter().copied().map(name).collect(),
             valid: id.valid.map(name),
         });
-        Self { is_signals: alphabet.is_signals, members: members.collect(), ids: ids.collect() }
+        Self {
+            is_signals: alphabet.is_signals,
+            members: members.collect(),
+            fields: fields(machine, alphabet),
+            ids: ids.collect(),
+        }
     }
 }
 
@@ -100,8 +126,9 @@ impl Machine {
         Description {
             format: self.format.to_owned(),
             reader: self.design.as_ref().map(|design| design.reader.clone()),
-            inputs: Side::of(&circuit.inputs),
-            outputs: Side::of(&circuit.outputs),
+            inputs: Side::of(self, &circuit.inputs),
+            outputs: Side::of(self, &circuit.outputs),
+            process_names: self.grouping.names.clone(),
             clock: self.clock.clone(),
             states: self.state_names.as_ref().map(Vec::len),
             latches: circuit.latches.iter().map(|latch| latch.name.clone()).collect(),

@@ -1,7 +1,6 @@
 //! A circuit together with what its users need to know about where it came from.
 
-use super::{Circuit, Design, Origin, Symbol, Wiring, processes};
-use crate::error::Error;
+use super::{Circuit, Design, Grouping, Origin, Symbol, Wiring};
 use crate::logic::{Lit, bits_for, from_bits};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -27,6 +26,7 @@ pub struct Machine {
     pub(crate) unlisted: Vec<(Symbol, Lit)>,
     /// Outputs that read as 0 unless a condition holds, with that condition.
     pub(crate) validity: Vec<(String, Lit)>,
+    pub(crate) grouping: Grouping,
     /// For RTL: how the circuit stands in the source.
     pub(crate) design: Option<Design>,
     /// For a table of states: the latches hold a position in this list, in binary.
@@ -67,6 +67,7 @@ impl Machine {
             undefined: None,
             unlisted: Vec::new(),
             validity: Vec::new(),
+            grouping: Grouping::default(),
             design: None,
             state_names: None,
             start_labels: Vec::new(),
@@ -179,14 +180,6 @@ impl Machine {
     /// Those of the [`notes`](Self::notes) under which it may differ from what its source means.
     pub fn doubts(&self) -> &[String] {
         &self.doubts
-    }
-
-    /// The numbers of its processes, ascending.
-    ///
-    /// # Errors
-    /// If the indices of its signals disagree about them.
-    pub fn processes(&self) -> Result<Vec<usize>, Error> {
-        processes(&self.circuit).map_err(|error| error.in_file(&self.name))
     }
 }
 

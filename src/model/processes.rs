@@ -2,12 +2,26 @@
 
 use super::{Circuit, IdBus, listing};
 use crate::error::{Error, Result};
-use crate::logic::bits_for;
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Without ports, an id bus of more bits than this is not taken to number the processes.
 const MAX_ID_BITS: usize = 16;
+
+/// How the signals were given to the processes. By default, their indices did that.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Grouping {
+    pub by_buses: bool,
+    pub by_regex: bool,
+    /// The name of each process number, if the regular expression captured names.
+    pub names: Vec<String>,
+}
+
+impl Grouping {
+    pub fn is_given(&self) -> bool {
+        self.by_buses || self.by_regex
+    }
+}
 
 /// The members of each family of ports, by whether it is an output and by name.
 type Families<'c> = BTreeMap<(bool, &'c str), BTreeSet<usize>>;
@@ -63,52 +77,28 @@ fn can_name(bits: usize, process: usize) -> bool {
     process.checked_ilog2().is_none_or(|top| (top as usize) < bits)
 }
 
-/// Takes the likeliest set of processes for the true one, and says what the others may be.
+/// Lists the buses by the set of their indices, the commonest first.
 fn disagreement(families: &Families) -> Error {
-    // The likeliest set explains the others, is that of the requests, is on both sides, is common.
-    let likelihood = |set: &&BTreeSet<usize>| {
-        let (size, having) = (set.len(), families.iter().filter(|family| family.1 == *set));
-        let sizes = families.values().map(BTreeSet::len);
-        let explained = sizes.filter(|other| *other == bits_for(size) || other % size == 0).count();
-        let requests = having.clone().any(|family| family.0.1.to_lowercase().contains("req"));
-        let sides = having.map(|family| family.0.0);
-        (size > 1, explained, requests, !sides.clone().all_equal(), sides.count(), size)
-    };
-    let usual = families.values().unique().max_by_key(likelihood).expect("two families differ");
-    let (agreeing, odd): (Vec<_>, Vec<_>) = families.iter().partition(|family| family.1 == usual);
-    let agreeing = agreeing.iter().map(|((_, family), _)| bus_name(family)).unique().collect_vec();
-    let mut odd = odd.iter().map(|((is_output, family), set)| (bus_name(family), *is_output, *set));
-    let shown = odd.by_ref().unique_by(|bus| bus.0.clone()).take(4).collect_vec();
-    let others = shown.iter().map(|(bus, _, members)| format!("`{bus}` has {}", span(members)));
-    let others = others.chain(odd.next().map(|_| "and more differ".to_owned())).join(", ");
-
-    let (count, ports) = (usual.len(), agreeing.join(","));
-    let mut remedies = Vec::new();
-    for (bus, is_output, _) in shown.iter().filter(|bus| bus.2.len() == bits_for(count)) {
-        let valid = if *is_output { "[:VALID]" } else { "" };
-        remedies.push(format!("if `{bus}` is a process number, pass `--id {bus}{valid}`"));
+    const SHOWN: usize = 5;
+    let mut buses: BTreeMap<&BTreeSet<usize>, Vec<String>> = BTreeMap::new();
+    for ((_, family), members) in families {
+        buses.entry(members).or_default().push(bus_name(family));
     }
-    if let Some((bus, _, bits)) =
-        shown.iter().find(|bus| bus.2.len() > count && bus.2.len() % count == 0)
-    {
-        let width = bits.len() / count;
-        remedies.push(format!(
-            "if each process has {width} bits of `{bus}`, pass `--ports {ports},{bus}:{width}`"
-        ));
-    }
-    remedies.push(format!("to have all processes share the other buses, pass `--ports {ports}`"));
-    remedies.push("or leave them out with `--tie` and `--ignore`".to_owned());
+    let sets = buses.iter().map(|(members, names)| (members, names.iter().unique().collect_vec()));
+    let sets = sets.sorted_by_key(|(_, names)| std::cmp::Reverse(names.len()));
+    let clauses = sets.take(SHOWN).map(|(members, names)| {
+        let verb = if names.len() == 1 { "has" } else { "have" };
+        format!("{} {verb} {}", listing(names), span(members))
+    });
+    let more = (buses.len() > SHOWN).then(|| "and more differ".to_owned());
     Error::usage(format!(
-        "the indices disagree about the set of processes: {} {} {}, but {others}; {}",
-        listing(&agreeing),
-        if agreeing.len() == 1 { "has" } else { "have" },
-        span(usual),
-        remedies.join("; ")
+        "the indices disagree about the set of processes: {}",
+        clauses.chain(more).join(", ")
     ))
 }
 
 /// What the flags call a family: `req` for `req[#]`, and a glob if the process stands elsewhere.
-fn bus_name(family: &str) -> String {
+pub(crate) fn bus_name(family: &str) -> String {
     let Some((bus, rest)) = family.rsplit_once('#') else { return family.to_owned() };
     match rest.is_empty() || rest.starts_with([']', '>']) {
         true => bus.strip_suffix(['[', '<', '_']).unwrap_or(bus).to_owned(),

@@ -136,7 +136,8 @@ impl Search<'_> {
             return Ok(None);
         };
         let short = shrink(&query, run, meter)?;
-        if self.counterexample.is_none() {
+        // Every round robin fails the swap, so it says more that the rotation fails.
+        if self.counterexample.is_none() || permutation == Permutation::cycle(self.processes) {
             self.counterexample =
                 Some(obligation.counterexample(self.k, self.modes, &short, meter)?);
         }

@@ -43,7 +43,8 @@ fn a_guard_that_is_too_strong_is_reported() {
 #[test]
 fn a_bad_guard_is_pointed_into() {
     let desk = Desk::with("e.aag", ECHO);
-    desk.run("info e.aag --always 'go | rqe'").refuses("did you mean `req`?\n  go | rqe\n       ^");
+    desk.run("info e.aag --always 'go | rqe'")
+        .refuses("did you mean `req`?\n    go | rqe\n         ^");
     desk.run("info e.aag --always 'past(go'").refuses("expected `)`");
     desk.run("info e.aag --valid word:gnt").refuses("belongs to none of them");
     desk.run("info e.aag --valid wrod:go").refuses("did you mean `word`?");

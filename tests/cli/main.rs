@@ -7,6 +7,8 @@ mod differential;
 mod evidence;
 mod file_lists;
 mod files;
+mod groupings;
+mod hints;
 mod interfaces;
 mod limits;
 mod manual;

@@ -3,7 +3,7 @@
 use crate::support::{Desk, Ran, signals};
 use serde_json::{Value, json};
 
-fn slang(desk: &Desk, arguments: &str) -> Ran {
+pub fn slang(desk: &Desk, arguments: &str) -> Ran {
     let yosys = std::env::var("ROUNDSYM_RECENT_YOSYS")
         .expect("ROUNDSYM_RECENT_YOSYS names a Yosys with read_slang");
     desk.command(arguments).env("ROUNDSYM_YOSYS", yosys).output().unwrap().into()

@@ -1,6 +1,7 @@
 //! What the reports say, to people and as JSON.
 
 use crate::aiger::wires;
+use crate::readers::slang;
 use crate::support::{Desk, signals};
 use serde_json::json;
 
@@ -185,4 +186,62 @@ fn info_names_the_reader_of_a_design() {
     assert!(reader.starts_with("Yosys "), "{reader}");
     desk.run("info models/verilog/matrix.v").says(&reader);
     assert!(desk.json("info models/round-robin.rsm")["reader"].is_null());
+}
+
+#[test]
+fn a_failure_shows_what_should_come_over_what_does() {
+    let ran = Desk::new().run(&format!("sym {PRIORITY} -k 1 --perm '(0 1)'"));
+    ran.says("  should get\n    g0      .\n    g1      1\n")
+        .says("  do get\n    g0      1\n    g1      .\n  differs   ^\n")
+        .says("in round 1: g0 is 1 instead of 0 and g1 is 0 instead of 1.")
+        .omits("  r2  ");
+}
+
+#[test]
+fn a_signal_that_only_comes_at_another_time_is_no_difference() {
+    let ran = Desk::new().run("sym models/circuits/starving-3.aag -k 3 --perm '(0 1 2)'");
+    ran.says("in step 1 of round 7: gnt[0] is 1 instead of 0.");
+}
+
+#[test]
+fn group_shows_the_rotation_if_that_fails() {
+    let desk = Desk::new();
+    let why =
+        |model| desk.json(&format!("group {model} -k 1"))["counterexample"]["permutation"].clone();
+    assert_eq!(why(PRIORITY), "(0 1 2)");
+    assert_eq!(why("models/arbiters/rotating-priority.rsm --start reachable"), "(0 1)");
+}
+
+#[test]
+fn a_payload_is_a_number() {
+    let names: Vec<_> = (0..24).map(|bit| [format!("d[{bit}]"), format!("q[{bit}]")]).collect();
+    let pairs: Vec<_> = names.iter().map(|[i, o]| (i.as_str(), o.as_str())).collect();
+    let desk = Desk::with("w.aag", wires(&pairs));
+    let run = |flags| desk.run(&format!("run w.aag {flags} --word '{{d[8],d[10],d[23]}} {{}}'"));
+    run("--ports d:8").says("  d[15:8]    5 ").says("  q          0x800500 0").omits("d[7:0]");
+}
+
+#[test]
+#[ignore = "needs a Yosys with read_slang in ROUNDSYM_RECENT_YOSYS"]
+fn slang_gives_the_members_of_a_structure_their_names() {
+    let design = "typedef struct packed {logic valid; logic [3:0] data;} beat_t;
+                  module d(input beat_t [1:0] beat, output [0:2] y); assign y = beat[1].data; endmodule";
+    let desk = Desk::with("d.sv", design);
+    let ran = slang(&desk, "run d.sv --ports beat:5 --word '{beat[5],beat[6],beat[9]}'");
+    ran.says("  beat[1].data    3\n  beat[1].valid   1\n  y               3\n");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn the_first_line_says_what_a_proof_rests_on() {
+    let design = "module d(input [1:0] r, output [1:0] g); assign g = &r ? 2'bxx : r; endmodule";
+    let desk = Desk::with("d.v", design);
+    for command in ["sym", "sim d.v", "equiv d.v", "group", "compare"] {
+        let first =
+            |flags| desk.run(&format!("{command} d.v -k 1 {flags}")).first_line().to_owned();
+        assert!(first("").contains("undefined"), "{command}");
+        assert!(first("--always 'r & !r'").contains("vacuous"), "{command}");
+        assert!(first("--strict").contains("UNKNOWN"), "{command}");
+        assert!(!first("--valid 'g:count(r) < 2'").contains("but"), "{command}");
+    }
 }

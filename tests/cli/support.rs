@@ -122,6 +122,19 @@ impl Ran {
     }
 
     #[track_caller]
+    pub fn first_line(&self) -> &str {
+        self.stdout.lines().next().unwrap_or_default()
+    }
+
+    /// The flags that the last `pass` of a message asks for.
+    #[track_caller]
+    pub fn suggestion(&self) -> String {
+        let printed = format!("{}{}", self.stdout, self.stderr);
+        let (_, rest) = printed.rsplit_once("pass `").unwrap_or_else(|| panic!("{printed}"));
+        rest.split('`').next().unwrap().to_owned()
+    }
+
+    #[track_caller]
     pub fn refuses(&self, text: &str) {
         assert!(self.exits(2).stderr.contains(text), "no `{text}` in\n{}", self.stderr);
     }

@@ -199,3 +199,25 @@ fn it_replaces_an_earlier_testbench() {
         assert!(desk.read("tb.v").contains(&format!("step {k}")));
     }
 }
+
+#[test]
+#[ignore = "needs Yosys and Icarus Verilog"]
+fn an_output_is_compared_only_while_it_is_valid() {
+    let source =
+        "module m(input clk, rst, input [1:0] req, output [1:0] gnt, output any, id, word);
+        reg late;
+        always @(posedge clk) late <= !rst && req == 3;
+        assign any = |req, gnt = late ? req & -req : req == 3 ? 0 : req;
+        assign id = any ? !req[0] : 1'b1, word = any ? 1'b1 : 1'bx;
+      endmodule";
+    let flags = "d.sv --reset rst --id id --valid id:any --valid 'word:any & !past(any)' \
+                 --always '!past(req & !gnt) | req'";
+    for command in [
+        "run --word '{} {req[1]} {req[0],req[1]} {req[0],req[1]}'",
+        "map --perm '(0 1)' -k 1 --word '{} {req[1]} {}'",
+        "sym -k 1 --start reachable",
+    ] {
+        let bench = confirm(source, &format!("{command} {flags}"), ("!req[0] :", "req[0] :"));
+        assert!(!bench.contains("valid(id)"), "{bench}");
+    }
+}

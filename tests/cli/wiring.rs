@@ -116,8 +116,7 @@ fn buses_that_disagree_are_settled_by_the_flags_that_the_error_names() {
         .collect();
     let pairs: Vec<(&str, &str)> = names.iter().map(|[i, o]| (i.as_str(), o.as_str())).collect();
     let desk = Desk::with("w.aag", wires(&pairs));
-    desk.run("sym w.aag -k 1")
-        .refuses("if each process has 2 bits of `d`, pass `--ports req,gnt,d:2");
+    desk.run("sym w.aag -k 1").refuses("pass `--ports req,gnt,d:2,q:2`");
     let shared = desk.json("sym w.aag -k 1 --ports req,gnt");
     assert_eq!(shared["grouping"]["shared"].as_array().unwrap().len(), 12);
     let packed = desk.json("sym w.aag -k 1 --ports req,gnt,d:2,q:2");

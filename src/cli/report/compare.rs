@@ -23,7 +23,10 @@ pub fn compare(topic: &Topic, k: usize, cells: &[Cell]) -> Report {
     };
     let outcome = if tally("unknown") == 0 { Outcome::Done } else { Outcome::Unknown };
     let adjective = wording::capitalised(topic.adjective());
-    let mut report = Report::new(outcome, format!("{adjective} in rounds of {k} {extent}."));
+    let vacuous = cells.iter().any(|cell| matches!(&cell.verdict, Verdict::Holds(p) if p.vacuous));
+    let reservation = if tally("holds") > 0 { topic.reservation(vacuous) } else { "" };
+    let headline = format!("{adjective} in rounds of {k} {extent}{reservation}.");
+    let mut report = Report::new(outcome, headline);
 
     let columns =
         |texts: &mut dyn Iterator<Item = String>| texts.map(|t| format!("{t:10}")).join("");
@@ -39,7 +42,6 @@ pub fn compare(topic: &Topic, k: usize, cells: &[Cell]) -> Report {
             "* Implied: `holds` carries over down and to the right, and `fails` up and to the left.",
         );
     }
-    let vacuous = cells.iter().any(|cell| matches!(&cell.verdict, Verdict::Holds(p) if p.vacuous));
     if vacuous {
         report.say(VACUOUS);
     }
@@ -53,7 +55,7 @@ pub fn compare(topic: &Topic, k: usize, cells: &[Cell]) -> Report {
     if let Some(Verdict::Unknown(unknown)) =
         cells.iter().map(|c| &c.verdict).find(|v| matches!(v, Verdict::Unknown(_)))
     {
-        report.say(format!("Unknown because {}.", unknown.reason));
+        report.say(format!("Unknown because {}.", unknown.reason.trim_end_matches('.')));
         Undecided::from(unknown).describe(&mut report);
     }
     if let Some(cell) = cells.iter().rfind(|cell| word(cell) == "fails") {

@@ -1,7 +1,8 @@
 //! A trace that cannot be matched, what a match would need, and what happens instead.
 
-use super::trace::Traces;
-use super::{Report, Topic, wording};
+use super::trace::{Section, Traces};
+use super::values::{Difference, Values, first_difference, step_name};
+use super::{Report, Topic, ports, wording};
 use itertools::Itertools;
 use roundsym::{Counterexample, Description, Letter, Mismatch, Mode, Modes, Subject, Trace};
 use serde_json::{Value, json};
@@ -10,7 +11,9 @@ use serde_json::{Value, json};
 pub fn cause(topic: &Topic, found: &Counterexample) -> String {
     let (left, right) = topic.sides(&found.subject);
     match &found.subject {
-        Subject::Permutation(by) => format!("{} changes the outcome", wording::permuting(by).0),
+        Subject::Permutation(by) => {
+            format!("{} changes the outcome", ports::permuting(&left.describe(), by).0)
+        }
         _ => format!("{} cannot match this trace of {}", right.name(), left.name()),
     }
 }
@@ -18,11 +21,6 @@ pub fn cause(topic: &Topic, found: &Counterexample) -> String {
 pub fn describe(report: &mut Report, topic: &Topic, modes: Modes, found: &Counterexample) {
     let (left, right) = topic.sides(&found.subject);
     let description = left.describe();
-    let excerpt = |trace: &Trace, first: usize| {
-        let traces = vec![(String::new(), trace)];
-        let table = Traces { description: &description, traces, k: Some(found.k) };
-        table.excerpt(first.min(trace.input.len())..trace.input.len())
-    };
     if let Some(start) = &found.start {
         report.say(match start {
             Letter::Named(state) => format!("From state {state}:"),
@@ -34,26 +32,59 @@ pub fn describe(report: &mut Report, topic: &Topic, modes: Modes, found: &Counte
             }
         });
     }
-    report.paragraphs.push(excerpt(&found.trace, 0));
+    report.paragraphs.push(Traces::single(&description, &found.trace, Some(found.k)).excerpt(0));
 
     let (condition, matcher) = match &found.subject {
-        Subject::Permutation(by) => (wording::permuting(by).1, "the machine"),
+        Subject::Permutation(by) => (ports::permuting(&description, by).1, "the machine"),
         _ => ("to match it".to_owned(), right.name()),
     };
     let obstacle = obstacle(found, modes, matcher, &right.describe());
     report.say(format!("{}, {obstacle}", wording::capitalised(&condition)));
     let every_round_matches = matches!(found.mismatch, Mismatch::Assumption | Mismatch::OneOrder);
     if let Some(instead) = found.instead.as_ref().filter(|_| !every_round_matches) {
-        report.say(format!("On those inputs, {matcher} does this instead:"));
-        let whole = excerpt(instead, 0);
-        let is_short = whole.len() <= 16;
-        report.paragraphs.push(if is_short {
-            whole
-        } else {
-            excerpt(instead, found.round * found.k)
-        });
+        contrast(report, &description, found, instead, matcher);
     }
-    report.set("counterexample", to_json(found));
+    report.set("counterexample", to_json(&description, found));
+}
+
+/// What the matching machine should write, over what it does write.
+fn contrast(
+    report: &mut Report,
+    description: &Description,
+    found: &Counterexample,
+    instead: &Trace,
+    matcher: &str,
+) {
+    let steps = instead.input.len().min(found.wanted.input.len());
+    let (input, wanted) = (&found.wanted.input[..steps], &found.wanted.output[..steps]);
+    let is_symmetry = matches!(found.subject, Subject::Permutation(_));
+    let [given, should, does] = match is_symmetry {
+        true => ["permuted inputs", "should get", "do get"].map(str::to_owned),
+        false => ["inputs".to_owned(), "should give".to_owned(), format!("{matcher} gives")],
+    };
+    let mut sections = vec![Section::inputs(given, input), Section::outputs(should, wanted)];
+    if instead.input != input {
+        sections.push(Section::inputs("reordered to match the earlier rounds", &instead.input));
+    }
+    sections.push(Section::outputs(does, &instead.output));
+    let mut traces = Traces::new(description, sections, Some(found.k));
+    let difference = first_difference(description, found);
+    if let Some(Difference { step, .. }) = difference {
+        traces = traces.marked("differs", step..step + 1);
+    }
+    let whole = traces.excerpt(0);
+    let is_short = whole.len() <= 32;
+    report.paragraphs.push(if is_short { whole } else { traces.excerpt(found.round * found.k) });
+    if let Some(Difference { step, changes }) = difference {
+        let place = step_name(step, found.k);
+        let changes = changes
+            .iter()
+            .map(|(name, wanted, got)| format!("{name} is {got} instead of {wanted}"));
+        report.say(format!(
+            "The first difference is in {place}: {}.",
+            wording::and(&changes.collect_vec())
+        ));
+    }
 }
 
 /// `description` is that of the `matcher`.
@@ -81,7 +112,9 @@ fn obstacle(
             format!("round {round} would need {needs}. No {inputs} gives that{start}{earlier}.")
         }
         Mismatch::Letters => {
-            let outputs = steps_of_round(&found.wanted.output, found).iter().map(wording::letter);
+            let values = Values::new(description, &description.outputs);
+            let outputs =
+                steps_of_round(&found.wanted.output, found).iter().map(|l| values.letter(l));
             let outputs = wording::and(&outputs.filter(|letter| letter != "{}").collect_vec());
             format!(
                 "round {round} would need the outputs {outputs}. Each signal can be high that \
@@ -121,12 +154,20 @@ fn needs(counts: &[(String, usize)], found: &Counterexample, description: &Descr
     let is_unwanted = |name: &&str| !in_an_id(name) && !wanted.contains(name);
     counts
         .extend(instead.iter().copied().unique().filter(is_unwanted).take(2).map(|name| (name, 0)));
+    let values = Values::new(description, &description.outputs);
     let phrase = |(name, count): (&str, usize)| {
+        // In a round of one step, the count of a bit comes down to the value of its number.
+        if let [letter] = steps_of_round(&found.wanted.output, found)
+            && let Some(number) = values.number_with(name, letter)
+        {
+            return number;
+        }
         let only = if instead.iter().filter(|&&other| other == name).count() > count {
             "only "
         } else {
             ""
         };
+        let name = values.source_name(name);
         match count {
             0 => format!("no {name}"),
             1 => format!("{only}one {name}"),
@@ -134,19 +175,21 @@ fn needs(counts: &[(String, usize)], found: &Counterexample, description: &Descr
             _ => format!("{name} {only}{count} times"),
         }
     };
-    wording::and(&counts.into_iter().unique().map(phrase).collect_vec())
+    wording::and(&counts.into_iter().map(phrase).unique().collect_vec())
 }
 
-pub fn subject_json(subject: &Subject) -> Value {
+pub fn subject_json(description: &Description, subject: &Subject) -> Value {
     match subject {
-        Subject::Permutation(permutation) => json!({"permutation": permutation.to_string()}),
+        Subject::Permutation(permutation) => {
+            json!({"permutation": description.cycles(permutation)})
+        }
         Subject::RightByLeft => json!({"direction": "right-by-left"}),
         _ => json!({"direction": "left-by-right"}),
     }
 }
 
-fn to_json(found: &Counterexample) -> Value {
-    let mut json = subject_json(&found.subject);
+fn to_json(description: &Description, found: &Counterexample) -> Value {
+    let mut json = subject_json(description, &found.subject);
     json["input"] = json!(found.trace.input);
     json["output"] = json!(found.trace.output);
     json["k"] = json!(found.k);
@@ -163,6 +206,7 @@ fn to_json(found: &Counterexample) -> Value {
     if let Mismatch::Counts(counts) = &found.mismatch {
         json["counts"] = counts.iter().cloned().collect();
     }
+    json["wanted"] = json!(found.wanted);
     json["instead"] = json!(found.instead);
     json
 }

@@ -1,15 +1,17 @@
-//! Traces as a timing diagram: a row for each signal that is ever high, a column for each step.
+//! Traces as a timing diagram: a row for each field that is ever active, a column for each step.
 
 use super::trace::{PAGE_WIDTH, Traces};
+use super::values::Values;
 use crate::cli::terminal::harmless;
 use itertools::Itertools;
-use roundsym::{Description, Letter, Side};
+use roundsym::Letter;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// The most signals for which a diagram is drawn.
 const MAX_ROWS: usize = 24;
 
-/// A signal, an id or all letters of a side, with a cell for each step.
+/// A field, all letters of a side, or a mark, with a cell for each step.
 struct Row {
     label: String,
     cells: Vec<String>,
@@ -18,28 +20,13 @@ struct Row {
 impl Traces<'_> {
     /// `None` if a round is too wide for the page, or there are no signals or too many to show.
     pub(super) fn diagram(&self, steps: Range<usize>) -> Option<Vec<String>> {
-        let mut rows: Vec<Row> = Vec::new();
-        for (title, trace) in &self.traces {
-            let indent = if title.is_empty() { "" } else { "  " };
-            rows.extend(
-                (!title.is_empty()).then(|| Row { label: title.clone(), cells: Vec::new() }),
-            );
-            let Description { inputs, outputs, .. } = self.description;
-            let mut own = rows_of("input", inputs, trace.input.get(steps.clone())?)?;
-            own.extend(rows_of("output", outputs, trace.output.get(steps.clone())?)?);
-            if own.is_empty() || own.len() > MAX_ROWS {
-                return None;
-            }
-            rows.extend(
-                own.into_iter().map(|row| Row { label: format!("{indent}{}", row.label), ..row }),
-            );
-        }
+        let rows = self.rows(&steps)?;
         let width = |text: &String| text.chars().count();
         let labels = rows.iter().filter(|row| !row.cells.is_empty()).map(|row| width(&row.label));
         let label_width = labels.max()?.max("round".len());
         let cell_width = rows.iter().flat_map(|row| &row.cells).map(width).max()?;
         let room = PAGE_WIDTH.checked_sub(label_width + 5)?;
-        let k = self.k.unwrap_or(10);
+        let k = self.k.unwrap_or((room / (cell_width + 1)).clamp(1, 10));
         let last_heading = self.heading(steps.end - 1).len();
         let round_width = (k.saturating_mul(cell_width + 1) - 1).max(last_heading);
         let rounds_per_line = (room + 3) / round_width.saturating_add(3);
@@ -80,47 +67,67 @@ impl Traces<'_> {
         Some(lines)
     }
 
+    fn rows(&self, steps: &Range<usize>) -> Option<Vec<Row>> {
+        // Sections that show only outputs are there to be compared, so they get the same rows.
+        let compared = self.sections.iter().filter(|section| section.words[0].is_none());
+        let compared = compared.filter_map(|section| section.words[1]?.get(steps.clone()));
+        let compared = active_fields(&self.sides[1], compared.flatten());
+        let mut rows = Vec::new();
+        for section in &self.sections {
+            let mut own = Vec::new();
+            for ((title, values), word) in
+                ["input", "output"].iter().zip(&self.sides).zip(section.words)
+            {
+                let Some(word) = word else { continue };
+                let word = word.get(steps.clone())?;
+                let fields = match section.words[0] {
+                    Some(_) => &active_fields(values, word.iter()),
+                    None => &compared,
+                };
+                if own.len() + fields.len() > MAX_ROWS {
+                    return None;
+                }
+                own.extend(rows_of(title, values, fields, word));
+            }
+            if !section.title.is_empty() {
+                let idle = if own.is_empty() { ": all low" } else { "" };
+                rows.push(Row { label: format!("{}{idle}", section.title), cells: Vec::new() });
+                own.iter_mut().for_each(|row| row.label.insert_str(0, "  "));
+            }
+            rows.extend(own);
+        }
+        if rows.iter().all(|row| row.cells.is_empty()) {
+            return None;
+        }
+        for (label, marked) in &self.marks {
+            let cell = |step: usize| if marked.contains(&step) { "^" } else { " " }.to_owned();
+            rows.push(Row { label: label.clone(), cells: steps.clone().map(cell).collect() });
+        }
+        Some(rows)
+    }
+
     /// The number of the round that has `step`, or without rounds that of the step.
     fn heading(&self, step: usize) -> String {
         (step / self.k.unwrap_or(1) + 1).to_string()
     }
 }
 
-/// The rows of the signals that are ever high. `None` if there are too many.
-fn rows_of(title: &str, side: &Side, word: &[Letter]) -> Option<Vec<Row>> {
-    let row = |label: &str, cell: &dyn Fn(&Letter) -> String| Row {
-        label: harmless(label),
-        cells: word.iter().map(cell).collect(),
-    };
-    if !side.is_signals {
-        return Some(vec![row(title, &|letter| harmless(&letter.to_string()))]);
-    }
-    let in_an_id = |name: &&String| side.ids.iter().any(|id| id.bits.contains(name));
-    let active: std::collections::HashSet<&String> =
-        word.iter().flat_map(high_signals).filter(|name| !in_an_id(name)).collect();
-    if active.len() > MAX_ROWS {
-        return None;
-    }
-    let is_high = |letter: &Letter, name: &String| high_signals(letter).contains(name);
-    let signals =
-        side.members.iter().map(|member| &member.name).filter(|name| active.contains(name));
-    let levels = signals
-        .map(|name| row(name, &|letter| if is_high(letter, name) { "1" } else { "." }.into()));
-    let numbers = side.ids.iter().map(|id| {
-        row(&id.name, &|letter| match &id.valid {
-            Some(valid) if !is_high(letter, valid) => ".".to_owned(),
-            _ => {
-                let bits = id.bits.iter().rev().map(|bit| u128::from(is_high(letter, bit)));
-                bits.fold(0, |number, bit| number << 1 | bit).to_string()
-            }
-        })
-    });
-    Some(levels.chain(numbers).collect())
+fn active_fields<'w>(values: &Values, word: impl Iterator<Item = &'w Letter>) -> BTreeSet<usize> {
+    word.flat_map(|letter| values.active(letter).into_keys()).collect()
 }
 
-fn high_signals(letter: &Letter) -> &[String] {
-    match letter {
-        Letter::Signals(high) => high,
-        Letter::Named(_) => &[],
+/// A row for each of `fields`, or one called `title` for named letters.
+fn rows_of(title: &str, values: &Values, fields: &BTreeSet<usize>, word: &[Letter]) -> Vec<Row> {
+    if !values.side.is_signals {
+        let cells = word.iter().map(|letter| harmless(&letter.to_string())).collect();
+        return vec![Row { label: title.to_owned(), cells }];
     }
+    let steps = word.iter().map(|letter| values.active(letter)).collect_vec();
+    let row = |at: &usize| {
+        let field = &values.side.fields[*at];
+        let rest = if values.is_number(field) && !values.is_id(field) { "0" } else { "." };
+        let cells = steps.iter().map(|step| harmless(step.get(at).map_or(rest, String::as_str)));
+        Row { label: harmless(&field.name), cells: cells.collect() }
+    };
+    fields.iter().map(row).collect()
 }

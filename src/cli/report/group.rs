@@ -1,18 +1,20 @@
 //! The permutations that hold, by name where they have one.
 
 use super::verdict::VACUOUS;
-use super::{Outcome, Report, Topic, Undecided, counterexample, wording};
+use super::{Outcome, Report, Topic, Undecided, counterexample, ports, wording};
 use itertools::Itertools;
 use roundsym::{Group, GroupShape, Limit, Modes};
 
 pub fn group(topic: &Topic, k: usize, modes: Modes, group: &Group) -> Report {
+    let description = topic.describe();
     let (shape, name) = match &group.shape {
         GroupShape::Trivial => ("none", "none".to_owned()),
         GroupShape::All => ("all", "all".to_owned()),
         GroupShape::Rotations(_) => ("rotations", "rotations".to_owned()),
         GroupShape::Interchangeable(sets) => {
-            let set =
-                |set: &Vec<usize>| format!("ports {} are interchangeable", wording::spans(set));
+            let set = |set: &Vec<usize>| {
+                format!("ports {} are interchangeable", ports::list(&description, set))
+            };
             ("interchangeable", sets.iter().filter(|set| set.len() > 1).map(set).join("; "))
         }
         _ => ("other", format!("a group of {}", group.order)),
@@ -23,12 +25,15 @@ pub fn group(topic: &Topic, k: usize, modes: Modes, group: &Group) -> Report {
         Some(_) => (Outcome::Unknown, " so far, and perhaps more"),
     };
     let mode = wording::mode(modes);
-    let headline = format!("Permutations that hold in rounds of {k} ({mode}): {name}{bound}.");
+    let reservation =
+        if group.generators.is_empty() { "" } else { topic.reservation(group.vacuous) };
+    let headline =
+        format!("Permutations that hold in rounds of {k} ({mode}): {name}{bound}{reservation}.");
     let mut report = Report::new(outcome, headline);
     if group.vacuous {
         report.say(VACUOUS);
     }
-    let generators = group.generators.iter().map(wording::cycles).join(", ");
+    let generators = group.generators.iter().map(|by| ports::cycles(&description, by)).join(", ");
     let exactness = match &group.incomplete {
         None if group.shape == GroupShape::All => "yes".to_owned(),
         None => "yes: every other permutation is proved to fail".to_owned(),
@@ -40,7 +45,8 @@ pub fn group(topic: &Topic, k: usize, modes: Modes, group: &Group) -> Report {
         ("exact".into(), exactness),
     ]));
     report.set("order", &group.order);
-    report.set("generators", group.generators.iter().map(ToString::to_string).collect_vec());
+    report
+        .set("generators", group.generators.iter().map(|by| description.cycles(by)).collect_vec());
     report.set("exact", group.incomplete.is_none());
     report.set("shape", shape);
     report.set("name", name);

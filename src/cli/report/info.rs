@@ -1,6 +1,6 @@
 //! What the checker sees of a model.
 
-use super::topic::grouping;
+use super::ports::show_grouping;
 use super::wording::{self, count, names};
 use super::{Outcome, Report};
 use itertools::Itertools;
@@ -33,12 +33,9 @@ pub fn info(machine: &Machine) -> Report {
     match machine.processes() {
         Ok(processes) if processes.is_empty() => {
             report.say("No name has an index, so there are no processes; see `--ports-regex`.");
+            report.notes.extend(machine.grouping_warning());
         }
-        Ok(processes) => {
-            let (lines, json) = grouping(&processes, &description);
-            report.paragraphs.push(lines);
-            report.set("grouping", json);
-        }
+        Ok(processes) => show_grouping(&mut report, machine, &processes),
         Err(error) => report.notes.push(format!("for a symmetry question, {}", error.message())),
     }
     if outputs.members.is_empty() && !latches.is_empty() {

@@ -6,8 +6,10 @@ mod diagram;
 mod family;
 mod group;
 mod info;
+mod ports;
 mod topic;
 mod trace;
+mod values;
 mod verdict;
 mod word;
 mod wording;
@@ -16,7 +18,8 @@ pub use compare::compare;
 pub use group::group;
 pub use info::info;
 pub use topic::Topic;
-pub use verdict::{Undecided, verdict};
+pub use values::{Values, first_difference, step_name};
+pub use verdict::{Undecided, is_vacuous, verdict};
 pub use word::{mapping, run};
 
 use super::Refusal;
@@ -124,6 +127,8 @@ impl Report {
                 if machines.len() > 1 { format!("{}: ", machine.name()) } else { String::new() };
             self.notes.extend(machine.notes().iter().map(|note| format!("{owner}{note}")));
         }
+        let doubts = machines.iter().flat_map(|machine| machine.doubts());
+        self.set("doubts", doubts.collect::<Vec<_>>());
         self
     }
 

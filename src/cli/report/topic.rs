@@ -1,11 +1,7 @@
 //! What a question is about, for putting its answer into words.
 
-use super::wording::{self, spans};
-use super::{Report, wording::names};
-use itertools::Itertools;
+use super::{Report, ports};
 use roundsym::{Description, Machine, Modes, Permutation, Question, Subject};
-use serde_json::{Value, json};
-use std::collections::BTreeMap;
 
 #[derive(Clone, Copy)]
 pub enum Topic<'m> {
@@ -21,6 +17,18 @@ pub enum Topic<'m> {
 impl<'m> Topic<'m> {
     pub fn symmetry(machine: &'m Machine, only: &'m [Permutation]) -> Self {
         Topic::Symmetry { machine, only }
+    }
+
+    /// The same question about as many other machines.
+    pub fn about<'o>(&self, machines: &'o [Machine]) -> Topic<'o>
+    where
+        'm: 'o,
+    {
+        match *self {
+            Topic::Symmetry { only, .. } => Topic::symmetry(&machines[0], only),
+            Topic::Simulation(..) => Topic::Simulation(&machines[0], &machines[1]),
+            Topic::Equivalence(..) => Topic::Equivalence(&machines[0], &machines[1]),
+        }
     }
 
     pub fn question(&self) -> Question<'m> {
@@ -46,6 +54,24 @@ impl<'m> Topic<'m> {
         if *subject == Subject::RightByLeft { (right, left) } else { (left, right) }
     }
 
+    /// The description of the first machine, whose names the processes have.
+    pub(super) fn describe(&self) -> Description {
+        self.machines()[0].describe()
+    }
+
+    /// What the first line has to add to a claim that something holds.
+    pub(super) fn reservation(&self, is_vacuous: bool) -> &'static str {
+        let doubts = self.machines().into_iter().flat_map(Machine::doubts).collect::<Vec<_>>();
+        match doubts[..] {
+            _ if is_vacuous => ", but only vacuously",
+            [] => "",
+            _ if doubts.iter().all(|doubt| doubt.contains("undefined")) => {
+                ", but that may rest on how undefined values were read"
+            }
+            _ => ", but that may rest on what the notes say was assumed in reading",
+        }
+    }
+
     /// What holds or fails, in a word.
     pub(super) fn adjective(&self) -> &'static str {
         match self {
@@ -59,7 +85,7 @@ impl<'m> Topic<'m> {
     pub(super) fn claim(&self, subject: &Subject) -> String {
         let (left, right) = self.sides(subject);
         match subject {
-            Subject::Permutation(permutation) => wording::cycles(permutation),
+            Subject::Permutation(permutation) => ports::cycles(&left.describe(), permutation),
             _ => format!("{} matches every trace of {}", right.name(), left.name()),
         }
     }
@@ -71,10 +97,7 @@ impl<'m> Topic<'m> {
             report.set("mode", mode_key(modes));
         }
         if let Topic::Symmetry { machine, .. } = self {
-            let (lines, json) =
-                grouping(&machine.processes().unwrap_or_default(), &machine.describe());
-            report.paragraphs.push(lines);
-            report.set("grouping", json);
+            ports::show_grouping(report, machine, &machine.processes().unwrap_or_default());
         }
     }
 }
@@ -82,37 +105,4 @@ impl<'m> Topic<'m> {
 /// Always both sides, so that programs need not know the short form.
 pub(super) fn mode_key(modes: Modes) -> String {
     format!("{},{}", modes.input, modes.output)
-}
-
-/// Which signals belong to which process.
-pub(super) fn grouping(processes: &[usize], description: &Description) -> (Vec<String>, Value) {
-    const SHOWN: usize = 4;
-    let sides = [&description.inputs, &description.outputs];
-    let ids = sides.iter().flat_map(|side| &side.ids).collect_vec();
-    let mut owned: BTreeMap<usize, Vec<&str>> = BTreeMap::new();
-    let mut shared = Vec::new();
-    for member in sides.iter().flat_map(|side| &side.members) {
-        match member.process {
-            Some(process) => owned.entry(process).or_default().push(&member.name),
-            None if ids.iter().any(|id| id.bits.contains(&member.name)) => {}
-            None => shared.push(member.name.as_str()),
-        }
-    }
-    let mut rows =
-        owned.iter().map(|(process, own)| (format!("process {process}"), names(own))).collect_vec();
-    if rows.len() > SHOWN {
-        rows.splice(2..rows.len() - 1, [("...".to_owned(), String::new())]);
-    }
-    for id in &ids {
-        let valid = id.valid.iter().map(|valid| format!(", while {valid} is high")).join("");
-        rows.push(("process id".to_owned(), format!("{}{valid}", id.name)));
-    }
-    if !shared.is_empty() {
-        rows.push(("shared".to_owned(), names(&shared)));
-    }
-    let title = format!("{} ({}):", wording::count(processes.len(), "process"), spans(processes));
-    let ids = ids.iter().map(|id| json!({"name": id.name, "bits": id.bits, "valid": id.valid}));
-    let json =
-        json!({"processes": processes, "owned": owned, "shared": shared, "ids": ids.collect_vec()});
-    ([vec![title], wording::labelled(&rows)].concat(), json)
 }

@@ -1,29 +1,71 @@
 //! Traces for people: a timing diagram if that fits on a screen, and else a list of steps.
 
+use super::values::Values;
 use super::wording;
 use itertools::Itertools;
-use roundsym::{Description, Trace};
+use roundsym::{Description, Letter, Trace};
 use std::ops::Range;
 
 pub const PAGE_WIDTH: usize = 100;
 /// The most lines of an excerpt.
 const MAX_LINES: usize = 48;
 
-/// Traces of the same machine's signals, shown under each other, each with its title if it has one.
+/// Words over the same machine's signals, shown under each other.
 pub struct Traces<'t> {
-    pub description: &'t Description,
-    pub traces: Vec<(String, &'t Trace)>,
-    pub k: Option<usize>,
+    /// The inputs and the outputs.
+    pub(super) sides: [Values<'t>; 2],
+    pub(super) sections: Vec<Section<'t>>,
+    pub(super) k: Option<usize>,
+    /// Steps to point at, counted from 0, each with a label.
+    pub(super) marks: Vec<(String, Range<usize>)>,
 }
 
-impl Traces<'_> {
-    pub fn whole(&self) -> Vec<String> {
-        let steps = 0..self.traces.iter().map(|(_, trace)| trace.input.len()).max().unwrap_or(0);
-        self.diagram(steps.clone()).unwrap_or_else(|| self.list(steps))
+/// A trace, or one side of it, with a title unless that is empty.
+pub struct Section<'t> {
+    pub(super) title: String,
+    /// The inputs and the outputs.
+    pub(super) words: [Option<&'t [Letter]>; 2],
+}
+
+impl<'t> Section<'t> {
+    pub fn of(title: impl Into<String>, trace: &'t Trace) -> Self {
+        Self { title: title.into(), words: [Some(&trace.input), Some(&trace.output)] }
     }
 
-    /// The whole if it is short. Otherwise its beginning, and the end of `steps`.
-    pub fn excerpt(&self, steps: Range<usize>) -> Vec<String> {
+    pub fn inputs(title: impl Into<String>, word: &'t [Letter]) -> Self {
+        Self { title: title.into(), words: [Some(word), None] }
+    }
+
+    pub fn outputs(title: impl Into<String>, word: &'t [Letter]) -> Self {
+        Self { title: title.into(), words: [None, Some(word)] }
+    }
+}
+
+impl<'t> Traces<'t> {
+    /// In rounds of `k` steps, if that is given.
+    pub fn new(description: &'t Description, sections: Vec<Section<'t>>, k: Option<usize>) -> Self {
+        let sides =
+            [&description.inputs, &description.outputs].map(|side| Values::new(description, side));
+        Self { sides, sections, k, marks: Vec::new() }
+    }
+
+    pub fn single(description: &'t Description, trace: &'t Trace, k: Option<usize>) -> Self {
+        Self::new(description, vec![Section::of("", trace)], k)
+    }
+
+    /// Adds a row that points at `steps`, counted from 0, such as a stretch or a loop.
+    pub fn marked(mut self, label: &str, steps: Range<usize>) -> Self {
+        self.marks.extend((!steps.is_empty()).then(|| (label.to_owned(), steps)));
+        self
+    }
+
+    pub fn whole(&self) -> Vec<String> {
+        self.diagram(0..self.length()).unwrap_or_else(|| self.list(0..self.length()))
+    }
+
+    /// The steps from `first` on if they are few. Otherwise their beginning and their end.
+    pub fn excerpt(&self, first: usize) -> Vec<String> {
+        let steps = first.min(self.length())..self.length();
         let diagram = self.diagram(steps.clone()).filter(|lines| lines.len() <= MAX_LINES);
         let mut lines = diagram.unwrap_or_else(|| self.list(steps));
         if lines.len() > MAX_LINES {
@@ -35,12 +77,17 @@ impl Traces<'_> {
         lines
     }
 
+    fn length(&self) -> usize {
+        let words = self.sections.iter().flat_map(|section| section.words).flatten();
+        words.map(<[Letter]>::len).max().unwrap_or(0)
+    }
+
     /// A line for each stretch of equal steps, and one for each stretch of repeated rounds.
     fn list(&self, steps: Range<usize>) -> Vec<String> {
         let k = self.k.unwrap_or(steps.len().max(1));
-        let titles = self.traces.iter().map(|(title, _)| match title.is_empty() {
+        let titles = self.sections.iter().map(|section| match section.title.is_empty() {
             true => "input / output".to_owned(),
-            false => title.clone(),
+            false => section.title.clone(),
         });
         let mut rows = vec![(String::new(), titles.collect_vec())];
         let round =
@@ -48,7 +95,7 @@ impl Traces<'_> {
         let mut number = steps.start / k + 1;
         for (repeats, texts) in steps.clone().step_by(k).map(round).dedup_with_count() {
             let place = self.k.map(|_| format!("round {number}, ")).unwrap_or_default();
-            let mut step = 1;
+            let mut step = if self.k.is_some() { 1 } else { steps.start + 1 };
             for (length, text) in texts.into_iter().dedup_with_count() {
                 rows.push((format!("{place}{}", wording::range("step", step, length)), text));
                 step += length;
@@ -59,19 +106,27 @@ impl Traces<'_> {
             }
             number += repeats;
         }
-        let texts = rows.iter().flat_map(|(_, texts)| texts);
-        let width = texts.map(|text| text.chars().count()).max().unwrap_or(0).min(PAGE_WIDTH / 2);
-        let columns =
-            |texts: &[String]| texts.iter().map(|text| format!("{text:width$}")).join("   ");
+        let width = |column: usize| {
+            let texts = rows.iter().filter_map(|(_, texts)| texts.get(column));
+            texts.map(|text| text.chars().count()).max().unwrap_or(0).min(PAGE_WIDTH / 2)
+        };
+        let widths = (0..=self.sections.len()).map(width).collect_vec();
+        let columns = |texts: &[String]| {
+            texts.iter().zip(&widths).map(|(text, &width)| format!("{text:width$}")).join("   ")
+        };
         wording::labelled(
             &rows.iter().map(|(place, texts)| (place.clone(), columns(texts))).collect_vec(),
         )
     }
 
-    /// What each trace reads and writes in one step.
+    /// What each section reads and writes in one step, and then the marks on that step.
     fn step(&self, step: usize) -> Vec<String> {
-        let pairs =
-            self.traces.iter().filter_map(|(_, t)| t.input.get(step).zip(t.output.get(step)));
-        pairs.map(|(i, o)| format!("{} / {}", wording::letter(i), wording::letter(o))).collect()
+        let text = |section: &Section| {
+            let sides = self.sides.iter().zip(section.words);
+            sides.filter_map(|(side, word)| Some(side.letter(word?.get(step)?))).join(" / ")
+        };
+        let marks = self.marks.iter().filter(|mark| mark.1.contains(&step));
+        let marks = marks.map(|(label, _)| format!("< {label}")).join(" ");
+        self.sections.iter().map(text).chain([marks]).collect()
     }
 }

@@ -1,8 +1,10 @@
 //! The answer to `sym`, `sim` or `equiv`.
 
-use super::{Outcome, Report, Topic, counterexample, family, wording};
+use super::{Outcome, Report, Topic, counterexample, family, ports, wording};
 use itertools::Itertools;
-use roundsym::{Checked, Counterexample, Limit, Method, Modes, Proof, Subject, Unknown, Verdict};
+use roundsym::{
+    Checked, Counterexample, Description, Limit, Method, Modes, Proof, Subject, Unknown, Verdict,
+};
 use serde_json::{Value, json};
 
 pub(super) const VACUOUS: &str = "VACUOUS: the assumption and the constraints allow no word of \
@@ -19,7 +21,19 @@ pub fn verdict(topic: &Topic, k: Option<usize>, modes: Modes, verdict: &Verdict)
     report
 }
 
+/// Whether there was nothing to match, with `--strict` or without.
+pub fn is_vacuous(verdict: &Verdict) -> bool {
+    match verdict {
+        Verdict::Holds(proof) => proof.vacuous,
+        Verdict::Unknown(unknown) => {
+            unknown.limit == Limit::Strict && unknown.reason.contains("vacuous")
+        }
+        Verdict::Fails(_) => false,
+    }
+}
+
 fn holds(topic: &Topic, is_least: bool, modes: Modes, proof: &Proof) -> Report {
+    let description = topic.describe();
     let claim = match *topic {
         Topic::Symmetry { only: [], .. } => {
             "every permutation of the processes is matched".to_owned()
@@ -27,7 +41,7 @@ fn holds(topic: &Topic, is_least: bool, modes: Modes, proof: &Proof) -> Report {
         Topic::Symmetry { only, .. } => {
             format!(
                 "it holds under {}",
-                wording::and(&only.iter().map(wording::cycles).collect_vec())
+                wording::and(&only.iter().map(|by| ports::cycles(&description, by)).collect_vec())
             )
         }
         Topic::Simulation(..) => topic.claim(&Subject::LeftByRight),
@@ -35,7 +49,7 @@ fn holds(topic: &Topic, is_least: bool, modes: Modes, proof: &Proof) -> Report {
             format!("{} and {} match each other's traces", left.name(), right.name())
         }
     };
-    let claim = if proof.vacuous { "but only vacuously" } else { &claim };
+    let claim = claim + topic.reservation(proof.vacuous);
     let (adjective, mode) = (wording::capitalised(topic.adjective()), wording::mode(modes));
     let headline = format!("{adjective} in rounds of {} ({mode}): {claim}.", proof.k);
     let mut report = Report::new(Outcome::Holds, headline);
@@ -54,7 +68,10 @@ fn holds(topic: &Topic, is_least: bool, modes: Modes, proof: &Proof) -> Report {
     lines.extend(proof.checks.iter().flat_map(|checked| how_proved(topic, checked)));
     report.paragraphs.push(lines);
     report.set("vacuous", proof.vacuous);
-    report.set("checks", proof.checks.iter().map(checked_json).collect_vec());
+    report.set(
+        "checks",
+        proof.checks.iter().map(|checked| checked_json(&description, checked)).collect_vec(),
+    );
     report
 }
 
@@ -78,8 +95,8 @@ fn how_proved(topic: &Topic, checked: &Checked) -> Vec<String> {
     lines
 }
 
-fn checked_json(checked: &Checked) -> Value {
-    let mut json = counterexample::subject_json(&checked.subject);
+fn checked_json(description: &Description, checked: &Checked) -> Value {
+    let mut json = counterexample::subject_json(description, &checked.subject);
     json["method"] = match checked.method {
         Method::Counters => "counters".into(),
         Method::FixedReordering => "fixed-reordering".into(),
@@ -125,7 +142,8 @@ impl From<&Unknown> for Undecided {
 
 impl Undecided {
     pub fn report(&self) -> Report {
-        let headline = format!("UNKNOWN: {}.", self.reason.trim_end_matches('.'));
+        let under = if self.limit == Limit::Strict { " under `--strict`" } else { "" };
+        let headline = format!("UNKNOWN{under}: {}.", self.reason.trim_end_matches('.'));
         let mut report = Report::new(Outcome::Unknown, headline);
         self.describe(&mut report);
         report

@@ -1,7 +1,7 @@
 //! What becomes of one given word: `run` and `map`.
 
-use super::trace::Traces;
-use super::{Outcome, Report, Topic, wording};
+use super::trace::{Section, Traces};
+use super::{Outcome, Report, Topic, ports, wording};
 use roundsym::{Machine, Mapping, Modes, Subject, Trace};
 
 pub fn run(machine: &Machine, k: Option<usize>, trace: &Trace) -> Report {
@@ -14,8 +14,7 @@ pub fn run(machine: &Machine, k: Option<usize>, trace: &Trace) -> Report {
         false => format!("The run of {steps}."),
     };
     let mut report = Report::new(Outcome::Done, headline);
-    let traces = vec![(String::new(), trace)];
-    report.paragraphs.push(Traces { description: &description, traces, k }.whole());
+    report.paragraphs.push(Traces::single(&description, trace, k).whole());
     report.set("input", &trace.input);
     report.set("output", &trace.output);
     report
@@ -23,17 +22,18 @@ pub fn run(machine: &Machine, k: Option<usize>, trace: &Trace) -> Report {
 
 pub fn mapping(topic: &Topic, k: usize, modes: Modes, mapping: &Mapping) -> Report {
     let (left, right) = topic.sides(&Subject::LeftByRight);
-    let (mut traces, matcher) = match topic {
+    let description = left.describe();
+    let (mut sections, matcher) = match topic {
         Topic::Symmetry { only: [by], .. } => {
-            let permuted = (wording::permuting(by).1, &mapping.wanted);
-            (vec![("given".to_owned(), &mapping.given), permuted], "the machine")
+            let permuted = Section::of(ports::permuting(&description, by).1, &mapping.wanted);
+            (vec![Section::of("given", &mapping.given), permuted], "the machine")
         }
-        _ => (vec![(left.name().to_owned(), &mapping.given)], right.name()),
+        _ => (vec![Section::of(left.name(), &mapping.given)], right.name()),
     };
     let rounds = format!("in rounds of {k} ({})", wording::mode(modes));
     let mut report = match &mapping.matched {
         Ok(matched) => {
-            traces.push((format!("matched by {matcher}"), matched));
+            sections.push(Section::of(format!("matched by {matcher}"), matched));
             let headline = format!("Matched {rounds}: {matcher} has an equivalent trace.");
             let mut report = Report::new(Outcome::Holds, headline);
             report.set("input", &matched.input);
@@ -48,7 +48,7 @@ pub fn mapping(topic: &Topic, k: usize, modes: Modes, mapping: &Mapping) -> Repo
         }
     };
     report.set("given", &mapping.given);
-    report.paragraphs.push(Traces { description: &left.describe(), traces, k: Some(k) }.whole());
+    report.paragraphs.push(Traces::new(&description, sections, Some(k)).whole());
     topic.frame(&mut report, Some(k), Some(modes));
     report
 }

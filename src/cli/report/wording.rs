@@ -2,7 +2,7 @@
 
 use crate::cli::terminal::harmless;
 use itertools::Itertools;
-use roundsym::{Letter, Modes, Permutation};
+use roundsym::{Letter, Modes};
 
 /// `1 step`, `2 steps`, `3 processes`.
 pub fn count(number: usize, noun: &str) -> String {
@@ -69,26 +69,6 @@ pub fn sequence(numbers: &[usize]) -> String {
     runs(numbers, |a, b| a.abs_diff(*b) == 1).map(stretch).join(" ")
 }
 
-pub fn cycles(permutation: &Permutation) -> String {
-    format!("({})", permutation.cycles().iter().map(|cycle| sequence(cycle)).join(")("))
-}
-
-/// What applying a permutation is called, and the state of having applied it.
-pub fn permuting(permutation: &Permutation) -> (String, String) {
-    let written = cycles(permutation);
-    match &permutation.cycles()[..] {
-        [cycle] if let [a, b] = cycle[..] => {
-            (format!("swapping processes {a} and {b}"), format!("with {a} and {b} swapped"))
-        }
-        [cycle] if let [a, b, .., last] = cycle[..] => {
-            let middle = if cycle.len() > 3 { ", ... and" } else { " and" };
-            let moves = format!("{a} renamed to {b}, {b} to {}{middle} {last} to {a}", cycle[2]);
-            (format!("rotating processes {written}"), format!("with {moves}"))
-        }
-        _ => (format!("permuting the processes by {written}"), format!("permuted by {written}")),
-    }
-}
-
 /// A name around its last number: `req[`, 2 and `]`.
 type Numbered<'n> = (&'n str, usize, &'n str);
 
@@ -99,7 +79,7 @@ fn numbered(name: &str) -> Option<Numbered<'_>> {
 }
 
 /// Each of the distinct `names`, but `req[0..7,9]` or `r0..r7` for four or more of one bus.
-fn abbreviated(names: &[impl AsRef<str>]) -> Vec<String> {
+pub fn abbreviated(names: &[impl AsRef<str>]) -> Vec<String> {
     let names = names.iter().map(|name| (name.as_ref(), numbered(name.as_ref()))).collect_vec();
     let buses = runs(&names, |a, b| a.1.zip(b.1).is_some_and(|(a, b)| (a.0, a.2) == (b.0, b.2)));
     let shorten = |bus: &[(&str, Option<Numbered>)]| {

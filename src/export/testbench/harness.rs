@@ -5,7 +5,8 @@ use super::syntax::{call, escaped, identifier, in_format, indented, literal, ran
 use crate::error::{Error, Result};
 use crate::export::stimulus::origin_of;
 use crate::hardware::verilog;
-use crate::model::{Design, DesignPort, Feed, Machine, Wiring, listing};
+use crate::logic::Lit;
+use crate::model::{Circuit, Design, DesignPort, Feed, Machine, Wiring, is_added_valid, listing};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -16,6 +17,10 @@ pub(super) struct Harness<'m> {
     /// The input ports but the clock, and the output ports of which something is compared.
     driven: Vec<&'m DesignPort>,
     compared: Vec<&'m DesignPort>,
+    /// Those of `compared` with bits that do not always count. `check` takes a mask for each.
+    masked: Vec<&'m DesignPort>,
+    /// The machine's circuit with as many outputs again, which say whether each of its own counts.
+    pub observer: Circuit,
 }
 
 impl<'m> Harness<'m> {
@@ -32,14 +37,21 @@ impl<'m> Harness<'m> {
             design.ports.iter().filter(|port| port.is_input == is_input && is_used(port)).collect()
         };
         let (driven, compared) = (ports(true, &wiring.inputs), ports(false, &wiring.outputs));
-        Ok(Self { design, machine, wiring, driven, compared })
+        let observer = observer(machine);
+        let counts = &observer.output_bits[machine.circuit.output_bits.len()..];
+        let always = |signal| wiring.outputs.get(signal).is_some_and(|&at| counts[at] == Lit::TRUE);
+        let masked = Vec::clone(&compared).into_iter();
+        let masked = masked.filter(|port: &&DesignPort| !port.signals.iter().all(always)).collect();
+        Ok(Self { design, machine, wiring, driven, compared, masked, observer })
     }
 
     /// What goes before all modules.
     pub fn preamble(&self) -> String {
-        let mut is_port = vec![false; self.machine.circuit.output_bits.len()];
-        self.wiring.outputs.values().for_each(|&position| is_port[position] = true);
-        let names = self.machine.circuit.outputs.names().zip(is_port);
+        let outputs = &self.machine.circuit.outputs;
+        let mut is_covered =
+            (0..outputs.width()).map(|bit| is_added_valid(outputs, bit)).collect_vec();
+        self.wiring.outputs.values().for_each(|&position| is_covered[position] = true);
+        let names = outputs.names().zip(is_covered);
         let inner = names.filter(|output| !output.1).map(|output| output.0).collect_vec();
         let mut text = String::new();
         if !inner.is_empty() {
@@ -57,10 +69,12 @@ impl<'m> Harness<'m> {
         format!("{} tick;", self.drive(input))
     }
 
-    /// `output` is a letter of the machine.
-    pub fn step(&self, label: &str, input: &[bool], output: &[bool]) -> String {
+    /// `observed` are the outputs of `observer`.
+    pub fn step(&self, label: &str, input: &[bool], observed: &[bool]) -> String {
+        let (output, counts) = observed.split_at(observed.len() / 2);
         let wanted = values(&self.compared, &self.wiring.outputs, output, false);
-        let check = call("check", std::iter::once(format!("\"{label}\"")).chain(wanted));
+        let masks = values(&self.masked, &self.wiring.outputs, counts, false);
+        let check = call("check", [format!("\"{label}\"")].into_iter().chain(wanted).chain(masks));
         match self.wiring.samples_after {
             true => format!("{} tick; {check}", self.drive(input)),
             false => format!("{} {check} tick;", self.drive(input)),
@@ -145,27 +159,17 @@ impl<'m> Harness<'m> {
             )
         };
         let label = "input [8*24:1] label;".to_owned();
-        let formals = [label].into_iter().chain(self.compared.iter().map(formal));
+        let masks =
+            self.masked.iter().map(|p| format!("input {}{};", range(p.signals.len()), mask(p)));
+        let formals = [label].into_iter().chain(self.compared.iter().map(formal)).chain(masks);
         task("check", formals, self.compared.iter().map(compare))
     }
 
-    /// An output as the machine has it: 0 in the ignored bits, and in an id that is not valid.
+    /// An output as the machine has it: 0 in the bits that do not count, even if they are `x`.
     fn seen(&self, port: &DesignPort) -> String {
-        let mask = |signal: &String| {
-            let Some(position) = self.wiring.outputs.get(signal) else { return "1'b0".to_owned() };
-            let mut ids = self.machine.circuit.outputs.ids.iter();
-            let Some(valid) = ids.find(|id| id.bits.contains(position)).and_then(|id| id.valid)
-            else {
-                return "1'b1".to_owned();
-            };
-            let source = self.wiring.outputs.iter().find(|output| *output.1 == valid);
-            let latch = || format!("dut.{}", self.machine.circuit.outputs.symbols[valid].name);
-            source.and_then(|output| self.bit(output.0)).unwrap_or_else(latch)
-        };
-        let mask = port.signals.iter().rev().map(mask).collect_vec();
-        match mask.iter().all(|bit| bit == "1'b1") {
-            true => vector(port),
-            false => format!("({} & {{{}}})", vector(port), mask.join(", ")),
+        match self.masked.iter().any(|masked| masked.name == port.name) {
+            true => format!("({} & {})", vector(port), mask(port)),
+            false => vector(port),
         }
     }
 
@@ -176,6 +180,26 @@ impl<'m> Harness<'m> {
             Some(slice(port, position, 1))
         })
     }
+}
+
+/// An output does not count while `--valid` masks it, nor an id while it names nobody.
+fn observer(machine: &Machine) -> Circuit {
+    let mut circuit = machine.circuit.clone();
+    let positions = machine.circuit.outputs.positions();
+    let masks = machine.validity.iter();
+    let masks = masks.filter_map(|(name, valid)| Some((*positions.get(name.as_str())?, *valid)));
+    let ids = machine
+        .circuit
+        .outputs
+        .ids
+        .iter()
+        .flat_map(|id| id.bits.iter().cartesian_product(id.valid));
+    let mut counts = vec![Lit::TRUE; circuit.output_bits.len()];
+    for (bit, valid) in masks.chain(ids.map(|(&bit, valid)| (bit, circuit.output_bits[valid]))) {
+        counts[bit] = circuit.aig.and(counts[bit], valid);
+    }
+    circuit.output_bits.extend(counts);
+    circuit
 }
 
 /// A literal for each port. `positions` says where its signals are in `bits`.
@@ -200,6 +224,10 @@ fn array(port: &DesignPort) -> String {
 
 fn argument(port: &DesignPort) -> String {
     identifier(&format!("value_{}", port.name))
+}
+
+fn mask(port: &DesignPort) -> String {
+    identifier(&format!("mask_{}", port.name))
 }
 
 fn formal(port: &&DesignPort) -> String {

@@ -98,7 +98,7 @@ impl<'m> Testbench<'m> {
     fn add_run(&mut self, name: &'static str, run: Run, loop_from: Option<usize>) -> Result<()> {
         let (harness, length) = (&self.harness, run.inputs.len());
         let stimulus = Stimulus::ending_in(run, self.machine, &self.meter)?;
-        let steps = Simulator::new(&self.machine.circuit).steps(&stimulus.run);
+        let steps = Simulator::new(&harness.observer).steps(&stimulus.run);
         let steps =
             steps.ok_or_else(|| Error::usage("the trace has a step that is not allowed"))?;
         let approach = steps.len() - length;
