@@ -9,6 +9,7 @@ mod error;
 mod evidence;
 mod existential;
 mod export;
+mod fairness;
 mod fixed;
 mod hardware;
 mod import;
@@ -21,13 +22,13 @@ mod symbolic;
 mod symmetry;
 
 pub use answer::{
-    Argument, Cell, Checked, Counterexample, Family, Group, GroupShape, Limit, Mapping, Method,
+    Amount, Fairness, Figure, Measure, PortFigures, Worst, Argument, Cell, Checked, Counterexample, Family, Group, GroupShape, Limit, Mapping, Method,
     Mismatch, Proof, Reordering, Segment, Subject, Trace, Unknown, Verdict,
 };
 pub use assumption::Assumption;
 pub use budget::{Budget, Progress};
 pub use builder::{MachineBuilder, Symbols, TableBuilder, Wire};
-pub use checker::{Checker, Question};
+pub use checker::{Checker, FairnessQuestion, Question};
 pub use error::{Error, ErrorKind};
 pub use export::Format;
 pub use fixed::{Engine, Route};

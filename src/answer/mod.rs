@@ -1,11 +1,13 @@
 //! The answers to questions, in the user's own names. Plain data.
 
 mod counterexample;
+mod fairness;
 mod family;
 mod group;
 mod verdict;
 
 pub use counterexample::{Counterexample, Mismatch, Trace};
+pub use fairness::{Amount, Fairness, Figure, Measure, PortFigures, Worst};
 pub use family::{Argument, Family, Segment};
 pub use group::{Group, GroupShape};
 pub use verdict::{

@@ -2,7 +2,8 @@
 
 use super::determinise::determinise;
 use crate::import::table::{Edge, Guard, Table};
-use crate::logic::Lit;
+use crate::import::overlap::unmetered;
+use crate::logic::{Lit, Sat};
 use crate::model::Circuit;
 use itertools::Itertools;
 use roundsym_parsers::Result;
@@ -18,6 +19,14 @@ pub(super) struct Automaton {
 
 impl Automaton {
     pub fn into_acceptor(mut self, mut guards: Circuit) -> Result<Circuit> {
+        // A guard that no letter meets would make a hopeless state look hopeful.
+        let meter = unmetered();
+        let mut sat = Sat::new(&meter);
+        for (guard, _) in self.edges.iter_mut().flatten() {
+            if sat.solve(&guards.aig, &[*guard, guards.allowed]) == Ok(false) {
+                *guard = Lit::FALSE;
+            }
+        }
         self.trim();
         if self.starts.is_empty() {
             return Ok(Circuit { allowed: Lit::FALSE, accepting: Lit::FALSE, ..guards });

@@ -162,6 +162,11 @@ impl Meter {
         if self.clock.get() < self.next_look.get() { Ok(()) } else { self.look() }
     }
 
+    /// The ticks that this job has spent, with those of its parents before it.
+    pub fn ticks(&self) -> u64 {
+        self.clock.get() / self.heritage.pace
+    }
+
     pub fn memory_limit(&self) -> usize {
         self.heritage.shared.memory_limit()
     }

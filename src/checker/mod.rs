@@ -1,10 +1,12 @@
 //! The way in for callers: questions, and the checker that answers them within a budget.
 
 mod compare;
+mod fairness;
 mod question;
 mod strict;
 mod words;
 
+pub use fairness::FairnessQuestion;
 pub use question::Question;
 
 use crate::answer::{Group, Limit, Proof, Unknown, Verdict};

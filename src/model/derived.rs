@@ -1,6 +1,6 @@
 //! Circuits and facts that the engine derives from a circuit.
 
-use super::{Alphabet, Circuit, Port, Symbol};
+use super::{Alphabet, Circuit, IdBus, Port, Symbol};
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Lit};
 use rustc_hash::FxHashMap;
@@ -20,6 +20,17 @@ impl Alphabet {
         let symbol =
             |process: Option<usize>| Symbol { name: String::new(), port: process.map(port) };
         Self::of_signals(processes.into_iter().map(symbol).collect())
+    }
+
+    /// The signals at these ascending positions, which include every id. Named letters stay whole.
+    pub fn only(&self, positions: &[usize]) -> Self {
+        if !self.is_signals {
+            return self.clone();
+        }
+        let moved = |bit: usize| positions.partition_point(|&kept| kept < bit);
+        let id = |id: &IdBus| IdBus { name: id.name.clone(), bits: id.bits.iter().copied().map(moved).collect(), valid: id.valid.map(moved) };
+        let symbols = positions.iter().map(|&position| self.symbols[position].clone());
+        Self { ids: self.ids.iter().map(id).collect(), ..Self::of_signals(symbols.collect()) }
     }
 
     pub fn bit_processes(&self) -> impl Iterator<Item = Option<usize>> + Clone {

@@ -12,6 +12,7 @@ mod reduce;
 pub(crate) use abc::find_abc;
 pub(crate) use fold::{closed, fold};
 pub(crate) use reachable::reachable_as_start;
+pub(crate) use reduce::reduce;
 
 use crate::budget::{Handicap, Meter, Stop, Work, race};
 use crate::logic::{Bits, Lit};
@@ -46,7 +47,7 @@ pub(crate) fn find_violation(
         Prover::Bdd => path_to_output(circuit, Style::ByProcess, meter)?,
         Prover::Pdr => pdr::find_violation(circuit, meter)?,
         Prover::Abc | Prover::BuiltIn => {
-            let reduced = reduce::reduce(circuit, meter)?;
+            let reduced = reduce(circuit, meter)?;
             let job = |index: usize, meter: &Meter| match index {
                 0 => pdr::find_violation(&reduced, meter),
                 1 => path_to_output(&reduced, Style::ByProcess, meter),

@@ -20,7 +20,7 @@ const SIMULATIONS: usize = 4;
 type Leaders = Vec<Option<usize>>;
 
 /// A circuit with the same inputs, which allows the same words and writes the same on them.
-pub(super) fn reduce(circuit: &Circuit, meter: &Meter) -> Work<Circuit> {
+pub(crate) fn reduce(circuit: &Circuit, meter: &Meter) -> Work<Circuit> {
     Ok(without_dead_latches(merge(circuit, &classes(circuit, meter)?).0))
 }
 

@@ -1,7 +1,7 @@
 //! One BDD, and what can be read off it in a single pass.
 
 use crate::logic::Bits;
-use biodivine_lib_bdd::{Bdd as Raw, BddPointer};
+use biodivine_lib_bdd::{Bdd as Raw, BddPointer, BddValuation};
 
 /// A variable's place in the order; 0 is at the top.
 pub(crate) type Var = usize;
@@ -62,6 +62,13 @@ impl Bdd {
             node = children[usize::from(value)];
         }
         Assignment(values)
+    }
+
+    /// Whether this set, which depends only on `vars`, has these `values`.
+    pub fn has(&self, vars: &[Var], values: &[bool]) -> bool {
+        let mut all = vec![false; usize::from(self.0.num_vars())];
+        vars.iter().zip(values).for_each(|(&var, &value)| all[var] = value);
+        self.0.eval_in(&BddValuation::new(all))
     }
 
     /// For each variable, the value that it has in all members, if there is one.

@@ -8,6 +8,7 @@ mod order;
 mod product;
 mod reach;
 mod space;
+mod steps;
 mod table;
 mod translate;
 
@@ -19,4 +20,5 @@ pub(crate) use order::{Style, variable_order};
 pub(crate) use product::Product;
 pub(crate) use reach::{path_to, path_to_output, reachable_as_start, states_with_a_step};
 pub(crate) use space::Space;
+pub(crate) use steps::Steps;
 pub(crate) use table::{Cube, Table, tabulate};

@@ -19,7 +19,12 @@ pub(crate) struct Product {
 impl Product {
     /// Prepares ∃ `shared`, `private`. set ∧ `parts`, for sets that do not mention `private`.
     pub fn new(space: &Space, parts: Vec<Bdd>, shared: &[Var], private: &[Var]) -> Work<Self> {
-        let clusters = joined_without(space, cluster(space, parts)?, private)?;
+        Self::of_clusters(space, cluster(space, parts)?, shared, private)
+    }
+
+    /// The same for parts that are few and large already.
+    pub(super) fn of_clusters(space: &Space, clusters: Vec<Bdd>, shared: &[Var], private: &[Var]) -> Work<Self> {
+        let clusters = joined_without(space, clusters, private)?;
         let mut stages: Vec<(Bdd, Vec<Var>)> =
             clusters.into_iter().map(|cluster| (cluster, Vec::new())).collect();
         let mut spans: FxHashMap<Var, (usize, usize)> = FxHashMap::default();
@@ -81,7 +86,7 @@ fn joined_without(space: &Space, clusters: Vec<Bdd>, private: &[Var]) -> Work<Ve
 }
 
 /// Joins neighbours in the variable order, as a balanced tree, for as long as they stay small.
-fn cluster(space: &Space, mut parts: Vec<Bdd>) -> Work<Vec<Bdd>> {
+pub(super) fn cluster(space: &Space, mut parts: Vec<Bdd>) -> Work<Vec<Bdd>> {
     parts.retain(|part| !part.is_everything());
     parts.sort_by_cached_key(|part| part.support().last().copied());
     if parts.is_empty() {

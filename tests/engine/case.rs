@@ -94,7 +94,8 @@ impl Case {
     }
 
     pub fn audit(&self, modes: Modes) -> Audit<'_> {
-        Audit { problem: &self.problem, k: self.k, modes }
+        let has_interface = !self.options.always.is_empty() || !self.options.valid.is_empty();
+        Audit { problem: &self.problem, k: self.k, modes, names_states: !has_interface }
     }
 }
 

@@ -1,0 +1,168 @@
+//! How well each port is treated at worst.
+
+use super::{Trace, Unknown};
+use crate::error::Error;
+use std::cmp::Ordering;
+use std::fmt;
+use std::str::FromStr;
+
+/// What is measured of a port. A *stretch* is a run of consecutive steps of a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Figure {
+    /// The most steps in a stretch throughout which it asks and is not granted.
+    Wait,
+    /// The most grants to other ports in such a stretch.
+    Overtaken,
+    /// The most by which one other port's grants exceed its own, in a stretch throughout which it asks.
+    Lag,
+    /// The least fraction of all grants that it gets, on a cycle throughout which it asks.
+    Share,
+}
+
+impl Figure {
+    /// All four, in the order of the reports.
+    pub const ALL: [Figure; 4] = [Figure::Wait, Figure::Overtaken, Figure::Lag, Figure::Share];
+
+    /// The value that no port can be better than.
+    pub(crate) fn best(self) -> Amount {
+        if self == Figure::Share { Amount::NoCycle } else { Amount::Count(0) }
+    }
+}
+
+impl fmt::Display for Figure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["wait", "overtaken", "lag", "share"][*self as usize])
+    }
+}
+
+/// The value of a [`Figure`]. It reads and prints as `3`, `unbounded` or `1/4`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Amount {
+    /// So many steps or grants.
+    Count(u64),
+    /// More than any number.
+    Unbounded,
+    /// A share: its numerator and denominator, in lowest terms.
+    Fraction(u64, u64),
+    /// There is no cycle to take a share of.
+    NoCycle,
+}
+
+impl Amount {
+    pub(crate) fn fraction(own: u64, all: u64) -> Self {
+        let divisor = num_integer::gcd(own, all);
+        Amount::Fraction(own / divisor, all / divisor)
+    }
+
+    /// `Greater` if a port is treated worse with this value than with `other`, of the same figure.
+    pub fn severity(self, other: Amount) -> Ordering {
+        match (self, other) {
+            _ if self == other => Ordering::Equal,
+            (Amount::Count(a), Amount::Count(b)) => a.cmp(&b),
+            (Amount::Fraction(a, b), Amount::Fraction(c, d)) => (u128::from(c) * u128::from(b)).cmp(&(u128::from(a) * u128::from(d))),
+            (Amount::Unbounded, _) | (_, Amount::NoCycle) => Ordering::Greater,
+            _ => Ordering::Less,
+        }
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Amount::Count(count) => write!(f, "{count}"),
+            Amount::Unbounded => f.write_str("unbounded"),
+            Amount::Fraction(own, all) => write!(f, "{own}/{all}"),
+            Amount::NoCycle => f.write_str("none"),
+        }
+    }
+}
+
+impl FromStr for Amount {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let amount = match text.split_once('/').map(|(own, all)| (own.parse(), all.parse())) {
+            Some((Ok(own), Ok(all @ 1..))) if own <= all => Some(Amount::fraction(own, all)),
+            Some(_) => None,
+            None if text == "unbounded" => Some(Amount::Unbounded),
+            None => text.parse().ok().map(Amount::Count),
+        };
+        amount.ok_or_else(|| Error::usage(format!("`{text}` is neither a whole number nor a fraction from 0/1 to 1/1")))
+    }
+}
+
+/// What is known of one figure of one port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Measure {
+    /// Which figure.
+    pub figure: Figure,
+    /// The port is proved to be treated at least this badly.
+    pub amount: Amount,
+    /// It is also proved never to be treated worse.
+    pub is_exact: bool,
+}
+
+/// The figures of one port.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PortFigures {
+    /// Its process number.
+    pub port: usize,
+    /// False if it is proved never to ask.
+    pub can_ask: bool,
+    /// Those that were asked for.
+    pub measures: Vec<Measure>,
+}
+
+impl PortFigures {
+    /// `None` if it was not asked for.
+    pub fn measure(&self, figure: Figure) -> Option<Measure> {
+        self.measures.iter().copied().find(|measure| measure.figure == figure)
+    }
+
+    /// Whether others can be granted without end while it asks in vain.
+    pub fn starves(&self) -> bool {
+        self.measure(Figure::Overtaken).is_some_and(|measure| measure.amount == Amount::Unbounded)
+    }
+}
+
+/// A trace from a start state that attains a figure. It has been replayed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Worst {
+    /// Which figure.
+    pub figure: Figure,
+    /// A port at which that is worst.
+    pub port: usize,
+    /// For [`Figure::Lag`], the port that gets ahead.
+    pub other: Option<usize>,
+    /// What the trace attains.
+    pub amount: Amount,
+    /// The inputs and outputs.
+    pub trace: Trace,
+    /// The stretch runs from this step, counted from 0, to the end.
+    pub from: usize,
+    /// For an unbounded figure or a share: the steps from this one to the end are a cycle.
+    pub loop_from: Option<usize>,
+}
+
+/// The answer to a [`FairnessQuestion`](crate::FairnessQuestion).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fairness {
+    /// The guard under which a port asks, as given or as inferred.
+    pub request: String,
+    /// The guard under which it is granted.
+    pub grant: String,
+    /// Ascending.
+    pub ports: Vec<PortFigures>,
+    /// At most one for each figure.
+    pub worst: Vec<Worst>,
+    /// Whether every port keeps every limit. `None` if there are no limits, or if it is not known.
+    pub keeps_limits: Option<bool>,
+    /// Why some figure is not exact, or why a strict checker does not say that the limits are kept.
+    pub incomplete: Option<Unknown>,
+}

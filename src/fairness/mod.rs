@@ -1,0 +1,50 @@
+//! The exact worst-case wait, overtaking, lag and share of each port.
+//!
+//! All four are heaviest paths or cycles among the steps in which the port asks, under different
+//! weights. They are found on sets of states, in the part of the circuit that the guards depend on.
+
+mod arbiter;
+mod figures;
+mod graph;
+mod heaviest;
+mod sampling;
+mod stretch;
+
+pub(crate) use arbiter::Arbiter;
+pub(crate) use figures::{Finding, Findings};
+pub(crate) use graph::Graph;
+pub(crate) use sampling::sample;
+
+use crate::answer::Figure;
+use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
+
+/// How many ports are measured at a time. Each takes a thread and a copy of the step relation.
+const SIDE_BY_SIDE: usize = 4;
+
+/// Improves on `known`, which has an entry for each of `ports`. What was found stays if it is stopped.
+pub(crate) fn measure_all(arbiter: &Arbiter, graph: &Graph, known: &mut [Findings], meter: &Meter) -> Work<()> {
+    let share = known.len().div_ceil(SIDE_BY_SIDE).max(1);
+    let job = |index: usize, meter: &Meter| {
+        let mut own = known.chunks(share).nth(index).unwrap_or_default().to_vec();
+        let outcome = own.iter_mut().try_for_each(|findings| figures::measure(arbiter, graph, findings, meter));
+        Ok((own, outcome))
+    };
+    let Race::Open(results) = race(meter, &vec![Handicap::NONE; known.len().div_ceil(share)], job, |_| false)? else {
+        unreachable!("no job settles it")
+    };
+    let mut stops: Vec<Stop> = Vec::new();
+    for (chunk, result) in known.chunks_mut(share).zip(results) {
+        let outcome = result.and_then(|(own, outcome)| {
+            chunk.clone_from_slice(&own);
+            outcome
+        });
+        stops.extend(outcome.err());
+    }
+    stops.into_iter().max_by_key(|stop| matches!(stop, Stop::Inconsistent(_))).map_or(Ok(()), Err)
+}
+
+/// The finding for `figure` at the first port where it is worst, with that port.
+pub(crate) fn worst(known: &[Findings], figure: Figure) -> Option<(usize, &Finding)> {
+    let all = known.iter().filter_map(|findings| Some((findings.port, findings.get(figure)?)));
+    all.rev().max_by(|a, b| a.1.amount.severity(b.1.amount).then(a.1.stretch.is_some().cmp(&b.1.stretch.is_some())))
+}
