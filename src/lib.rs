@@ -13,6 +13,7 @@ mod fairness;
 mod fixed;
 mod hardware;
 mod import;
+mod inference;
 mod load;
 mod logic;
 mod model;
@@ -28,12 +29,13 @@ pub use answer::{
 pub use assumption::Assumption;
 pub use budget::{Budget, Progress};
 pub use builder::{MachineBuilder, Symbols, TableBuilder, Wire};
-pub use checker::{Checker, FairnessQuestion, Question};
+pub use checker::{Checker, FairnessQuestion, Question, Survey};
 pub use error::{Error, ErrorKind};
 pub use export::Format;
 pub use fixed::{Engine, Route};
 pub use hardware::{LoadOptions, Sample, Start, VerilogOptions};
 pub use import::{load_word, parse_word};
+pub use inference::Inference;
 pub use model::{
     Description, Field, Letter, Machine, Member, Mode, Modes, Permutation, ProcessId, Side,
 };

@@ -153,7 +153,7 @@ pub struct Worst {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fairness {
-    /// The guard under which a port asks, as given or as inferred.
+    /// The guard under which a port asks.
     pub request: String,
     /// The guard under which it is granted.
     pub grant: String,

@@ -12,14 +12,14 @@ use crate::model::{Machine, Permutation, listing};
 use crate::problem::Decision;
 use itertools::Itertools;
 
-/// What [`Checker::fairness`] measures. The default is every figure of every port.
+/// What [`Checker::fairness`] measures.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct FairnessQuestion {
-    /// The guard under which a port asks, such as `req`. By default it is inferred.
-    pub request: Option<String>,
-    /// The guard under which it is granted, such as `valid & ready`. By default it is inferred.
-    pub grant: Option<String>,
+    /// The guard under which a port asks, such as `req`.
+    pub request: String,
+    /// The guard under which it is granted, such as `valid & ready`.
+    pub grant: String,
     /// If there are any, the only processes that are measured.
     pub ports: Vec<usize>,
     /// If there are any, the only figures that are measured, each with the worst amount allowed.
@@ -34,11 +34,11 @@ impl Checker {
     /// out, the answer has the bounds that are proved by then.
     ///
     /// # Errors
-    /// If a guard does not fit the machine, cannot be inferred, or lets no port ask.
+    /// If a guard does not fit the machine or lets no port ask.
     pub fn fairness(&self, machine: &Machine, question: &FairnessQuestion) -> Result<Fairness> {
         let in_file = |error: Error| error.in_file(machine.name());
         let figures = question.figures()?;
-        let [request, grant] = interface::handshake(machine, [&question.request, &question.grant]).map_err(in_file)?;
+        let (request, grant) = (question.request.clone(), question.grant.clone());
         let mut watched = machine.clone();
         let (processes, guards) = guards(&mut watched, &request, &grant).map_err(in_file)?;
         let mut known = question.positions(&processes).map_err(in_file)?.into_iter().map(|port| Findings::new(port, &figures)).collect_vec();
@@ -46,7 +46,8 @@ impl Checker {
         let whole = acceptor.transpose()?.map_or_else(|| watched.circuit.clone(), |acceptor| watched.circuit.assuming(&acceptor));
 
         let meter = Meter::new(&self.budget, self.listener.clone());
-        let (mut traces, mut stop) = (Vec::new(), None);
+        let mut traces = Vec::new();
+let mut stop;
         match Arbiter::new(whole, guards, processes.clone(), &meter) {
             Err(cause) => stop = Some(cause),
             Ok(arbiter) => {
@@ -120,6 +121,11 @@ impl Checker {
 }
 
 impl FairnessQuestion {
+    /// Every figure of every port.
+    pub fn new(request: impl Into<String>, grant: impl Into<String>) -> Self {
+        Self { request: request.into(), grant: grant.into(), ..Self::default() }
+    }
+
     fn figures(&self) -> Result<Vec<Figure>> {
         for &(figure, amount) in &self.limits {
             if matches!(amount, Amount::Fraction(_, 1..)) != (figure == Figure::Share) || matches!(amount, Amount::NoCycle | Amount::Fraction(_, 0)) {

@@ -4,10 +4,12 @@ mod compare;
 mod fairness;
 mod question;
 mod strict;
+mod survey;
 mod words;
 
 pub use fairness::FairnessQuestion;
 pub use question::Question;
+pub use survey::Survey;
 
 use crate::answer::{Group, Limit, Proof, Unknown, Verdict};
 use crate::assumption::Assumption;

@@ -27,7 +27,8 @@ pub(crate) fn sample(arbiter: &Arbiter, known: &mut [Findings], meter: &Meter) -
                 let others = (0..ports).filter(|other| other != port && finding.figure == Figure::Lag);
                 let other = others.max_by_key(grants);
                 meter.spend(word.len() * ports)?;
-                let gains = word.outputs.iter().map(|guards| gain(finding.figure, guards, *port, other));
+                let figure = finding.figure;
+let gains = word.outputs.iter().map(|guards| gain(figure, guards, *port, other));
                 improve(finding, &run, gains, other);
             }
         }

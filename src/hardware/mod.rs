@@ -17,7 +17,7 @@ pub(crate) mod verilog;
 pub(crate) mod vhdl;
 
 pub(crate) use grouping::credible_processes;
-pub(crate) use names::Lookups;
+pub(crate) use names::{Lookups, bus_of, select, shell_word};
 pub use options::{LoadOptions, Sample, Start, VerilogOptions};
 
 use crate::error::{Error, Result};

@@ -2,11 +2,9 @@
 
 mod dead_ends;
 mod guard;
-mod handshake;
 mod signals;
 
 pub(crate) use guard::{Condition, lower};
-pub(crate) use handshake::handshake;
 
 use super::{LoadOptions, Lookups, signal_names};
 use crate::error::{Error, Result};

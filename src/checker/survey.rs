@@ -1,0 +1,75 @@
+//! The three questions that come first for an arbiter, each on its own share of the time.
+
+use super::{Checker, FairnessQuestion, Question};
+use crate::answer::{Fairness, Group, Unknown, Verdict};
+use crate::error::{Error, Result};
+use crate::inference::Inference;
+use crate::model::Machine;
+use itertools::Itertools;
+use std::time::{Duration, Instant};
+
+/// Without a timeout, a survey ends after about this long.
+const DEFAULT_TIME: Duration = Duration::from_secs(26);
+
+/// What [`Checker::survey`] has found. The parts come in this order.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The figures of each port.
+    pub fairness: Fairness,
+    /// The permutations that hold in rounds of 1, from every reachable state.
+    pub group: Option<Result<Group, Unknown>>,
+    /// Whether some round length makes it symmetric from its start states.
+    pub symmetry: Option<Verdict>,
+}
+
+impl Checker {
+    /// The figures under the first of `readings`, which has to agree in them with the others.
+    /// The guards of `question` are replaced by those of the readings.
+    ///
+    /// # Errors
+    /// If the readings disagree, and as for [`Checker::fairness`].
+    pub fn fairness_as_inferred(&self, readings: &[Inference], question: &FairnessQuestion) -> Result<Fairness> {
+        let started = Instant::now();
+        let measure = |reading: &Inference| {
+            let mut checker = self.clone();
+            checker.budget.started.get_or_insert(started);
+            let guards = FairnessQuestion { request: reading.request.clone(), grant: reading.grant.clone(), ..question.clone() };
+            checker.fairness(&reading.machine, &guards)
+        };
+        let (first, others) = readings.split_first().ok_or_else(|| Error::usage("there is no reading"))?;
+        let fairness = measure(first)?;
+        for other in others {
+            if measure(other).is_ok_and(|answer| answer.ports != fairness.ports) {
+                let lines = readings.iter().map(|reading| format!("\n{}", reading.command_line())).join("");
+                let problem = format!("it can be read in {} ways that give different answers; pass the flags of the one that is meant:{lines}", readings.len());
+                return Err(Error::usage(problem).in_file(first.machine.name()));
+            }
+        }
+        Ok(fairness)
+    }
+
+    /// Answers all three questions about the first of `readings`, and calls `on_part` after each. A
+    /// part may take half of the time that is left, and the last all of it. Without a timeout, the
+    /// whole has 26 seconds.
+    ///
+    /// # Errors
+    /// As for [`Checker::fairness_as_inferred`].
+    pub fn survey(&self, readings: &[Inference], question: &FairnessQuestion, mut on_part: impl FnMut(&Survey)) -> Result<Survey> {
+        let started = Instant::now();
+        let with_share = |divisor: u32| {
+            let mut checker = self.clone();
+            checker.budget.timeout = Some(self.budget.timeout.unwrap_or(DEFAULT_TIME).saturating_sub(started.elapsed()) / divisor);
+            checker
+        };
+        let fairness = with_share(2).fairness_as_inferred(readings, question)?;
+        let mut survey = Survey { fairness, group: None, symmetry: None };
+        on_part(&survey);
+        let [anywhere, from_reset] = [true, false].map(|starts_anywhere| Machine { starts_anywhere, ..readings[0].machine.clone() });
+        survey.group = Some(with_share(2).group(&anywhere, 1)?);
+        on_part(&survey);
+        survey.symmetry = Some(with_share(1).least_k(&Question::symmetry(&from_reset))?);
+        on_part(&survey);
+        Ok(survey)
+    }
+}

@@ -1,0 +1,148 @@
+//! The ways in which a design's names could show its ports.
+
+use crate::hardware::bus_of;
+use crate::model::{Alphabet, Machine};
+use itertools::Itertools;
+use regex::Regex;
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+/// Signals of one side under one name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Bus {
+    /// What a guard calls it.
+    pub name: String,
+    pub is_input: bool,
+    /// Positions on its side, ascending by index or by port.
+    pub bits: Vec<usize>,
+}
+
+pub(super) enum Scheme {
+    /// The user has said what the ports are.
+    Given,
+    /// The ports are the bits of buses, or equal parts of them.
+    Indexed,
+    /// Each port has signals of its own, which this expression tells.
+    Regex(String),
+}
+
+pub(super) struct Grouping {
+    pub scheme: Scheme,
+    pub ports: usize,
+    /// Whether the ports have numbers, and not names.
+    pub is_numbered: bool,
+    /// Those with one bit for each port.
+    pub families: Vec<Bus>,
+    /// The signals that the scheme gives to a port, by whether they are inputs. Empty if it is indexed.
+    pub members: Vec<(bool, usize)>,
+}
+
+/// All signals, each in the bus that its name shows or else alone.
+pub(super) fn buses(inputs: &Alphabet, outputs: &Alphabet) -> Vec<Bus> {
+    let side = |is_input: bool, alphabet: &Alphabet| {
+        let keyed = alphabet.symbols.iter().enumerate().map(|(at, symbol)| (bus_of(&symbol.name).to_owned(), at));
+        let by_name = keyed.into_group_map().into_iter().sorted_by_key(|(_, bits)| bits[0]);
+        let index = |&bit: &usize| crate::model::Symbol::new(&alphabet.symbols[bit].name).port.map(|port| port.process);
+        by_name.map(|(name, bits)| Bus { name, is_input, bits: bits.into_iter().sorted_by_key(index).collect() }).collect_vec()
+    };
+    [side(true, inputs), side(false, outputs)].concat()
+}
+
+pub(super) fn candidates(machine: &Machine, is_given: bool) -> Vec<Grouping> {
+    let all = if is_given { vec![given(machine)] } else { indexed(machine).into_iter().chain(by_parts_of_names(machine)).collect() };
+    all.into_iter().filter(|grouping| grouping.ports > 1).collect()
+}
+
+fn sides(machine: &Machine) -> impl Iterator<Item = (bool, usize, &crate::model::Symbol)> {
+    let sides = [(true, &machine.circuit.inputs), (false, &machine.circuit.outputs)].into_iter().filter(|side| side.1.is_signals);
+    sides.flat_map(|(is_input, side)| side.symbols.iter().enumerate().map(move |(at, symbol)| (is_input, at, symbol)))
+}
+
+/// What a guard calls the signals that have their port between these two texts.
+fn guard_name(before: &str, after: &str) -> String {
+    let (before, after) = match after.strip_prefix([']', '>']) {
+        Some(rest) => return format!("{}{rest}", &before[..before.len() - 1]),
+        None => (before.trim_end_matches(['_', '.']), after.trim_start_matches(['_', '.'])),
+    };
+    [before, after].iter().filter(|part| !part.is_empty()).join("_")
+}
+
+fn given(machine: &Machine) -> Grouping {
+    let fields = machine.fields();
+    let ported = sides(machine).filter_map(|(is_input, at, symbol)| Some((is_input, at, &symbol.name, symbol.port.as_ref()?)));
+    let ported = ported.sorted_by_key(|signal| signal.3.process).collect_vec();
+    let named = ported.iter().filter_map(|&(is_input, at, name, port)| {
+        let name = match fields.get(name.as_str()) {
+            Some(field) => field_name(field)?,
+            None => port.family.split_once('#').filter(|parts| !parts.1.contains(' ')).map(|(before, after)| guard_name(before, after))?,
+        };
+        Some(((is_input, name), at))
+    });
+    let ports = ported.iter().map(|signal| signal.3.process).dedup().count();
+    let members = ported.iter().map(|signal| (signal.0, signal.1)).collect();
+    Grouping { scheme: Scheme::Given, ports, is_numbered: true, families: gathered(named).filter(|bus| bus.bits.len() == ports).collect(), members }
+}
+
+/// `beat.valid` for `beat[1].valid`. `None` for a bit of a wider field.
+fn field_name(field: &str) -> Option<String> {
+    let (bus, rest) = field.split_once('[')?;
+    Some(format!("{bus}{}", rest.split_once(']')?.1)).filter(|name| !name.ends_with(']'))
+}
+
+fn gathered(named: impl Iterator<Item = ((bool, String), usize)>) -> impl Iterator<Item = Bus> {
+    let buses = named.into_group_map().into_iter().map(|((is_input, name), bits)| Bus { name, is_input, bits });
+    buses.sorted_by_key(|bus| (!bus.is_input, bus.bits[0]))
+}
+
+fn indexed(machine: &Machine) -> Vec<Grouping> {
+    let fields = machine.fields();
+    let in_structures = sides(machine).filter_map(|(is_input, at, symbol)| Some(((is_input, field_name(fields.get(symbol.name.as_str())?)?), at)));
+    let whole = buses(&machine.circuit.inputs, &machine.circuit.outputs);
+    let by_size = whole.into_iter().chain(gathered(in_structures)).into_group_map_by(|bus| bus.bits.len());
+    let grouping = |(ports, families)| Grouping { scheme: Scheme::Indexed, ports, is_numbered: true, families, members: Vec::new() };
+    by_size.into_iter().sorted_by_key(|group| group.0).map(grouping).collect()
+}
+
+/// Names that differ in one number or one word, as `io_in_0_valid` and `io_in_1_valid` do, or
+/// `cpu_req` and `dma_req`.
+fn by_parts_of_names(machine: &Machine) -> Vec<Grouping> {
+    static PART: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\d+|[A-Za-z]+").expect("it is valid"));
+    // By direction and by the texts before and after the part, the bits for each part.
+    let mut templates: BTreeMap<(bool, &str, &str), BTreeMap<(Option<u64>, &str), Vec<usize>>> = BTreeMap::new();
+    for (is_input, at, symbol) in sides(machine) {
+        let name = bus_of(&symbol.name);
+        for part in PART.find_iter(name) {
+            let template = templates.entry((is_input, &name[..part.start()], &name[part.end()..])).or_default();
+            template.entry((part.as_str().parse().ok(), part.as_str())).or_default().push(at);
+        }
+    }
+    templates.retain(|(_, before, after), parts| parts.values().map(Vec::len).all_equal() && !(before.is_empty() && after.is_empty()));
+    let by_parts = templates.iter().into_group_map_by(|(_, parts)| parts.keys().copied().collect_vec());
+    let grouping = |(parts, templates): (Vec<(Option<u64>, &str)>, Vec<(&(bool, &str, &str), &BTreeMap<_, Vec<usize>>)>)| {
+        let is_numbered = parts.iter().all(|part| part.0.is_some());
+        let either = |texts: Vec<&str>| match texts.iter().unique().map(|text| regex::escape(text)).collect_vec().as_slice() {
+            [only] => only.clone(),
+            several => format!("(?:{})", several.join("|")),
+        };
+        let (before, after): (Vec<&str>, Vec<&str>) = templates.iter().map(|(key, _)| (key.1, key.2)).unzip();
+        let capture = if is_numbered { r"\d+".to_owned() } else { parts.iter().map(|part| part.1).join("|") };
+        let end = match after.iter().map(|text| text.chars().next()).all_equal_value() {
+            Ok(Some(next)) if !before.contains(&"") || !is_numbered => regex::escape(&next.to_string()),
+            _ => format!(r"{}(?:\[|$)", either(after)),
+        };
+        let single = templates.iter().filter(|(_, bits)| bits.values().all(|bits| bits.len() == 1));
+        let family = |(&(is_input, before, after), bits): &(&(bool, &str, &str), &BTreeMap<_, Vec<usize>>)| Bus {
+            name: guard_name(before, after),
+            is_input,
+            bits: bits.values().map(|bits| bits[0]).collect(),
+        };
+        Grouping {
+            scheme: Scheme::Regex(format!("^{}({capture}){end}", either(before))),
+            ports: parts.len(),
+            is_numbered,
+            families: single.map(family).collect(),
+            members: templates.iter().flat_map(|(key, bits)| bits.values().flatten().map(|&bit| (key.0, bit))).collect(),
+        }
+    };
+    by_parts.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)).map(grouping).collect()
+}

@@ -1,0 +1,75 @@
+//! Short simulations in which only one port asks: lane `l` is that of port `l` modulo the ports.
+
+use super::groupings::{Bus, buses};
+use super::vocabulary::is_active_low;
+use crate::budget::{Meter, Work};
+use crate::fixed::Sampler;
+use crate::logic::Bits;
+use crate::model::{Circuit, Simulator, broadcast};
+
+pub(super) struct Probe<'p> {
+    pub circuit: &'p Circuit,
+    pub buses: Vec<Bus>,
+    pub meter: &'p Meter,
+    start: Bits,
+}
+
+/// For each step, the lanes of each output. A lane is low from its first step that is not allowed.
+pub(super) struct Waves(pub Vec<Vec<u64>>);
+
+/// The lanes in which `port` is the one that asks.
+pub(super) fn lanes_of(port: usize, ports: usize) -> u64 {
+    (port..64).step_by(ports).fold(0, |lanes, lane| lanes | 1 << lane)
+}
+
+impl<'p> Probe<'p> {
+    /// `None` if there is no start state.
+    pub fn new(circuit: &'p Circuit, meter: &'p Meter) -> Work<Option<Self>> {
+        let start = Sampler::new(circuit, meter).start_state()?;
+        Ok(start.map(|start| Self { circuit, buses: buses(&circuit.inputs, &circuit.outputs), meter, start }))
+    }
+
+    /// Each port asks in the lanes that `asking` gives. The other inputs are random, and the same in
+    /// every run but for the lanes that `flipped` gives for an input.
+    pub fn run(&self, request: &Bus, asking: impl Fn(usize) -> u64, flipped: &[(usize, u64)]) -> Work<Waves> {
+        let (mut rng, mut simulator) = (fastrand::Rng::with_seed(0), Simulator::new(self.circuit));
+        let (mut state, mut alive, mut outputs) = (broadcast(&self.start), u64::MAX, Vec::new());
+        let idle = broadcast(&[is_active_low(&request.name)])[0];
+        // Enough for a slot to come round a few times, with neighbours that are ready now and then.
+        for _ in 0..48 + 4 * request.bits.len().min(64) {
+            self.meter.spend(simulator.ticks_per_step())?;
+            let mut random = |count: usize| (0..count).map(|_| rng.u64(..)).collect::<Vec<u64>>();
+            let (mut input, choice) = (random(self.circuit.input_bits.len()), random(self.circuit.choices.len()));
+            flipped.iter().for_each(|&(bit, lanes)| input[bit] ^= lanes);
+            request.bits.iter().enumerate().for_each(|(port, &bit)| input[bit] = asking(port) ^ idle);
+            let step = simulator.step_lanes(&state, &input, &choice);
+            alive &= step.allowed;
+            outputs.push(step.output.iter().map(|lanes| lanes & alive).collect());
+            state = step.next;
+        }
+        Ok(Waves(outputs))
+    }
+
+    /// The same with one port in each lane.
+    pub fn solo(&self, request: &Bus, flipped: &[(usize, u64)]) -> Work<Waves> {
+        self.run(request, |port| lanes_of(port, request.bits.len()), flipped)
+    }
+}
+
+impl Waves {
+    /// The lanes in which `test` holds of some step.
+    pub fn ever(&self, test: impl Fn(&[u64]) -> u64) -> u64 {
+        self.0.iter().fold(0, |lanes, step| lanes | test(step))
+    }
+
+    /// The lanes in which one of `outputs` ever differs from what it is in `other`.
+    pub fn differ(&self, other: &Waves, outputs: &[usize]) -> u64 {
+        let steps = self.0.iter().zip(&other.0);
+        steps.flat_map(|(a, b)| outputs.iter().map(|&bit| a[bit] ^ b[bit])).fold(0, |all, lanes| all | lanes)
+    }
+}
+
+/// Whether `lanes` has a lane of every port that has any.
+pub(super) fn covers(lanes: u64, ports: usize) -> bool {
+    (0..ports.min(64)).all(|port| lanes & lanes_of(port, ports) != 0)
+}

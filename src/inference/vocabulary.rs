@@ -1,0 +1,62 @@
+//! What engineers usually call things.
+
+use regex::Regex;
+use std::sync::LazyLock;
+
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    Reset,
+    Request,
+    Grant,
+    /// A grant that may be offered before it is asked for.
+    Ready,
+    Valid,
+    Last,
+}
+
+/// The lower-case words of a name, without numbers: `s_axis_tvalid`, `In_Req`, `HRESETn`, `reqValid`.
+pub(super) fn words(name: &str) -> Vec<String> {
+    static WORD: LazyLock<Regex> = LazyLock::new(|| Regex::new("[A-Z]*[a-z]+|[A-Z]+").expect("it is valid"));
+    WORD.find_iter(name).map(|word| word.as_str().to_lowercase()).collect()
+}
+
+pub(super) fn suggests(name: &str, role: Role) -> bool {
+    // A letter or two in front may give a direction or a channel, as in `tvalid` and `arready`.
+    static PATTERNS: LazyLock<[Regex; 6]> = LazyLock::new(|| {
+        [
+            "[ahnps]?(rst|reset)[bln]?|[as]?clr|clear|flush|init",
+            "(.{0,2}|bus|hbus)(req|request|valid|vld)[sn]?|asks?|cyc|val|v|r",
+            ".{0,2}(gnt|grant|granted)[sn]?|acks?|yumi|g",
+            ".{0,2}(ready|rdy)s?",
+            ".{0,2}(valid|vld)|val|v|req|any|cyc|stb",
+            ".?last|eop|eof",
+        ]
+        .map(|pattern| Regex::new(&format!("^({pattern})$")).expect("it is valid"))
+    });
+    words(name).iter().any(|word| PATTERNS[role as usize].is_match(word))
+}
+
+/// `req_n`, `gnt_no`, `req_n_i`.
+pub(super) fn is_active_low(name: &str) -> bool {
+    words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()))
+}
+
+/// The last word that is no direction: `last` for both `s_last_i` and `m_last_o`.
+pub(super) fn stem(name: &str) -> Option<String> {
+    words(name).into_iter().rfind(|word| !["i", "o", "in", "out"].contains(&word.as_str()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_usual_conventions_are_known() {
+        for name in ["req_i", "s_axis_tvalid", "In_Req", "io_in_valid", "wbm_cyc_i", "HBUSREQ"] {
+            assert!(suggests(name, Role::Request), "{name}");
+        }
+        assert!(suggests("HRESETn", Role::Reset) && suggests("rst_ni", Role::Reset));
+        assert!(!suggests("burst", Role::Reset) && !suggests("frequency", Role::Request));
+        assert!(is_active_low("req_n_i") && !is_active_low("n_req"));
+    }
+}
