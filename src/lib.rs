@@ -23,8 +23,9 @@ mod symbolic;
 mod symmetry;
 
 pub use answer::{
-    Amount, Fairness, Figure, Measure, PortFigures, Worst, Argument, Cell, Checked, Counterexample, Family, Group, GroupShape, Limit, Mapping, Method,
-    Mismatch, Proof, Reordering, Segment, Subject, Trace, Unknown, Verdict,
+    Amount, Argument, Cell, Checked, Counterexample, Fairness, Family, Figure, Group, GroupShape,
+    Limit, Mapping, Measure, Method, Mismatch, PortFigures, Proof, Reordering, Segment, Subject,
+    Trace, Unknown, Verdict, Worst,
 };
 pub use assumption::Assumption;
 pub use budget::{Budget, Progress};

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::hardware::{LoadOptions, Lookups, VerilogOptions, configure, file_list, verilog, vhdl};
 use crate::import;
-use crate::model::Machine;
+use crate::model::{Machine, Wiring};
 use std::path::Path;
 
 impl Machine {
@@ -61,6 +61,22 @@ impl Machine {
         outcome.map_err(|error| error.in_file(&self.name))?;
         self.wiring = None;
         Ok(self)
+    }
+
+    /// The same design under `options`, in place of those that it was loaded or last configured
+    /// with. It is not read again, so the options for Verilog and VHDL stay as they were.
+    ///
+    /// # Errors
+    /// If an option does not fit it.
+    pub fn rewired(&self, options: &LoadOptions) -> Result<Machine> {
+        let (mut machine, mut lookups) =
+            (self.unwired.as_deref().unwrap_or(self).clone(), Lookups::default());
+        let wiring = configure(&mut machine, options, &mut lookups);
+        let wiring = wiring.and_then(|wiring| lookups.finish().map(|()| wiring));
+        let wiring = wiring.map_err(|error| error.in_file(&self.name))?;
+        machine.wiring =
+            self.wiring.as_ref().map(|old| Wiring { defines: old.defines.clone(), ..wiring });
+        Ok(machine)
     }
 }
 

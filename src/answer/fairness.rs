@@ -61,7 +61,9 @@ impl Amount {
         match (self, other) {
             _ if self == other => Ordering::Equal,
             (Amount::Count(a), Amount::Count(b)) => a.cmp(&b),
-            (Amount::Fraction(a, b), Amount::Fraction(c, d)) => (u128::from(c) * u128::from(b)).cmp(&(u128::from(a) * u128::from(d))),
+            (Amount::Fraction(a, b), Amount::Fraction(c, d)) => {
+                (u128::from(c) * u128::from(b)).cmp(&(u128::from(a) * u128::from(d)))
+            }
             (Amount::Unbounded, _) | (_, Amount::NoCycle) => Ordering::Greater,
             _ => Ordering::Less,
         }
@@ -89,7 +91,11 @@ impl FromStr for Amount {
             None if text == "unbounded" => Some(Amount::Unbounded),
             None => text.parse().ok().map(Amount::Count),
         };
-        amount.ok_or_else(|| Error::usage(format!("`{text}` is neither a whole number nor a fraction from 0/1 to 1/1")))
+        amount.ok_or_else(|| {
+            Error::usage(format!(
+                "`{text}` is neither a whole number nor a fraction from 0/1 to 1/1"
+            ))
+        })
     }
 }
 

@@ -1,8 +1,8 @@
 //! Nondeterministic automata whose guards are gates, and their acceptors.
 
 use super::determinise::determinise;
-use crate::import::table::{Edge, Guard, Table};
 use crate::import::overlap::unmetered;
+use crate::import::table::{Edge, Guard, Table};
 use crate::logic::{Lit, Sat};
 use crate::model::Circuit;
 use itertools::Itertools;

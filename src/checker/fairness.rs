@@ -10,6 +10,7 @@ use crate::hardware::interface::{self, Condition};
 use crate::logic::Lit;
 use crate::model::{Machine, Permutation, listing};
 use crate::problem::Decision;
+use crate::safety::reachable_as_start;
 use itertools::Itertools;
 
 /// What [`Checker::fairness`] measures.
@@ -27,6 +28,8 @@ pub struct FairnessQuestion {
     /// For tests: whether to look for a symmetry whatever it costs, or not at all.
     #[doc(hidden)]
     pub by_orbits: Option<bool>,
+    /// Whether the figures without a limit are measured all the same.
+    pub(super) wants_every_figure: bool,
 }
 
 impl Checker {
@@ -41,21 +44,40 @@ impl Checker {
         let (request, grant) = (question.request.clone(), question.grant.clone());
         let mut watched = machine.clone();
         let (processes, guards) = guards(&mut watched, &request, &grant).map_err(in_file)?;
-        let mut known = question.positions(&processes).map_err(in_file)?.into_iter().map(|port| Findings::new(port, &figures)).collect_vec();
-        let acceptor = self.assumption.as_ref().map(|assumption| assumption.acceptor(&machine.circuit.inputs));
-        let whole = acceptor.transpose()?.map_or_else(|| watched.circuit.clone(), |acceptor| watched.circuit.assuming(&acceptor));
+        let mut known = question
+            .positions(&processes)
+            .map_err(in_file)?
+            .into_iter()
+            .map(|port| Findings::new(port, &figures))
+            .collect_vec();
+        let acceptor =
+            self.assumption.as_ref().map(|assumption| assumption.acceptor(&machine.circuit.inputs));
+        let acceptor = acceptor.transpose()?;
 
         let meter = Meter::new(&self.budget, self.listener.clone());
         let mut traces = Vec::new();
-let mut stop;
-        match Arbiter::new(whole, guards, processes.clone(), &meter) {
+        let mut stop;
+        // Without an assumption, the stretches from reachable states are those from start states.
+        let whole = match &acceptor {
+            None => Ok(watched.circuit.clone()),
+            Some(acceptor) if !machine.starts_anywhere => Ok(watched.circuit.assuming(acceptor)),
+            Some(acceptor) => reachable_as_start(&watched.circuit, &meter)
+                .map(|anywhere| anywhere.assuming(acceptor)),
+        };
+        match whole.and_then(|whole| Arbiter::new(whole, guards, processes.clone(), &meter)) {
             Err(cause) => stop = Some(cause),
             Ok(arbiter) => {
-                stop = meter.with_patience(|meter| self.measure(&arbiter, &mut known, question.by_orbits, meter)).err();
+                stop = meter
+                    .with_patience(|meter| {
+                        self.measure(&arbiter, &mut known, question.by_orbits, meter)
+                    })
+                    .err();
                 // Replaying is quick, and is due even when the time is up.
                 let unhurried = Meter::new(&crate::Budget::default(), None);
                 for (port, finding) in figures.iter().filter_map(|&figure| worst(&known, figure)) {
-                    let replayed = finding.stretch.as_ref().map(|stretch| arbiter.replayed(finding.figure, port, finding.amount, stretch, &unhurried));
+                    let replayed = finding.stretch.as_ref().map(|stretch| {
+                        arbiter.replayed(finding.figure, port, finding.amount, stretch, &unhurried)
+                    });
                     match replayed.transpose() {
                         Ok(trace) => traces.extend(trace),
                         Err(cause) => stop = Some(cause),
@@ -68,8 +90,11 @@ let mut stop;
             traces.clear();
         }
         if known.iter().all(|findings| !findings.can_ask) {
-            let which = if question.ports.is_empty() { "no port" } else { "none of the chosen ports" };
-            return Err(in_file(Error::usage(format!("{which} can ever ask: `{request}` is false in every allowed step"))));
+            let which =
+                if question.ports.is_empty() { "no port" } else { "none of the chosen ports" };
+            return Err(in_file(Error::usage(format!(
+                "{which} can ever ask: `{request}` is false in every allowed step"
+            ))));
         }
         let ports = known.iter().map(|findings| port_figures(findings, &processes)).collect_vec();
         let mut keeps_limits = question.is_kept_by(&ports);
@@ -80,7 +105,13 @@ let mut stop;
     }
 
     /// Measures one port, and then spends on a symmetry up to what the others would cost.
-    fn measure(&self, arbiter: &Arbiter, known: &mut [Findings], by_orbits: Option<bool>, meter: &Meter) -> Work<()> {
+    fn measure(
+        &self,
+        arbiter: &Arbiter,
+        known: &mut [Findings],
+        by_orbits: Option<bool>,
+        meter: &Meter,
+    ) -> Work<()> {
         let mut sampled = known.to_vec();
         sample(arbiter, &mut sampled, meter)?;
         let outcome = Graph::new(arbiter, meter).and_then(|graph| {
@@ -89,14 +120,22 @@ let mut stop;
             measure_all(arbiter, &graph, first, meter)?;
             let ticks = (meter.ticks() - before) * others.len() as u64;
             let ticks = by_orbits.map_or(ticks, |always| if always { u64::MAX } else { 0 });
-            if ticks == 0 || meter.attempt_in_background(ticks, |meter| self.rotates(arbiter, meter))? != Some(true) {
+            if ticks == 0
+                || meter.attempt_in_background(ticks, |meter| self.rotates(arbiter, meter))?
+                    != Some(true)
+            {
                 return measure_all(arbiter, &graph, others, meter);
             }
             others.iter_mut().for_each(|other| *other = first[0].carried_to(other.port));
             Ok(())
         });
-        let pairs = known.iter_mut().zip(sampled).flat_map(|(own, sampled)| own.findings.iter_mut().zip(sampled.findings));
-        for (own, sampled) in pairs.filter(|(own, sampled)| sampled.amount.severity(own.amount).is_gt()) {
+        let pairs = known
+            .iter_mut()
+            .zip(sampled)
+            .flat_map(|(own, sampled)| own.findings.iter_mut().zip(sampled.findings));
+        for (own, sampled) in
+            pairs.filter(|(own, sampled)| sampled.amount.severity(own.amount).is_gt())
+        {
             if own.is_exact {
                 return Err(Stop::Inconsistent(format!("a run exceeds the worst {}", own.figure)));
             }
@@ -109,11 +148,15 @@ let mut stop;
     /// those of another. Then it maps each stretch of a port to one of the next port, and a cycle,
     /// taken often enough, to a cycle. So all ports have the same figures.
     fn rotates(&self, arbiter: &Arbiter, meter: &Meter) -> Work<bool> {
-        let machine = Machine { starts_anywhere: true, ..Machine::new("", "", arbiter.core.clone()) };
-        let question = Question::symmetry_under(&machine, vec![Permutation::cycle(&arbiter.processes)]);
+        let machine =
+            Machine { starts_anywhere: true, ..Machine::new("", "", arbiter.core.clone()) };
+        let question =
+            Question::symmetry_under(&machine, vec![Permutation::cycle(&arbiter.processes)]);
         let plain = Checker { methods: self.methods, ..Checker::new() };
         match question.obligations(&plain, meter) {
-            Ok(obligations) => Ok(matches!(plain.problem(&obligations).decide(1, meter)?, Decision::Holds(_))),
+            Ok(obligations) => {
+                Ok(matches!(plain.problem(&obligations).decide(1, meter)?, Decision::Holds(_)))
+            }
             Err(Failure::Refused(_)) => Ok(false),
             Err(Failure::Stopped(stop)) => Err(stop),
         }
@@ -128,27 +171,43 @@ impl FairnessQuestion {
 
     fn figures(&self) -> Result<Vec<Figure>> {
         for &(figure, amount) in &self.limits {
-            if matches!(amount, Amount::Fraction(_, 1..)) != (figure == Figure::Share) || matches!(amount, Amount::NoCycle | Amount::Fraction(_, 0)) {
+            if matches!(amount, Amount::Fraction(_, 1..)) != (figure == Figure::Share)
+                || matches!(amount, Amount::NoCycle | Amount::Fraction(_, 0))
+            {
                 return Err(Error::usage(format!("`{amount}` is no limit for the {figure}")));
             }
         }
-        let is_wanted = |figure: &Figure| self.limits.is_empty() || self.limits.iter().any(|limit| limit.0 == *figure);
+        let is_wanted = |figure: &Figure| {
+            self.limits.is_empty()
+                || self.wants_every_figure
+                || self.limits.iter().any(|limit| limit.0 == *figure)
+        };
         Ok(Figure::ALL.into_iter().filter(is_wanted).collect())
     }
 
     fn positions(&self, processes: &[usize]) -> Result<Vec<usize>> {
         if let Some(stranger) = self.ports.iter().find(|port| !processes.contains(port)) {
-            return Err(Error::usage(format!("there is no port {stranger}; the ports are {}", listing(processes))));
+            return Err(Error::usage(format!(
+                "there is no port {stranger}; the ports are {}",
+                listing(processes)
+            )));
         }
-        Ok(processes.iter().positions(|process| self.ports.is_empty() || self.ports.contains(process)).collect())
+        Ok(processes
+            .iter()
+            .positions(|process| self.ports.is_empty() || self.ports.contains(process))
+            .collect())
     }
 
     fn is_kept_by(&self, ports: &[PortFigures]) -> Option<bool> {
-        let measures = ports.iter().cartesian_product(&self.limits).filter_map(|(port, &(figure, limit))| Some((port.measure(figure)?, limit)));
+        let measures = ports
+            .iter()
+            .cartesian_product(&self.limits)
+            .filter_map(|(port, &(figure, limit))| Some((port.measure(figure)?, limit)));
         let measures = measures.collect_vec();
         match measures.iter().any(|(measure, limit)| measure.amount.severity(*limit).is_gt()) {
             true => Some(false),
-            false => (!measures.is_empty() && measures.iter().all(|(measure, _)| measure.is_exact)).then_some(true),
+            false => (!measures.is_empty() && measures.iter().all(|(measure, _)| measure.is_exact))
+                .then_some(true),
         }
     }
 }
@@ -156,22 +215,39 @@ impl FairnessQuestion {
 /// The ports are those of the guards, so other buses need not be assigned to them. Returns their
 /// processes, and their requests and then their grants.
 fn guards(machine: &mut Machine, request: &str, grant: &str) -> Result<(Vec<usize>, Vec<Lit>)> {
-    let (asks, granted) = (interface::lower(machine, "--request", request)?, interface::lower(machine, "--grant", grant)?);
+    let (asks, granted) = (
+        interface::lower(machine, "--request", request)?,
+        interface::lower(machine, "--grant", grant)?,
+    );
     let Condition::PerPort(grants) = granted else {
         processes_to_permute(machine)?;
-        return Err(Error::usage(format!("`--grant {grant}` is the same for all ports; name a bus without an index, such as `gnt`")));
+        return Err(Error::usage(format!(
+            "`--grant {grant}` is the same for all ports; name a bus without an index, such as `gnt`"
+        )));
     };
     let fits = !matches!(&asks, Condition::PerPort(asks) if !asks.keys().eq(grants.keys()));
     let requests: Option<Vec<Lit>> = grants.keys().map(|&process| asks.of(Some(process))).collect();
-    let requests = requests.filter(|_| fits).ok_or_else(|| Error::usage(format!("`{request}` and `{grant}` do not have the same ports; pass `--ports`")))?;
-    Ok((grants.keys().copied().collect(), requests.into_iter().chain(grants.into_values()).collect()))
+    let requests = requests.filter(|_| fits).ok_or_else(|| {
+        Error::usage(format!(
+            "`{request}` and `{grant}` do not have the same ports; pass `--ports`"
+        ))
+    })?;
+    Ok((
+        grants.keys().copied().collect(),
+        requests.into_iter().chain(grants.into_values()).collect(),
+    ))
 }
 
 fn port_figures(known: &Findings, processes: &[usize]) -> PortFigures {
     let measures = known.findings.iter().map(|found| Measure {
         figure: found.figure,
         amount: found.amount,
-        is_exact: found.is_exact || matches!(found.amount, Amount::Unbounded | Amount::Fraction(0, _)),
+        is_exact: found.is_exact
+            || matches!(found.amount, Amount::Unbounded | Amount::Fraction(0, _)),
     });
-    PortFigures { port: processes[known.port], can_ask: known.can_ask, measures: measures.collect() }
+    PortFigures {
+        port: processes[known.port],
+        can_ask: known.can_ask,
+        measures: measures.collect(),
+    }
 }

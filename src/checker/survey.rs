@@ -1,7 +1,7 @@
 //! The three questions that come first for an arbiter, each on its own share of the time.
 
 use super::{Checker, FairnessQuestion, Question};
-use crate::answer::{Fairness, Group, Unknown, Verdict};
+use crate::answer::{Fairness, Group, Limit, Unknown, Verdict};
 use crate::error::{Error, Result};
 use crate::inference::Inference;
 use crate::model::Machine;
@@ -29,20 +29,33 @@ impl Checker {
     ///
     /// # Errors
     /// If the readings disagree, and as for [`Checker::fairness`].
-    pub fn fairness_as_inferred(&self, readings: &[Inference], question: &FairnessQuestion) -> Result<Fairness> {
+    pub fn fairness_as_inferred(
+        &self,
+        readings: &[Inference],
+        question: &FairnessQuestion,
+    ) -> Result<Fairness> {
         let started = Instant::now();
         let measure = |reading: &Inference| {
             let mut checker = self.clone();
             checker.budget.started.get_or_insert(started);
-            let guards = FairnessQuestion { request: reading.request.clone(), grant: reading.grant.clone(), ..question.clone() };
+            let guards = FairnessQuestion {
+                request: reading.request.clone(),
+                grant: reading.grant.clone(),
+                ..question.clone()
+            };
             checker.fairness(&reading.machine, &guards)
         };
-        let (first, others) = readings.split_first().ok_or_else(|| Error::usage("there is no reading"))?;
+        let (first, others) =
+            readings.split_first().ok_or_else(|| Error::usage("there is no reading"))?;
         let fairness = measure(first)?;
         for other in others {
             if measure(other).is_ok_and(|answer| answer.ports != fairness.ports) {
-                let lines = readings.iter().map(|reading| format!("\n{}", reading.command_line())).join("");
-                let problem = format!("it can be read in {} ways that give different answers; pass the flags of the one that is meant:{lines}", readings.len());
+                let lines =
+                    readings.iter().map(|reading| format!("\n{}", reading.command_line())).join("");
+                let problem = format!(
+                    "it can be read in {} ways that give different answers; pass the flags of the one that is meant:{lines}",
+                    readings.len()
+                );
                 return Err(Error::usage(problem).in_file(first.machine.name()));
             }
         }
@@ -55,21 +68,47 @@ impl Checker {
     ///
     /// # Errors
     /// As for [`Checker::fairness_as_inferred`].
-    pub fn survey(&self, readings: &[Inference], question: &FairnessQuestion, mut on_part: impl FnMut(&Survey)) -> Result<Survey> {
+    pub fn survey(
+        &self,
+        readings: &[Inference],
+        question: &FairnessQuestion,
+        mut on_part: impl FnMut(&Survey),
+    ) -> Result<Survey> {
         let started = Instant::now();
         let with_share = |divisor: u32| {
             let mut checker = self.clone();
-            checker.budget.timeout = Some(self.budget.timeout.unwrap_or(DEFAULT_TIME).saturating_sub(started.elapsed()) / divisor);
+            checker.budget.timeout = Some(
+                self.budget.timeout.unwrap_or(DEFAULT_TIME).saturating_sub(started.elapsed())
+                    / divisor,
+            );
             checker
         };
-        let fairness = with_share(2).fairness_as_inferred(readings, question)?;
+        let fairness = with_share(2).fairness_as_inferred(
+            readings,
+            &FairnessQuestion { wants_every_figure: true, ..question.clone() },
+        )?;
         let mut survey = Survey { fairness, group: None, symmetry: None };
         on_part(&survey);
-        let [anywhere, from_reset] = [true, false].map(|starts_anywhere| Machine { starts_anywhere, ..readings[0].machine.clone() });
-        survey.group = Some(with_share(2).group(&anywhere, 1)?);
+        let [anywhere, from_reset] = [true, false]
+            .map(|starts_anywhere| Machine { starts_anywhere, ..readings[0].machine.clone() });
+        survey.group = Some(
+            with_share(2).group(&anywhere, 1).unwrap_or_else(|error| Err(unanswerable(&error))),
+        );
         on_part(&survey);
-        survey.symmetry = Some(with_share(1).least_k(&Question::symmetry(&from_reset))?);
+        let verdict = with_share(1).least_k(&Question::symmetry(&from_reset));
+        survey.symmetry =
+            Some(verdict.unwrap_or_else(|error| Verdict::Unknown(unanswerable(&error))));
         on_part(&survey);
         Ok(survey)
+    }
+}
+
+/// The figures stand even if the other signals do not let the ports be permuted.
+fn unanswerable(error: &Error) -> Unknown {
+    Unknown {
+        limit: Limit::Method,
+        reason: error.message().to_owned(),
+        tried: Vec::new(),
+        fails_up_to: None,
     }
 }

@@ -5,7 +5,7 @@ use super::flags::{
 };
 use super::values;
 use clap::{Args, Parser, Subcommand};
-use roundsym::Modes;
+use roundsym::{Amount, Figure, Modes};
 use std::path::PathBuf;
 
 /// Proves or refutes that a machine treats its processes alike, up to reordering within rounds
@@ -19,6 +19,7 @@ use std::path::PathBuf;
     max_term_width = 100,
     after_help = "\
 Examples:
+  roundsym check arbiter.sv
   roundsym sym models/round-robin.rsm
   roundsym group arbiter.v --reset rst --start reachable -k 1
 
@@ -54,6 +55,16 @@ pub enum Command {
 /// The commands that work on models.
 #[derive(Subcommand)]
 pub enum Job {
+    /// Can a port starve, how long can it wait, and are the ports treated alike? Needs no flags
+    #[command(after_help = "Examples:
+  roundsym check arbiter.sv
+  roundsym check files.f --top arbiter -P N=16 --max-overtaken 15 --svg worst.svg")]
+    Check(Fair),
+    /// The exact worst-case wait, overtaking, lag and share of every port
+    #[command(after_help = "Examples:
+  roundsym fair arbiter.v --reset rst --request req --grant gnt
+  roundsym fair mux.sv --request s_valid --grant 's_valid & s_ready' --max-overtaken 3")]
+    Fair(Fair),
     /// Does the machine treat its processes alike?
     #[command(after_help = "Examples:
   roundsym sym models/round-robin.rsm -k 3
@@ -114,7 +125,7 @@ pub struct ModeFlag {
 
 /// What `sym`, `sim` and `equiv` share.
 #[derive(Args)]
-pub struct Check {
+pub struct Claim {
     /// The round length [default: find the least, or prove that there is none]
     #[arg(short, value_parser = values::positive)]
     pub k: Option<usize>,
@@ -135,6 +146,42 @@ pub struct Check {
 }
 
 #[derive(Args)]
+pub struct Fair {
+    /// The arbiter
+    pub model: PathBuf,
+    /// When a port asks, such as `req` [default: inferred]
+    #[arg(long, value_name = "GUARD")]
+    pub request: Option<String>,
+    /// When a port is granted, such as 'valid & ready' [default: inferred]
+    #[arg(long, value_name = "GUARD")]
+    pub grant: Option<String>,
+    /// Measure only this port, by number or name (repeatable)
+    #[arg(long, value_name = "P")]
+    pub port: Vec<String>,
+    /// Fail if a port can ask in vain for more steps
+    #[arg(long, value_name = "N")]
+    pub max_wait: Option<u64>,
+    /// Fail if more grants can go to others meanwhile
+    #[arg(long, value_name = "N")]
+    pub max_overtaken: Option<u64>,
+    /// Fail if one port can get further ahead of another that asks
+    #[arg(long, value_name = "N")]
+    pub max_lag: Option<u64>,
+    /// Fail if a port that always asks can get less of all grants
+    #[arg(long, value_name = "P/Q", value_parser = values::share)]
+    pub min_share: Option<Amount>,
+    #[command(flatten)]
+    pub assume: AssumeFlags,
+    /// The figure whose worst trace is shown and written [default: the most telling]
+    #[arg(long, value_name = "FIGURE", value_parser = values::figure)]
+    pub show: Option<Figure>,
+    #[command(flatten)]
+    pub evidence: TraceFlags,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
 pub struct Sym {
     /// The machine
     pub model: PathBuf,
@@ -142,7 +189,7 @@ pub struct Sym {
     #[arg(long, value_name = "CYCLES")]
     pub perm: Vec<String>,
     #[command(flatten)]
-    pub check: Check,
+    pub claim: Claim,
 }
 
 #[derive(Args)]
@@ -152,7 +199,7 @@ pub struct Pair {
     /// The machine that has to match them
     pub right: PathBuf,
     #[command(flatten)]
-    pub check: Check,
+    pub claim: Claim,
 }
 
 #[derive(Args)]
@@ -258,10 +305,12 @@ pub struct Convert {
 impl Job {
     pub fn common(&self) -> &Common {
         match self {
-            Job::Sym(Sym { check, .. })
-            | Job::Sim(Pair { check, .. })
-            | Job::Equiv(Pair { check, .. }) => &check.common,
-            Job::Compare(Compare { common, .. })
+            Job::Sym(Sym { claim, .. })
+            | Job::Sim(Pair { claim, .. })
+            | Job::Equiv(Pair { claim, .. }) => &claim.common,
+            Job::Check(Fair { common, .. })
+            | Job::Fair(Fair { common, .. })
+            | Job::Compare(Compare { common, .. })
             | Job::Group(Group { common, .. })
             | Job::Map(Map { common, .. })
             | Job::Run(Run { common, .. })

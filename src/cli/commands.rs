@@ -1,9 +1,9 @@
 //! What each command asks of the library.
 
-use super::args::{self, Check, Job};
+use super::args::{self, Claim, Job};
 use super::report::{self, File, Report, Topic, Undecided};
 use super::session::Session;
-use super::{Refusal, evidence, files, hints};
+use super::{Refusal, arbiter, evidence, files, hints};
 use roundsym::{Format, Machine, Permutation, Verdict};
 use std::path::Path;
 
@@ -11,18 +11,20 @@ pub type Answer = Result<Report, Refusal>;
 
 pub fn execute(job: &Job, session: &Session) -> Answer {
     match job {
+        Job::Check(job) => arbiter::check(job, session),
+        Job::Fair(job) => arbiter::fair(job, session),
         Job::Sym(job) => {
             let machine = session.load(&job.model)?;
             let only = permutations(&machine, &job.perm)?;
-            check(&Topic::symmetry(&machine, &only), &job.check, session)
+            decide(&Topic::symmetry(&machine, &only), &job.claim, session)
         }
         Job::Sim(job) => {
             let (left, right) = session.load_pair(&job.left, &job.right)?;
-            check(&Topic::Simulation(&left, &right), &job.check, session)
+            decide(&Topic::Simulation(&left, &right), &job.claim, session)
         }
         Job::Equiv(job) => {
             let (left, right) = session.load_pair(&job.left, &job.right)?;
-            check(&Topic::Equivalence(&left, &right), &job.check, session)
+            decide(&Topic::Equivalence(&left, &right), &job.claim, session)
         }
         Job::Compare(job) => {
             let (left, right) = load_one_or_two(&job.model, job.right.as_deref(), session)?;
@@ -66,7 +68,7 @@ fn topic_of<'m>(
     right.map_or(Topic::symmetry(left, only), |right| Topic::Simulation(left, right))
 }
 
-fn check(topic: &Topic, job: &Check, session: &Session) -> Answer {
+fn decide(topic: &Topic, job: &Claim, session: &Session) -> Answer {
     let (question, modes) = (topic.question(), job.mode.mode);
     let checker = session.checker(Some(&job.assume))?.modes(modes);
     let verdict = match job.k {
@@ -130,6 +132,9 @@ fn map(job: &args::Map, session: &Session) -> Answer {
             evidence::add(&mut report, session, "waveform", &job.evidence.vcd, || {
                 Ok(mapping.vcd(&left, job.k))
             });
+            evidence::add(&mut report, session, "picture", &job.evidence.svg, || {
+                Ok(report::pictures::mapping(&topic, job.k, &mapping))
+            });
             evidence::add(&mut report, session, "testbench", &job.evidence.testbench, || {
                 Ok(mapping.testbench(&left, right.is_none(), &session.budget())?)
             });
@@ -147,6 +152,9 @@ fn run(job: &args::Run, session: &Session) -> Answer {
             let mut report = report::run(&machine, job.k, &trace);
             evidence::add(&mut report, session, "waveform", &job.evidence.vcd, || {
                 Ok(trace.vcd(&machine, job.k))
+            });
+            evidence::add(&mut report, session, "picture", &job.evidence.svg, || {
+                Ok(report::pictures::run(&machine, job.k, &trace))
             });
             evidence::add(&mut report, session, "testbench", &job.evidence.testbench, || {
                 Ok(trace.testbench(&machine, None, &session.budget())?)

@@ -1,10 +1,10 @@
 //! The files that let other tools check an answer. If one cannot be made, the answer stands.
 
 use super::Refusal;
-use super::flags::CounterexampleFlags;
-use super::report::{File, Report, Topic};
+use super::flags::{CounterexampleFlags, TraceFlags};
+use super::report::{File, Report, Topic, pictures};
 use super::session::Session;
-use roundsym::Counterexample;
+use roundsym::{Counterexample, Machine, Worst};
 use std::path::PathBuf;
 
 pub fn of_counterexample(
@@ -20,6 +20,7 @@ pub fn of_counterexample(
         let (counterexample, machine) = found?;
         Ok(counterexample.vcd(machine)?)
     });
+    add(report, session, "picture", &flags.svg, || Ok(pictures::counterexample(topic, found?.0)));
     add(report, session, "witness", &flags.witness, || {
         let (counterexample, machine) = found?;
         Ok(counterexample.witness(machine, &session.budget())?)
@@ -27,6 +28,21 @@ pub fn of_counterexample(
     add(report, session, "testbench", &flags.testbench, || {
         let (counterexample, machine) = found?;
         Ok(counterexample.testbench(machine, &session.budget())?)
+    });
+}
+
+pub fn of_worst(
+    report: &mut Report,
+    flags: &TraceFlags,
+    machine: &Machine,
+    worst: Option<&Worst>,
+    session: &Session,
+) {
+    let worst = worst.ok_or("there is no trace");
+    add(report, session, "waveform", &flags.vcd, || Ok(worst?.vcd(machine)));
+    add(report, session, "picture", &flags.svg, || Ok(pictures::worst(machine, worst?)));
+    add(report, session, "testbench", &flags.testbench, || {
+        Ok(worst?.testbench(machine, &session.budget())?)
     });
 }
 

@@ -1,8 +1,7 @@
 //! An output file is written whole or not at all, and never over an input.
 
 use super::Refusal;
-use super::args::{Check, Job};
-use super::flags::CounterexampleFlags;
+use super::args::{Claim, Job};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -98,32 +97,28 @@ fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Refusal {
 
 /// The files that a job reads, and those that it writes.
 fn paths(job: &Job) -> (Vec<&PathBuf>, Vec<&PathBuf>) {
-    fn evidence(check: &Check) -> Vec<&Option<PathBuf>> {
-        let CounterexampleFlags { vcd, witness, testbench } = &check.evidence;
-        vec![vcd, witness, testbench, &check.emit_miter]
+    fn evidence(claim: &Claim) -> Vec<&Option<PathBuf>> {
+        [claim.evidence.paths(), vec![&claim.emit_miter]].concat()
     }
     let (models, inputs, outputs) = match job {
+        Job::Check(job) | Job::Fair(job) => {
+            (vec![&job.model], vec![&job.assume.assume_file], job.evidence.paths())
+        }
         Job::Sym(sym) => {
-            (vec![&sym.model], vec![&sym.check.assume.assume_file], evidence(&sym.check))
+            (vec![&sym.model], vec![&sym.claim.assume.assume_file], evidence(&sym.claim))
         }
         Job::Sim(pair) | Job::Equiv(pair) => (
             vec![&pair.left, &pair.right],
-            vec![&pair.check.assume.assume_file],
-            evidence(&pair.check),
+            vec![&pair.claim.assume.assume_file],
+            evidence(&pair.claim),
         ),
         Job::Compare(job) => (vec![&job.model], vec![&job.right, &job.assume.assume_file], vec![]),
-        Job::Group(job) => {
-            let outputs = vec![&job.evidence.vcd, &job.evidence.witness, &job.evidence.testbench];
-            (vec![&job.model], vec![&job.assume.assume_file], outputs)
-        }
+        Job::Group(job) => (vec![&job.model], vec![&job.assume.assume_file], job.evidence.paths()),
         Job::Map(job) => {
             let inputs = vec![&job.right, &job.assume.assume_file, &job.word.word_file];
-            (vec![&job.model], inputs, vec![&job.evidence.vcd, &job.evidence.testbench])
+            (vec![&job.model], inputs, job.evidence.paths())
         }
-        Job::Run(job) => {
-            let outputs = vec![&job.evidence.vcd, &job.evidence.testbench];
-            (vec![&job.model], vec![&job.word.word_file], outputs)
-        }
+        Job::Run(job) => (vec![&job.model], vec![&job.word.word_file], job.evidence.paths()),
         Job::Info(job) => return (vec![&job.model], vec![]),
         Job::Convert(job) if is_stream(&job.output) => return (vec![&job.model], vec![]),
         Job::Convert(job) => return (vec![&job.model], vec![&job.output]),

@@ -48,6 +48,9 @@ pub struct CounterexampleFlags {
     /// Write the counterexample as a waveform
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub vcd: Option<PathBuf>,
+    /// Draw it as a timing diagram
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub svg: Option<PathBuf>,
     /// Write it as an AIGER witness for the original circuit, reset steps included
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub witness: Option<PathBuf>,
@@ -58,12 +61,27 @@ pub struct CounterexampleFlags {
 
 #[derive(Args)]
 pub struct TraceFlags {
-    /// Write the result as a waveform
-    #[arg(long, value_name = "FILE")]
+    /// Write the trace as a waveform
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub vcd: Option<PathBuf>,
+    /// Draw it as a timing diagram
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub svg: Option<PathBuf>,
     /// Write a Verilog testbench that replays it on the design's own source
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub testbench: Option<PathBuf>,
+}
+
+impl CounterexampleFlags {
+    pub fn paths(&self) -> Vec<&Option<PathBuf>> {
+        vec![&self.vcd, &self.svg, &self.witness, &self.testbench]
+    }
+}
+
+impl TraceFlags {
+    pub fn paths(&self) -> Vec<&Option<PathBuf>> {
+        vec![&self.vcd, &self.svg, &self.testbench]
+    }
 }
 
 #[derive(Args)]

@@ -1,5 +1,6 @@
 //! The command line. It uses the library's public API alone, and only it prints or exits.
 
+mod arbiter;
 mod args;
 mod commands;
 mod evidence;

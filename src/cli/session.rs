@@ -96,10 +96,15 @@ impl Session {
         Ok(Machine::load_pair(left, right, &self.load_options())?)
     }
 
-    fn load_options(&self) -> LoadOptions {
+    pub fn load_options(&self) -> LoadOptions {
         let mut options = self.options.clone();
         options.budget = self.budget();
         options
+    }
+
+    /// The same session, for a machine under other options.
+    pub fn under(&self, options: &LoadOptions) -> Self {
+        Self { options: options.clone(), ..self.clone() }
     }
 
     /// Call it after loading, as it takes the time that is left.

@@ -6,6 +6,7 @@ use super::args::Job;
 use super::commands::{self, Answer};
 use super::report::{Report, Undecided};
 use super::session::Session;
+use super::terminal;
 use indicatif::{ProgressBar, ProgressStyle};
 use roundsym::{ErrorKind, Limit};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -32,21 +33,25 @@ pub fn supervise(job: Job) -> Answer {
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
     thread.spawn(move || sender.send(commands::execute(&job, &worker)).is_ok())?;
 
-    let ended = watch(&session, &receiver, &signals);
+    let mut printed = 0;
+    let ended = watch(&session, &receiver, &signals, &mut printed);
     if ended.is_err() {
         session.cancel();
         let _ = receiver.recv_timeout(CLEAN_UP);
     }
     drop(scratch);
     signals.release();
-    ended.unwrap_or_else(|limit| Ok(cut_short(&session, limit)))
+    let mut report = ended.unwrap_or_else(|limit| Ok(cut_short(&session, limit)))?;
+    report.printed = printed;
+    Ok(report)
 }
 
-/// The command's answer, or the limit that it ran into.
+/// The command's answer, or the limit that it ran into. Counts the paragraphs `printed` meanwhile.
 fn watch(
     session: &Session,
     receiver: &Receiver<Answer>,
     signals: &Signals,
+    printed: &mut usize,
 ) -> Result<Answer, Limit> {
     let mut spinner = Spinner::default();
     // A little above the limit, so that the library is the first to notice.
@@ -70,6 +75,12 @@ fn watch(
         }
         if memory_stats::memory_stats().is_some_and(|usage| usage.physical_mem > ceiling) {
             return Err(Limit::Memory);
+        }
+        let is_ahead = |report: &&Report| report.is_streamed && report.paragraphs.len() >= *printed;
+        let part = session.status().answer.as_ref().filter(is_ahead).cloned();
+        if let Some(part) = part {
+            spinner = Spinner::default();
+            terminal::show_part(&part, std::mem::replace(printed, part.paragraphs.len() + 1));
         }
         spinner.update(session);
     }

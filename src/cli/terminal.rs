@@ -22,6 +22,13 @@ pub fn show(report: &Report, as_json: bool) -> Outcome {
     if report.errors.is_empty() { outcome } else { Outcome::Refused }
 }
 
+/// Prints the paragraphs of an unfinished report that come after the first `printed`.
+pub fn show_part(report: &Report, printed: usize) {
+    let mut part = Report::new(report.outcome, &report.headline);
+    (part.paragraphs, part.printed) = (report.paragraphs.clone(), printed);
+    print(text(&part, wants_colour(&io::stdout())).as_bytes(), report.outcome);
+}
+
 /// A reader that has closed the pipe has read all that it wants, so the outcome stands.
 pub fn print(bytes: &[u8], outcome: Outcome) -> Outcome {
     let mut stdout = io::stdout().lock();
@@ -46,8 +53,11 @@ fn text(report: &Report, coloured: bool) -> String {
         lines.iter().map(|line| format!("{label}: {line}")).collect_vec()
     };
     let closing = [labelled("note", &report.notes), labelled("next", &report.hints)].concat();
-    let paragraphs = report.paragraphs.iter().chain([&closing]).filter(|lines| !lines.is_empty());
-    let mut text = format!("{style}{}{style:#}\n", harmless(&report.headline));
+    let paragraphs =
+        report.paragraphs.iter().chain([&closing]).skip(report.printed.saturating_sub(1));
+    let paragraphs = paragraphs.filter(|lines| !lines.is_empty());
+    let headline = format!("{style}{}{style:#}\n", harmless(&report.headline));
+    let mut text = if report.printed == 0 { headline } else { String::new() };
     for lines in paragraphs {
         text.push('\n');
         lines.iter().for_each(|line| text.extend([harmless(line).trim_end(), "\n"]));

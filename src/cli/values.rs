@@ -1,5 +1,6 @@
 //! The small grammars of flag values. An error completes clap's "invalid value … for …: ".
 
+use roundsym::{Amount, Figure};
 use std::time::Duration;
 
 type Parsed<T> = Result<T, &'static str>;
@@ -11,6 +12,16 @@ pub fn positive(text: &str) -> Parsed<usize> {
 pub fn seconds(text: &str) -> Parsed<Duration> {
     let duration = text.parse().ok().and_then(|value| Duration::try_from_secs_f64(value).ok());
     duration.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+pub fn share(text: &str) -> Parsed<Amount> {
+    let fraction = if text.contains('/') { text.parse() } else { format!("{text}/1").parse() };
+    fraction.map_err(|_| "expected a fraction from 0/1 to 1/1, such as 1/4")
+}
+
+pub fn figure(text: &str) -> Parsed<Figure> {
+    let named = Figure::ALL.into_iter().find(|figure| figure.to_string() == text);
+    named.ok_or("expected wait, overtaken, lag or share")
 }
 
 pub fn assignment(text: &str) -> Parsed<(String, String)> {

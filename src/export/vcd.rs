@@ -1,6 +1,6 @@
 //! Traces as value change dumps, for a waveform viewer. A step is one period of `clock`.
 
-use crate::answer::{Counterexample, Mapping, Trace};
+use crate::answer::{Counterexample, Mapping, Trace, Worst};
 use crate::error::Result;
 use crate::logic::{Bits, to_bits};
 use crate::model::{Alphabet, Letter, Machine};
@@ -58,6 +58,17 @@ impl Trace {
     /// A VCD file with the signals of `machine` in the scope `trace`, in rounds of `k` if given.
     pub fn vcd(&self, machine: &Machine, k: Option<usize>) -> Vec<u8> {
         dump(self.input.len(), k, Vec::new(), &[("trace", waves(machine, self))])
+    }
+}
+
+impl Worst {
+    /// A VCD file with the signals of `machine` in the scope `trace`. The wire `stretch` is high in
+    /// the steps that attain the figure, and is called `loop` if they are a cycle.
+    pub fn vcd(&self, machine: &Machine) -> Vec<u8> {
+        let steps = self.trace.input.len();
+        let name = if self.loop_from.is_some() { "loop" } else { "stretch" };
+        let mark = Wave::bits(name, None, (0..steps).map(|step| vec![step >= self.from]));
+        dump(steps, None, vec![mark], &[("trace", waves(machine, &self.trace))])
     }
 }
 

@@ -25,7 +25,12 @@ pub(crate) struct Arbiter {
 
 impl Arbiter {
     /// `guards` are the requests and then the grants of `processes`.
-    pub fn new(mut whole: Circuit, guards: Vec<Lit>, processes: Vec<usize>, meter: &Meter) -> Work<Self> {
+    pub fn new(
+        mut whole: Circuit,
+        guards: Vec<Lit>,
+        processes: Vec<usize>,
+        meter: &Meter,
+    ) -> Work<Self> {
         // A trace counts if its input begins a word of the assumption, and no other step is allowed.
         whole.accepting = Lit::TRUE;
         let (mut part, mut latches) = whole.slice(&guards);
@@ -33,7 +38,9 @@ impl Arbiter {
             name: format!("{family}[{process}]"),
             port: Some(Port { family: format!("{family}[#]"), process }),
         };
-        part.outputs = Alphabet::of_signals(["asks", "granted"].into_iter().cartesian_product(&processes).map(symbol).collect());
+        part.outputs = Alphabet::of_signals(
+            ["asks", "granted"].into_iter().cartesian_product(&processes).map(symbol).collect(),
+        );
         if part.is_deterministic() {
             (part, latches) = (reduce(&part, meter)?, Vec::new());
         }
@@ -54,13 +61,24 @@ impl Arbiter {
     }
 
     /// Replays a stretch of the core on the whole machine, and checks that it attains `amount`.
-    pub fn replayed(&self, figure: Figure, port: usize, amount: Amount, stretch: &Stretch, meter: &Meter) -> Work<Worst> {
-        let run = self.whole_run(&stretch.run, meter)?;
+    pub fn replayed(
+        &self,
+        figure: Figure,
+        port: usize,
+        amount: Amount,
+        stretch: &Stretch,
+        meter: &Meter,
+    ) -> Work<Worst> {
+        let mut stretch = Stretch { run: self.whole_run(&stretch.run, meter)?, ..stretch.clone() };
+        stretch.close_cycle_of(&self.whole);
+        let run = &stretch.run;
         let (part, latches) = self.whole.slice(&self.guards);
         let start = latches.iter().map(|&latch| run.start[latch]).collect();
-        let attained = Stretch { run: Run { start, ..run.clone() }, ..stretch.clone() }.amount(&part, figure, port);
-        let word = word_of(&self.whole, &run, meter).filter(|_| attained == Some(amount));
-        let (word, _) = word.ok_or_else(|| Stop::Inconsistent(format!("a trace does not attain its {figure}")))?;
+        let attained = Stretch { run: Run { start, ..run.clone() }, ..stretch.clone() }
+            .amount(&part, figure, port);
+        let word = word_of(&self.whole, run, meter).filter(|_| attained == Some(amount));
+        let (word, _) = word
+            .ok_or_else(|| Stop::Inconsistent(format!("a trace does not attain its {figure}")))?;
         Ok(Worst {
             figure,
             port: self.processes[port],
@@ -75,7 +93,8 @@ impl Arbiter {
     fn whole_run(&self, run: &Run, meter: &Meter) -> Work<Run> {
         let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
         let (state, starts) = self.whole.any_start(&mut aig);
-        let agrees = aig.has_value(&self.latches.iter().map(|&latch| state[latch]).collect_vec(), &run.start);
+        let agrees = aig
+            .has_value(&self.latches.iter().map(|&latch| state[latch]).collect_vec(), &run.start);
         if !sat.solve(&aig, &[starts, agrees])? {
             return Err(Stop::Inconsistent("a trace has no start state".into()));
         }
@@ -84,7 +103,11 @@ impl Arbiter {
             self.inputs.iter().zip(input).for_each(|(&position, &value)| letter[position] = value);
             letter
         };
-        Ok(Run { start: sat.values(&state), inputs: run.inputs.iter().map(letter).collect(), choices: run.choices.clone() })
+        Ok(Run {
+            start: sat.values(&state),
+            inputs: run.inputs.iter().map(letter).collect(),
+            choices: run.choices.clone(),
+        })
     }
 }
 
@@ -95,8 +118,13 @@ fn inputs_that_matter(circuit: &Circuit) -> Vec<usize> {
     if !alphabet.is_signals {
         return (0..alphabet.width()).collect();
     }
-    let is_read = |bit: &usize| cone[circuit.input_bits[*bit].node()] || alphabet.ids.iter().any(|id| id.bits.contains(bit));
+    let is_read = |bit: &usize| {
+        cone[circuit.input_bits[*bit].node()] || alphabet.ids.iter().any(|id| id.bits.contains(bit))
+    };
     let family = |bit: usize| alphabet.symbols[bit].port.as_ref().map(|port| &port.family);
-    let families: FxHashSet<&String> = (0..alphabet.width()).filter(is_read).filter_map(family).collect();
-    (0..alphabet.width()).filter(|bit| is_read(bit) || family(*bit).is_some_and(|own| families.contains(own))).collect()
+    let families: FxHashSet<&String> =
+        (0..alphabet.width()).filter(is_read).filter_map(family).collect();
+    (0..alphabet.width())
+        .filter(|bit| is_read(bit) || family(*bit).is_some_and(|own| families.contains(own)))
+        .collect()
 }

@@ -1,9 +1,9 @@
 //! The figures of one port, each as a search under its own weights.
 
+use super::Arbiter;
 use super::graph::{Edge, Graph, View};
 use super::heaviest::{Search, Weights};
 use super::stretch::Stretch;
-use super::Arbiter;
 use crate::answer::{Amount, Figure};
 use crate::budget::{Meter, Work};
 use crate::symbolic::Bdd;
@@ -29,7 +29,12 @@ pub(crate) struct Finding {
 impl Findings {
     /// With nothing known yet.
     pub fn new(port: usize, figures: &[Figure]) -> Self {
-        let finding = |&figure: &Figure| Finding { figure, amount: figure.best(), is_exact: false, stretch: None };
+        let finding = |&figure: &Figure| Finding {
+            figure,
+            amount: figure.best(),
+            is_exact: false,
+            stretch: None,
+        };
         Self { port, can_ask: true, findings: figures.iter().map(finding).collect() }
     }
 
@@ -39,12 +44,18 @@ impl Findings {
 
     /// The same figures for a port that a symmetry sends this one to.
     pub fn carried_to(&self, port: usize) -> Self {
-        let findings = self.findings.iter().map(|finding| Finding { stretch: None, ..finding.clone() });
+        let findings =
+            self.findings.iter().map(|finding| Finding { stretch: None, ..finding.clone() });
         Self { port, can_ask: self.can_ask, findings: findings.collect() }
     }
 }
 
-pub(super) fn measure(arbiter: &Arbiter, graph: &Graph, known: &mut Findings, meter: &Meter) -> Work<()> {
+pub(super) fn measure(
+    arbiter: &Arbiter,
+    graph: &Graph,
+    known: &mut Findings,
+    meter: &Meter,
+) -> Work<()> {
     meter.announce(None, "measuring the ports");
     let layout = graph.layout(meter)?;
     let view = graph.view(&layout, arbiter.asks()[known.port])?;
@@ -54,7 +65,9 @@ pub(super) fn measure(arbiter: &Arbiter, graph: &Graph, known: &mut Findings, me
     for finding in &mut known.findings {
         match finding.figure {
             Figure::Wait => port.count(finding, vec![(1, port.granted(port.own, false))], None)?,
-            Figure::Overtaken => port.count(finding, port.by_grants(|all, own| (!own).then_some(all))?, None)?,
+            Figure::Overtaken => {
+                port.count(finding, port.by_grants(|all, own| (!own).then_some(all))?, None)?
+            }
             Figure::Lag => port.lag(finding)?,
             Figure::Share => port.share(finding)?,
         }
@@ -90,7 +103,11 @@ impl Port<'_> {
             left = space.and_not(&left, &kind)?;
             for own in [false, true] {
                 let kind = space.and(&kind, &self.granted(self.own, own))?;
-                weights.extend(weight(all as i64, own).filter(|_| !kind.is_empty()).map(|weight| (weight, kind)));
+                weights.extend(
+                    weight(all as i64, own)
+                        .filter(|_| !kind.is_empty())
+                        .map(|weight| (weight, kind)),
+                );
             }
         }
         Ok(weights)
@@ -100,7 +117,11 @@ impl Port<'_> {
     fn count(&self, finding: &mut Finding, weights: Weights, other: Option<usize>) -> Work<()> {
         let mut search = Search::new(self.view, weights);
         let cycle = search.run(&self.first);
-        let amount = if let Ok(Some(_)) = cycle { Amount::Unbounded } else { Amount::Count(search.weight()) };
+        let amount = if let Ok(Some(_)) = cycle {
+            Amount::Unbounded
+        } else {
+            Amount::Count(search.weight())
+        };
         let (severity, has_stretch) = (amount.severity(finding.amount), finding.stretch.is_some());
         if severity.is_gt() {
             (finding.amount, finding.stretch) = (amount, None);
@@ -108,7 +129,8 @@ impl Port<'_> {
         let cycle = cycle?;
         if severity.is_gt() || !has_stretch {
             let is_cycle = cycle.is_some();
-            finding.stretch = Some(self.stretch(cycle.map_or_else(|| search.stretch(), Ok)?, is_cycle, other)?);
+            finding.stretch =
+                Some(self.stretch(cycle.map_or_else(|| search.stretch(), Ok)?, is_cycle, other)?);
         }
         Ok(())
     }
@@ -117,7 +139,11 @@ impl Port<'_> {
         let space = &self.view.layout.space;
         for other in (0..self.view.grants.len()).filter(|&other| other != self.own) {
             let (own, ahead) = (self.granted(self.own, true), self.granted(other, true));
-            let weights = vec![(1, space.and_not(&ahead, &own)?), (0, space.iff(&ahead, &own)?), (-1, space.and_not(&own, &ahead)?)];
+            let weights = vec![
+                (1, space.and_not(&ahead, &own)?),
+                (0, space.iff(&ahead, &own)?),
+                (-1, space.and_not(&own, &ahead)?),
+            ];
             self.count(finding, weights, Some(other))?;
             if finding.amount == Amount::Unbounded {
                 break;
@@ -135,8 +161,12 @@ impl Port<'_> {
             let Some(cycle) = Search::new(self.view, weights).run(&self.first)? else { break };
             let stretch = self.stretch(cycle, true, None)?;
             let amount = stretch.amount(&self.arbiter.core, Figure::Share, self.own);
-            let Some(amount @ Amount::Fraction(own, all)) = amount.filter(|amount| amount.severity(finding.amount).is_gt()) else {
-                return Err(crate::budget::Stop::Inconsistent("a cycle does not lower the share".into()));
+            let Some(amount @ Amount::Fraction(own, all)) =
+                amount.filter(|amount| amount.severity(finding.amount).is_gt())
+            else {
+                return Err(crate::budget::Stop::Inconsistent(
+                    "a cycle does not lower the share".into(),
+                ));
             };
             (p, q) = (own as i64, all as i64);
             (finding.amount, finding.stretch) = (amount, Some(stretch));

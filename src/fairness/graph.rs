@@ -9,7 +9,10 @@ use crate::symbolic::{Assignment, Bdd, Layout, Steps, Style, Var, variable_order
 use itertools::Itertools;
 
 /// The order by process suits most arbiters.
-const STYLES: [(Style, Handicap); 2] = [(Style::ByProcess, Handicap::NONE), (Style::DepthFirst, Handicap { delay: 30_000_000, pace: 2 })];
+const STYLES: [(Style, Handicap); 2] = [
+    (Style::ByProcess, Handicap::NONE),
+    (Style::DepthFirst, Handicap { delay: 30_000_000, pace: 2 }),
+];
 
 /// What all ports share.
 pub(crate) struct Graph {
@@ -38,12 +41,15 @@ impl Graph {
             circuit.add_latch("", Some(false));
         }
         circuit.set_next(own, arbiter.grants());
-        let job = |index: usize, meter: &Meter| Self::explore(circuit.clone(), own, STYLES[index].0, meter);
+        let job = |index: usize, meter: &Meter| {
+            Self::explore(circuit.clone(), own, STYLES[index].0, meter)
+        };
         race(meter, &STYLES.map(|style| style.1), job, |_| true)?.winner()
     }
 
     fn explore(circuit: Circuit, own: usize, style: Style, meter: &Meter) -> Work<Self> {
-        let order = variable_order(&circuit, style).into_iter().map(|placed| placed.leaf).collect_vec();
+        let order =
+            variable_order(&circuit, style).into_iter().map(|placed| placed.leaf).collect_vec();
         let mut graph = Self { circuit, own, order, transition: Vec::new(), rings: Vec::new() };
         let layout = graph.layout(meter)?;
         graph.transition = layout.clustered_transition(&graph.circuit)?;
@@ -53,7 +59,10 @@ impl Graph {
         let mut fresh = rings[0].clone();
         loop {
             let reached = &rings[rings.len() - 1];
-            fresh = space.and_not(&view.states(&view.successors(&fresh)?, &space.constant(true))?, reached)?;
+            fresh = space.and_not(
+                &view.states(&view.successors(&fresh)?, &space.constant(true))?,
+                reached,
+            )?;
             if fresh.is_empty() {
                 break;
             }
@@ -121,22 +130,34 @@ impl View<'_> {
         edges.reverse();
         for ring in rings[..edges.last().map_or(0, depth)].iter().rev() {
             let arrival = space.point(&self.next, &edges[edges.len() - 1].state);
-            edges.push(self.edge(&space.leading_to(&self.graph.transition, ring, &arrival)?.pick(false)));
+            edges.push(
+                self.edge(&space.leading_to(&self.graph.transition, ring, &arrival)?.pick(false)),
+            );
         }
-        let start = edges.last().map_or_else(|| rings[0].pick(false).of(&self.now), |edge| edge.state.clone());
-        let (inputs, choices) = edges.into_iter().rev().map(|edge| (edge.input, edge.choice)).unzip();
+        let start = edges
+            .last()
+            .map_or_else(|| rings[0].pick(false).of(&self.now), |edge| edge.state.clone());
+        let (inputs, choices) =
+            edges.into_iter().rev().map(|edge| (edge.input, edge.choice)).unzip();
         Ok(Run { start, inputs, choices })
     }
 
     fn edge(&self, step: &Assignment) -> Edge {
         let circuit = &self.graph.circuit;
-        let [input, choice] = [&circuit.input_bits, &circuit.choices].map(|leaves| self.layout.values(step, leaves));
+        let [input, choice] =
+            [&circuit.input_bits, &circuit.choices].map(|leaves| self.layout.values(step, leaves));
         Edge { state: step.of(&self.now), input, choice }
     }
 
     /// A step of this `kind` from one of `states` to `target`, with few inputs high. It leaves one of
     /// the `preferred` states if it can, and else one that is reached early.
-    pub fn edge_into(&self, states: &Bdd, kind: &Bdd, target: &[bool], preferred: &Bdd) -> Work<Option<Edge>> {
+    pub fn edge_into(
+        &self,
+        states: &Bdd,
+        kind: &Bdd,
+        target: &[bool],
+        preferred: &Bdd,
+    ) -> Work<Option<Edge>> {
         let space = &self.layout.space;
         let arrival = space.and(&space.point(&self.next, target), kind)?;
         let steps = space.leading_to(&self.steps.clusters, states, &arrival)?;
@@ -144,7 +165,11 @@ impl View<'_> {
             return Ok(None);
         }
         let preferred = space.and(&steps, preferred)?;
-        Ok(Some(self.edge(&if preferred.is_empty() { self.earliest(&steps)? } else { preferred.pick(false) })))
+        Ok(Some(self.edge(&if preferred.is_empty() {
+            self.earliest(&steps)?
+        } else {
+            preferred.pick(false)
+        })))
     }
 
     /// A member of `set`, which has a reachable state, whose state is reached as early as any.
@@ -153,7 +178,11 @@ impl View<'_> {
         let (mut low, mut high) = (0, rings.len() - 1);
         while low < high {
             let middle = low.midpoint(high);
-            if space.and(set, &rings[middle])?.is_empty() { low = middle + 1 } else { high = middle }
+            if space.and(set, &rings[middle])?.is_empty() {
+                low = middle + 1
+            } else {
+                high = middle
+            }
         }
         Ok(space.and(set, &rings[low])?.pick(false))
     }

@@ -47,10 +47,14 @@ impl<'s> Search<'s> {
             if improved.is_empty() {
                 return Ok(None);
             }
-            let later = improved.iter().map(|(&weight, states)| Ok((weight, self.view.successors(states)?)));
+            let later = improved
+                .iter()
+                .map(|(&weight, states)| Ok((weight, self.view.successors(states)?)));
             successors = later.collect::<Work<_>>()?;
             self.rounds.push(improved);
-            if self.rounds.len().is_power_of_two() && let (cycle, true) = self.back_from(self.rounds.len())? {
+            if self.rounds.len().is_power_of_two()
+                && let (cycle, true) = self.back_from(self.rounds.len())?
+            {
                 return Ok(Some(cycle));
             }
         }
@@ -70,12 +74,19 @@ impl<'s> Search<'s> {
             for (gain, kind) in self.weights.iter().filter(|(gain, _)| before + gain > 0) {
                 let states = self.view.states(set, kind)?;
                 let earlier = arrivals.remove(&(before + gain));
-                arrivals.insert(before + gain, earlier.map_or(Ok(states.clone()), |earlier| space.or(&earlier, &states))?);
+                arrivals.insert(
+                    before + gain,
+                    earlier.map_or(Ok(states.clone()), |earlier| space.or(&earlier, &states))?,
+                );
             }
         }
         let mut improved = Levels::new();
         for (weight, states) in arrivals.into_iter().rev() {
-            let as_heavy = self.at_least.range(weight..).next().map_or_else(|| space.constant(false), |(_, set)| set.clone());
+            let as_heavy = self
+                .at_least
+                .range(weight..)
+                .next()
+                .map_or_else(|| space.constant(false), |(_, set)| set.clone());
             let fresh = space.and_not(&states, &as_heavy)?;
             if fresh.is_empty() {
                 continue;
@@ -96,7 +107,8 @@ impl<'s> Search<'s> {
     /// been in. Returns its steps or those of that cycle, and whether it is a cycle.
     fn back_from(&self, round: usize) -> Work<(Vec<Edge>, bool)> {
         let (view, space) = (self.view, &self.view.layout.space);
-        let (&top, ends) = self.rounds[round - 1].last_key_value().expect("a round improves some state");
+        let (&top, ends) =
+            self.rounds[round - 1].last_key_value().expect("a round improves some state");
         let (mut weight, mut state) = (top, view.earliest(ends)?.of(&view.now));
         let (mut edges, mut seen) = (Vec::new(), FxHashMap::<Bits, usize>::default());
         let mut visited = space.constant(false);
@@ -115,13 +127,23 @@ impl<'s> Search<'s> {
     }
 
     /// A step by which `state` got its `weight` from a state of the `earlier` round.
-    fn step_into(&self, state: &[bool], weight: i64, earlier: usize, visited: &Bdd) -> Work<(i64, Edge)> {
+    fn step_into(
+        &self,
+        state: &[bool],
+        weight: i64,
+        earlier: usize,
+        visited: &Bdd,
+    ) -> Work<(i64, Edge)> {
         for (gain, kind) in &self.weights {
             let sources = match earlier.checked_sub(1) {
                 Some(round) => self.rounds[round].get(&(weight - gain)),
                 None => (weight == *gain).then(|| self.view.reachable()),
             };
-            if let Some(edge) = sources.map(|set| self.view.edge_into(set, kind, state, visited)).transpose()?.flatten() {
+            if let Some(edge) = sources
+                .map(|set| self.view.edge_into(set, kind, state, visited))
+                .transpose()?
+                .flatten()
+            {
                 return Ok((*gain, edge));
             }
         }

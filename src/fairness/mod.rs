@@ -22,14 +22,23 @@ use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
 const SIDE_BY_SIDE: usize = 4;
 
 /// Improves on `known`, which has an entry for each of `ports`. What was found stays if it is stopped.
-pub(crate) fn measure_all(arbiter: &Arbiter, graph: &Graph, known: &mut [Findings], meter: &Meter) -> Work<()> {
+pub(crate) fn measure_all(
+    arbiter: &Arbiter,
+    graph: &Graph,
+    known: &mut [Findings],
+    meter: &Meter,
+) -> Work<()> {
     let share = known.len().div_ceil(SIDE_BY_SIDE).max(1);
     let job = |index: usize, meter: &Meter| {
         let mut own = known.chunks(share).nth(index).unwrap_or_default().to_vec();
-        let outcome = own.iter_mut().try_for_each(|findings| figures::measure(arbiter, graph, findings, meter));
+        let outcome = own
+            .iter_mut()
+            .try_for_each(|findings| figures::measure(arbiter, graph, findings, meter));
         Ok((own, outcome))
     };
-    let Race::Open(results) = race(meter, &vec![Handicap::NONE; known.len().div_ceil(share)], job, |_| false)? else {
+    let Race::Open(results) =
+        race(meter, &vec![Handicap::NONE; known.len().div_ceil(share)], job, |_| false)?
+    else {
         unreachable!("no job settles it")
     };
     let mut stops: Vec<Stop> = Vec::new();
@@ -46,5 +55,7 @@ pub(crate) fn measure_all(arbiter: &Arbiter, graph: &Graph, known: &mut [Finding
 /// The finding for `figure` at the first port where it is worst, with that port.
 pub(crate) fn worst(known: &[Findings], figure: Figure) -> Option<(usize, &Finding)> {
     let all = known.iter().filter_map(|findings| Some((findings.port, findings.get(figure)?)));
-    all.rev().max_by(|a, b| a.1.amount.severity(b.1.amount).then(a.1.stretch.is_some().cmp(&b.1.stretch.is_some())))
+    all.rev().max_by(|a, b| {
+        a.1.amount.severity(b.1.amount).then(a.1.stretch.is_some().cmp(&b.1.stretch.is_some()))
+    })
 }

@@ -23,12 +23,15 @@ pub(crate) fn sample(arbiter: &Arbiter, known: &mut [Findings], meter: &Meter) -
         for Findings { port, findings, .. } in known.iter_mut() {
             for finding in findings.iter_mut().filter(|finding| finding.figure != Figure::Share) {
                 // The port that is granted most is the likeliest to get ahead.
-                let grants = |other: &usize| word.outputs.iter().filter(|guards| guards[ports + other]).count();
-                let others = (0..ports).filter(|other| other != port && finding.figure == Figure::Lag);
+                let grants = |other: &usize| {
+                    word.outputs.iter().filter(|guards| guards[ports + other]).count()
+                };
+                let others =
+                    (0..ports).filter(|other| other != port && finding.figure == Figure::Lag);
                 let other = others.max_by_key(grants);
                 meter.spend(word.len() * ports)?;
                 let figure = finding.figure;
-let gains = word.outputs.iter().map(|guards| gain(figure, guards, *port, other));
+                let gains = word.outputs.iter().map(|guards| gain(figure, guards, *port, other));
                 improve(finding, &run, gains, other);
             }
         }
@@ -37,7 +40,12 @@ let gains = word.outputs.iter().map(|guards| gain(figure, guards, *port, other))
 }
 
 /// Takes the heaviest stretch of `run`, if that beats the finding.
-fn improve(finding: &mut Finding, run: &Run, gains: impl Iterator<Item = Option<i64>>, other: Option<usize>) {
+fn improve(
+    finding: &mut Finding,
+    run: &Run,
+    gains: impl Iterator<Item = Option<i64>>,
+    other: Option<usize>,
+) {
     let (mut from, mut total, mut best) = (0, 0, None);
     for (step, gain) in gains.enumerate() {
         match gain.and_then(|gain| u64::checked_add_signed(total, gain)).filter(|&sum| sum > 0) {
@@ -49,7 +57,11 @@ fn improve(finding: &mut Finding, run: &Run, gains: impl Iterator<Item = Option<
         }
     }
     if let Some((from, end)) = best {
-        let run = Run { start: run.start.clone(), inputs: run.inputs[..end].to_vec(), choices: run.choices[..end].to_vec() };
+        let run = Run {
+            start: run.start.clone(),
+            inputs: run.inputs[..end].to_vec(),
+            choices: run.choices[..end].to_vec(),
+        };
         finding.stretch = Some(Stretch { run, from, is_cycle: false, other });
     }
 }

@@ -1,7 +1,10 @@
 //! A stretch of one run, and the figure that it attains by the definitions alone.
 
 use crate::answer::{Amount, Figure};
+use crate::logic::Bits;
 use crate::model::{Circuit, Run, Simulator};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Stretch {
@@ -17,30 +20,78 @@ pub(crate) struct Stretch {
 
 /// What a step adds to a count. `None` if no stretch for that figure may have this step. `guards`
 /// are the step's requests and then its grants.
-pub(super) fn gain(figure: Figure, guards: &[bool], port: usize, other: Option<usize>) -> Option<i64> {
+pub(super) fn gain(
+    figure: Figure,
+    guards: &[bool],
+    port: usize,
+    other: Option<usize>,
+) -> Option<i64> {
     let (asks, grants) = guards.split_at(guards.len() / 2);
     let all = grants.iter().filter(|&&granted| granted).count() as i64;
     let gain = match figure {
         Figure::Wait | Figure::Overtaken if grants[port] => return None,
         Figure::Wait => 1,
         Figure::Overtaken | Figure::Share => all,
-        Figure::Lag => i64::from(other.is_some_and(|other| grants[other])) - i64::from(grants[port]),
+        Figure::Lag => {
+            i64::from(other.is_some_and(|other| grants[other])) - i64::from(grants[port])
+        }
     };
     asks[port].then_some(gain)
 }
 
+/// A cycle is not made longer than this only to bring the registers outside the guards' cone round.
+const MAX_CYCLE_STEPS: usize = 1024;
+
 impl Stretch {
+    /// Repeats a cycle of the guards' cone until it is one of all of `circuit`, if that is soon.
+    pub(super) fn close_cycle_of(&mut self, circuit: &Circuit) {
+        let length = self.run.inputs.len() - self.from;
+        if !self.is_cycle || length == 0 {
+            return;
+        }
+        let mut simulator = Simulator::new(circuit);
+        let mut walk = |mut state: Bits, steps: Range<usize>| {
+            steps.for_each(|at| {
+                state = simulator.step(&state, &self.run.inputs[at], &self.run.choices[at]).next
+            });
+            state
+        };
+        let mut state = walk(self.run.start.clone(), 0..self.from);
+        let mut seen = FxHashMap::default();
+        for turn in 0..=MAX_CYCLE_STEPS / length + 2 {
+            if let Some(first) = seen.insert(state.clone(), turn) {
+                for word in [&mut self.run.inputs, &mut self.run.choices] {
+                    (1..turn).for_each(|_| word.extend_from_within(self.from..self.from + length));
+                }
+                self.from += first * length;
+                return;
+            }
+            state = walk(state, self.from..self.from + length);
+        }
+    }
+
     /// `circuit` has the requests and then the grants as its outputs. `None` if this is no stretch of it.
     pub(super) fn amount(&self, circuit: &Circuit, figure: Figure, port: usize) -> Option<Amount> {
         let steps = Simulator::new(circuit).steps(&self.run)?;
-        let state_before = |step: usize| step.checked_sub(1).map_or(&self.run.start, |last| &steps[last].next);
-        let gains = steps[self.from..].iter().map(|step| gain(figure, &step.output, port, self.other));
+        let state_before =
+            |step: usize| step.checked_sub(1).map_or(&self.run.start, |last| &steps[last].next);
+        let gains =
+            steps[self.from..].iter().map(|step| gain(figure, &step.output, port, self.other));
         let total = u64::try_from(gains.sum::<Option<i64>>()?).ok()?;
         if !self.is_cycle {
             return (figure != Figure::Share).then_some(Amount::Count(total));
         }
-        let own = steps[self.from..].iter().filter(|step| step.output[step.output.len() / 2 + port]).count();
-        let amount = || if figure == Figure::Share { Amount::fraction(own as u64, total) } else { Amount::Unbounded };
+        let own = steps[self.from..]
+            .iter()
+            .filter(|step| step.output[step.output.len() / 2 + port])
+            .count();
+        let amount = || {
+            if figure == Figure::Share {
+                Amount::fraction(own as u64, total)
+            } else {
+                Amount::Unbounded
+            }
+        };
         (total > 0 && state_before(self.from) == state_before(steps.len())).then(amount)
     }
 }

@@ -17,12 +17,13 @@ pub(crate) mod verilog;
 pub(crate) mod vhdl;
 
 pub(crate) use grouping::credible_processes;
-pub(crate) use names::{Lookups, bus_of, select, shell_word};
+pub(crate) use names::{Lookups, bus_of, one_of, select, shell_word};
 pub use options::{LoadOptions, Sample, Start, VerilogOptions};
 
 use crate::error::{Error, Result};
 use crate::model::{Alphabet, Machine, Wiring};
 use itertools::Itertools;
+use std::sync::Arc;
 
 /// Applies all options but those for Verilog. The latches stay as they are, in their order.
 pub(crate) fn configure(
@@ -30,6 +31,7 @@ pub(crate) fn configure(
     options: &LoadOptions,
     lookups: &mut Lookups,
 ) -> Result<Wiring> {
+    machine.unwired = Some(Arc::new(machine.clone()));
     let circuit = &machine.circuit;
     let has_ids = !circuit.inputs.ids.is_empty() || !circuit.outputs.ids.is_empty();
     let LoadOptions { renames, ties, resets, ignored, .. } = options;

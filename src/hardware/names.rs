@@ -87,7 +87,7 @@ pub(super) fn suggestion<'n>(typed: &str, candidates: impl Iterator<Item = &'n s
 }
 
 /// `text` as it has to be typed for a shell to pass it on unchanged.
-pub(super) fn shell_word(text: &str) -> String {
+pub(crate) fn shell_word(text: &str) -> String {
     match text.chars().all(|c| c.is_alphanumeric() || "_.,:=/-".contains(c)) {
         true => text.to_owned(),
         false => format!("'{}'", text.replace('\'', r"'\''")),
@@ -95,13 +95,13 @@ pub(super) fn shell_word(text: &str) -> String {
 }
 
 /// `req` for `req[2]`; other names stay whole.
-pub(super) fn bus_of(name: &str) -> &str {
+pub(crate) fn bus_of(name: &str) -> &str {
     let bus = name.find(['[', '<']).map(|open| &name[..open]);
     bus.filter(|bus| !bus.is_empty() && index_after(bus, name).is_some()).unwrap_or(name)
 }
 
 /// A name selects itself if it can, or else a bus, or else what it matches as a glob.
-pub(super) fn select(pattern: &str, names: &[&str]) -> Vec<usize> {
+pub(crate) fn select(pattern: &str, names: &[&str]) -> Vec<usize> {
     let matching = |test: &dyn Fn(&str) -> bool| {
         Some(names.iter().positions(|name| test(name)).collect_vec()).filter(|hit| !hit.is_empty())
     };
@@ -129,6 +129,14 @@ pub(super) fn index_after<'n>(bus: &str, name: &'n str) -> Option<&'n str> {
 pub(super) fn glob(pattern: &str) -> Option<Regex> {
     let literal = |text: &str| text.split('?').map(regex::escape).join(".");
     Regex::new(&format!("(?s)^{}$", pattern.split('*').map(literal).join("(.*)"))).ok()
+}
+
+/// A regular expression for any of `texts`: `a` alone, or `(?:a|b)`.
+pub(crate) fn one_of<'t>(texts: impl Iterator<Item = &'t str>) -> String {
+    match &texts.unique().map(regex::escape).collect_vec()[..] {
+        [only] => only.clone(),
+        several => format!("(?:{})", several.join("|")),
+    }
 }
 
 #[cfg(test)]

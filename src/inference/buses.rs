@@ -29,9 +29,14 @@ enum Sources {
 
 pub(super) fn roles(probe: &Probe, handshake: &Handshake) -> Work<Roles> {
     let (ports, members) = (handshake.grouping.ports, &handshake.grouping.members);
-    let (inputs, outputs): (Vec<&Bus>, Vec<&Bus>) = probe.buses.iter().partition(|bus| bus.is_input);
-    let holds = |bus: &Bus, family: &Bus| bus.is_input == family.is_input && bus.bits.contains(&family.bits[0]);
-    let is_handshake = |bus: &Bus| holds(bus, handshake.request) || handshake.grant.is_some_and(|grant| holds(bus, grant));
+    let (inputs, outputs): (Vec<&Bus>, Vec<&Bus>) =
+        probe.buses.iter().partition(|bus| bus.is_input);
+    let holds = |bus: &Bus, family: &Bus| {
+        bus.is_input == family.is_input && bus.bits.contains(&family.bits[0])
+    };
+    let is_handshake = |bus: &Bus| {
+        holds(bus, handshake.request) || handshake.grant.is_some_and(|grant| holds(bus, grant))
+    };
     let grants = handshake.grant.map(|grant| grant.bits.clone()).unwrap_or_default();
     let steers = |bus: &Bus| {
         let reached = reached(probe.circuit, &bus.bits);
@@ -50,12 +55,24 @@ pub(super) fn roles(probe: &Probe, handshake: &Handshake) -> Work<Roles> {
         };
         owned.extend(is_owned.then_some(bus));
     }
-    let sent = owned.iter().filter(|bus| bus.is_input && !holds(bus, handshake.request)).collect_vec();
-    let pure = sent.iter().filter(|bus| !steers(bus)).flat_map(|bus| bus.bits.iter().copied()).collect_vec();
+    let sent =
+        owned.iter().filter(|bus| bus.is_input && !holds(bus, handshake.request)).collect_vec();
+    let pure = sent
+        .iter()
+        .filter(|bus| !steers(bus))
+        .flat_map(|bus| bus.bits.iter().copied())
+        .collect_vec();
     let carries = reached(probe.circuit, &pure);
     let shared = outputs.into_iter().filter(|bus| !owned.contains(bus)).cloned().collect_vec();
-    let is_payload = |bus: &&Bus| bus.bits.iter().any(|&bit| carries[bit]) || sent.iter().any(|input| stem(&input.name) == stem(&bus.name));
-    let in_order = probe.buses.iter().filter(|bus| owned.contains(bus)).sorted_by_key(|bus| !is_handshake(bus));
+    let is_payload = |bus: &&Bus| {
+        bus.bits.iter().any(|&bit| carries[bit])
+            || sent.iter().any(|input| stem(&input.name) == stem(&bus.name))
+    };
+    let in_order = probe
+        .buses
+        .iter()
+        .filter(|bus| owned.contains(bus))
+        .sorted_by_key(|bus| !is_handshake(bus));
     Ok(Roles {
         ports: in_order.map(|bus| (bus.name.clone(), bus.bits.len() / ports)).collect(),
         payloads: shared.iter().filter(is_payload).cloned().collect(),
@@ -66,19 +83,33 @@ pub(super) fn roles(probe: &Probe, handshake: &Handshake) -> Work<Roles> {
 /// It follows each port's own request, or has one bit a port of which at most one is high.
 fn is_output_of_ports(handshake: &Handshake, bus: &Bus) -> bool {
     let (Handshake { solo, idle, .. }, ports) = (handshake, handshake.grouping.ports);
-    let several = |step: &[u64]| bus.bits.iter().fold((0, 0), |(one, two), &bit| (one | step[bit], two | one & step[bit])).1;
-    let is_one_hot = bus.bits.len() == ports && solo.ever(several) == 0 && bus.bits.iter().take(63).all(|&bit| solo.ever(|step| step[bit]) != 0);
+    let several = |step: &[u64]| {
+        bus.bits.iter().fold((0, 0), |(one, two), &bit| (one | step[bit], two | one & step[bit])).1
+    };
+    let is_one_hot = bus.bits.len() == ports
+        && solo.ever(several) == 0
+        && bus.bits.iter().take(63).all(|&bit| solo.ever(|step| step[bit]) != 0);
     // With two ports, an id of two bits would pass for that.
-    is_one_hot && (ports > 2 || solo.differ(idle, &bus.bits) != 0) || reacts_only_to_its_own(solo, idle, &bus.bits, ports)
+    is_one_hot && (ports > 2 || solo.differ(idle, &bus.bits) != 0)
+        || reacts_only_to_its_own(solo, idle, &bus.bits, ports)
 }
 
 /// Whether the grant of a port that asks alone is the same whatever the other ports' parts are.
-fn steers_only_its_own(probe: &Probe, handshake: &Handshake, bus: &Bus, grants: &[usize]) -> Work<bool> {
+fn steers_only_its_own(
+    probe: &Probe,
+    handshake: &Handshake,
+    bus: &Bus,
+    grants: &[usize],
+) -> Work<bool> {
     let ports = handshake.grouping.ports;
     let parts = bus.bits.chunks(bus.bits.len() / ports).enumerate();
-    let flipped = parts.flat_map(|(port, part)| part.iter().map(move |&bit| (bit, !lanes_of(port, ports)))).collect_vec();
+    let flipped = parts
+        .flat_map(|(port, part)| part.iter().map(move |&bit| (bit, !lanes_of(port, ports))))
+        .collect_vec();
     let other = probe.solo(handshake.request, &flipped)?;
-    let changed = |(port, grant): (usize, &usize)| handshake.solo.differ(&other, &[*grant]) & lanes_of(port, ports) != 0;
+    let changed = |(port, grant): (usize, &usize)| {
+        handshake.solo.differ(&other, &[*grant]) & lanes_of(port, ports) != 0
+    };
     // A parked grant may depend on anybody, so a few ports are allowed to differ.
     Ok(2 * grants.iter().enumerate().filter(|&grant| changed(grant)).count() < ports.min(64))
 }
@@ -88,17 +119,26 @@ fn is_payload_of_ports(probe: &Probe, bus: &Bus, ports: usize, owned: &[&Bus]) -
     let width = bus.bits.len() / ports;
     let join = |a: Sources, b: Sources| match (a, b) {
         _ if a == b => a,
-        (Sources::One(x) | Sources::SameOfSeveral(x), Sources::One(y) | Sources::SameOfSeveral(y)) if x % width == y % width => {
-            Sources::SameOfSeveral(x % width)
-        }
+        (
+            Sources::One(x) | Sources::SameOfSeveral(x),
+            Sources::One(y) | Sources::SameOfSeveral(y),
+        ) if x % width == y % width => Sources::SameOfSeveral(x % width),
         _ => Sources::Mixed,
     };
-    let sources = spread(probe.circuit, bus.bits.iter().enumerate().map(|(index, &bit)| (bit, Sources::One(index))), join);
+    let sources = spread(
+        probe.circuit,
+        bus.bits.iter().enumerate().map(|(index, &bit)| (bit, Sources::One(index))),
+        join,
+    );
     let flows_through = |output: &&Bus| {
         let parts = output.bits.chunks(output.bits.len() / ports).enumerate();
         let owners = parts.flat_map(|(port, part)| part.iter().map(move |&bit| (port, bit)));
         let mut fed = owners.filter_map(|(port, bit)| Some((port, sources[bit]?))).peekable();
-        fed.peek().is_some() && fed.all(|(port, source)| matches!(source, Sources::One(index) if index / width == port))
+        fed.peek().is_some()
+            && fed.all(
+                |(port, source)| matches!(source, Sources::One(index) if index / width == port),
+            )
     };
-    sources.iter().any(|source| matches!(source, Some(Sources::SameOfSeveral(_)))) || owned.iter().filter(|bus| !bus.is_input).any(flows_through)
+    sources.iter().any(|source| matches!(source, Some(Sources::SameOfSeveral(_))))
+        || owned.iter().filter(|bus| !bus.is_input).any(flows_through)
 }

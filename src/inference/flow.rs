@@ -31,5 +31,8 @@ pub(super) fn spread<T: Copy + PartialEq>(
 
 /// For each output, whether one of `inputs` reaches it.
 pub(super) fn reached(circuit: &Circuit, inputs: &[usize]) -> Vec<bool> {
-    spread(circuit, inputs.iter().map(|&input| (input, ())), |(), ()| ()).iter().map(Option::is_some).collect()
+    spread(circuit, inputs.iter().map(|&input| (input, ())), |(), ()| ())
+        .iter()
+        .map(Option::is_some)
+        .collect()
 }

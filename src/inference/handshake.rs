@@ -24,31 +24,67 @@ pub(super) struct Handshake<'g> {
     pub score: (usize, usize, bool, usize),
 }
 
-pub(super) fn candidates<'g>(probe: &Probe, grouping: &'g Grouping, guards: [Option<&str>; 2]) -> Work<Vec<Handshake<'g>>> {
+pub(super) fn candidates<'g>(
+    probe: &Probe,
+    grouping: &'g Grouping,
+    guards: [Option<&str>; 2],
+) -> Work<Vec<Handshake<'g>>> {
     let mut found = Vec::new();
     let is_named = |bus: &Bus, side: usize| {
         let is_part = |c: char| c.is_alphanumeric() || "_.$".contains(c);
-        guards[side].is_some_and(|guard| guard.split(|c| !is_part(c)).any(|word| word == bus.name || bus.name.ends_with(&format!("_{word}"))))
+        guards[side].is_some_and(|guard| {
+            guard
+                .split(|c| !is_part(c))
+                .any(|word| word == bus.name || bus.name.ends_with(&format!("_{word}")))
+        })
     };
-    let (inputs, outputs): (Vec<&Bus>, Vec<&Bus>) = grouping.families.iter().partition(|bus| bus.is_input);
+    let (inputs, outputs): (Vec<&Bus>, Vec<&Bus>) =
+        grouping.families.iter().partition(|bus| bus.is_input);
     for request in inputs {
-        let (solo, idle) = (Rc::new(probe.solo(request, &[])?), Rc::new(probe.run(request, |_| 0, &[])?));
+        let (solo, idle) =
+            (Rc::new(probe.solo(request, &[])?), Rc::new(probe.run(request, |_| 0, &[])?));
         let depends = reached(probe.circuit, &request.bits);
         let asks = suggests(&request.name, Role::Request);
         let mut add = |grant: Option<&'g Bus>, evidence: usize| {
-            let named = usize::from(is_named(request, 0)) + usize::from(grant.is_some_and(|grant| is_named(grant, 1)));
-            let score = (named, evidence + 3 * usize::from(asks), grouping.is_numbered, grouping.ports);
-            found.push(Handshake { grouping, request, grant, solo: solo.clone(), idle: idle.clone(), score });
+            let named = usize::from(is_named(request, 0))
+                + usize::from(grant.is_some_and(|grant| is_named(grant, 1)));
+            let score =
+                (named, evidence + 3 * usize::from(asks), grouping.is_numbered, grouping.ports);
+            found.push(Handshake {
+                grouping,
+                request,
+                grant,
+                solo: solo.clone(),
+                idle: idle.clone(),
+                score,
+            });
         };
         for &grant in &outputs {
-            let (answers, is_reached) = (answers_only_its_own(&solo, grant), grant.bits.iter().all(|&bit| depends[bit]));
-            let name = if suggests(&grant.name, Role::Grant) { 3 } else { 2 * usize::from(suggests(&grant.name, Role::Ready)) };
-            let follows = !answers && is_reached && reacts_only_to_its_own(&solo, &idle, &grant.bits, grouping.ports);
+            let (answers, is_reached) =
+                (answers_only_its_own(&solo, grant), grant.bits.iter().all(|&bit| depends[bit]));
+            let name = if suggests(&grant.name, Role::Grant) {
+                3
+            } else {
+                2 * usize::from(suggests(&grant.name, Role::Ready))
+            };
+            let follows = !answers
+                && is_reached
+                && reacts_only_to_its_own(&solo, &idle, &grant.bits, grouping.ports);
             if answers || follows || asks && name > 0 || is_named(grant, 1) {
-                add(Some(grant), 7 * usize::from(answers) + 2 * usize::from(follows) + 2 * usize::from(is_reached) + name);
+                add(
+                    Some(grant),
+                    7 * usize::from(answers)
+                        + 2 * usize::from(follows)
+                        + 2 * usize::from(is_reached)
+                        + name,
+                );
             }
         }
-        if probe.buses.iter().any(|bus| id_of_ports(probe, bus, (&solo, &idle), grouping.ports).is_some()) {
+        if probe
+            .buses
+            .iter()
+            .any(|bus| id_of_ports(probe, bus, (&solo, &idle), grouping.ports).is_some())
+        {
             add(None, 5);
         }
     }
@@ -57,7 +93,8 @@ pub(super) fn candidates<'g>(probe: &Probe, grouping: &'g Grouping, guards: [Opt
 
 /// Whether each port's bit is active at some time when that port asks, and never when another does.
 fn answers_only_its_own(solo: &Waves, grant: &Bus) -> bool {
-    let (ports, inverted) = (grant.bits.len(), u64::from(is_active_low(&grant.name)).wrapping_neg());
+    let (ports, inverted) =
+        (grant.bits.len(), u64::from(is_active_low(&grant.name)).wrapping_neg());
     grant.bits.iter().enumerate().take(64).all(|(port, &bit)| {
         let active = solo.ever(|step| step[bit] ^ inverted);
         active != 0 && active & !lanes_of(port, ports) == 0
@@ -65,9 +102,15 @@ fn answers_only_its_own(solo: &Waves, grant: &Bus) -> bool {
 }
 
 /// Whether a request changes its own port's part of these outputs, and no other part.
-pub(super) fn reacts_only_to_its_own(solo: &Waves, idle: &Waves, bits: &[usize], ports: usize) -> bool {
+pub(super) fn reacts_only_to_its_own(
+    solo: &Waves,
+    idle: &Waves,
+    bits: &[usize],
+    ports: usize,
+) -> bool {
     let changed = bits.chunks(bits.len() / ports).map(|part| solo.differ(idle, part)).collect_vec();
-    let is_local = changed.iter().enumerate().all(|(port, lanes)| lanes & !lanes_of(port, ports) == 0);
+    let is_local =
+        changed.iter().enumerate().all(|(port, lanes)| lanes & !lanes_of(port, ports) == 0);
     is_local && covers(changed.iter().fold(0, |all, lanes| all | lanes), ports)
 }
 
@@ -78,23 +121,45 @@ pub(super) fn active(bus: &Bus) -> String {
 
 impl Handshake<'_> {
     /// The request guard, the grant guard, and the reasons for the further terms of that.
-    pub fn guards(&self, probe: &Probe, options: &LoadOptions) -> Work<(String, Option<String>, Vec<String>)> {
+    pub fn guards(
+        &self,
+        probe: &Probe,
+        options: &LoadOptions,
+    ) -> Work<(String, Option<String>, Vec<String>)> {
         let request = active(self.request);
-        let id = || probe.buses.iter().find(|bus| !bus.is_input && options.ids.iter().any(|id| id.0 == bus.name));
+        let id = || {
+            probe
+                .buses
+                .iter()
+                .find(|bus| !bus.is_input && options.ids.iter().any(|id| id.0 == bus.name))
+        };
         let Some(grant) = self.grant.or_else(id) else { return Ok((request, None, Vec::new())) };
         let (mut terms, mut reasons) = (vec![active(grant)], Vec::new());
         let inverted = u64::from(is_active_low(&grant.name)).wrapping_neg();
-        let comes_unasked = self.grant.is_some() && grant.bits.iter().any(|&bit| self.idle.ever(|step| step[bit] ^ inverted) != 0);
+        let comes_unasked = self.grant.is_some()
+            && grant.bits.iter().any(|&bit| self.idle.ever(|step| step[bit] ^ inverted) != 0);
         if comes_unasked || suggests(&grant.name, Role::Ready) {
             terms.insert(0, request.clone());
         }
         let steers = |bus: &&Bus| reached(probe.circuit, &bus.bits)[grant.bits[0]];
-        if let Some(last) = self.grouping.families.iter().filter(|bus| bus.is_input && suggests(&bus.name, Role::Last)).find(steers) {
-            reasons.push(format!("`{}` steers the arbitration, so a whole packet counts as one grant", last.name));
+        if let Some(last) = self
+            .grouping
+            .families
+            .iter()
+            .filter(|bus| bus.is_input && suggests(&bus.name, Role::Last))
+            .find(steers)
+        {
+            reasons.push(format!(
+                "`{}` steers the arbitration, so a whole packet counts as one grant",
+                last.name
+            ));
             terms.push(active(last));
         }
         if let Some((name, level)) = self.acknowledgement(probe, grant)? {
-            reasons.push(format!("the arbiter stands still unless `{name}` is {}, so only then does a grant count", u8::from(level)));
+            reasons.push(format!(
+                "the arbiter stands still unless `{name}` is {}, so only then does a grant count",
+                u8::from(level)
+            ));
             terms.push(format!("{}{}", if level { "" } else { "!" }, spell(name)));
         }
         Ok((request, Some(terms.join(" & ")), reasons))
@@ -103,15 +168,25 @@ impl Handshake<'_> {
     /// A shared input, with its level, that the grant does not wait for, but without which the state
     /// behind the grant does not change.
     fn acknowledgement<'p>(&self, probe: &'p Probe, grant: &Bus) -> Work<Option<(&'p str, bool)>> {
-        let mut control = probe.circuit.slice(&grant.bits.iter().map(|&bit| probe.circuit.output_bits[bit]).collect_vec()).0;
+        let mut control = probe
+            .circuit
+            .slice(&grant.bits.iter().map(|&bit| probe.circuit.output_bits[bit]).collect_vec())
+            .0;
         let is_read = control.aig.cone(control.output_bits.iter().copied());
         let (state, next) = (control.state(), control.next_state());
         let moves = !control.aig.equal(&state, &next);
         let mut sat = Sat::new(probe.meter);
-        let is_shared = |bus: &&Bus| bus.is_input && bus.bits.len() == 1 && !self.grouping.members.contains(&(true, bus.bits[0]));
+        let is_shared = |bus: &&Bus| {
+            bus.is_input
+                && bus.bits.len() == 1
+                && !self.grouping.members.contains(&(true, bus.bits[0]))
+        };
         for (bus, level) in probe.buses.iter().filter(is_shared).cartesian_product([true, false]) {
             let input = control.input_bits[bus.bits[0]];
-            if !is_read[input.node()] && !sat.solve(&control.aig, &[moves, input.is(!level)])? && sat.solve(&control.aig, &[moves])? {
+            if !is_read[input.node()]
+                && !sat.solve(&control.aig, &[moves, input.is(!level)])?
+                && sat.solve(&control.aig, &[moves])?
+            {
                 return Ok(Some((&bus.name, level)));
             }
         }

@@ -14,7 +14,7 @@ mod vocabulary;
 
 use crate::budget::Meter;
 use crate::error::{Error, Result};
-use crate::hardware::{LoadOptions, Start};
+use crate::hardware::{LoadOptions, Start, shell_word};
 use crate::model::Machine;
 use groupings::Scheme;
 use handshake::Handshake;
@@ -43,27 +43,40 @@ impl Inference {
     /// Its flags and its guards, quoted for a shell.
     pub fn command_line(&self) -> String {
         let guards = ["--request", &self.request, "--grant", &self.grant];
-        self.flags.iter().map(String::as_str).chain(guards).map(crate::model::shell_word).join(" ")
+        self.flags.iter().map(String::as_str).chain(guards).map(shell_word).join(" ")
     }
 }
 
 impl Machine {
-    /// Infers what `given`, `request` and `grant` leave open. `given` are the options that it was
-    /// loaded with. There is more than one reading if several are as likely as each other.
+    /// Infers what `given`, `request` and `grant` leave open. `given` take the place of the options
+    /// that it was loaded with, as in [`Machine::rewired`]. There is more than one reading if several are as likely as each other.
     ///
     /// # Errors
     /// If no signals look like requests and grants, or if a given option does not fit.
-    pub fn infer(&self, given: &LoadOptions, request: Option<&str>, grant: Option<&str>) -> Result<Vec<Inference>> {
+    pub fn infer(
+        &self,
+        given: &LoadOptions,
+        request: Option<&str>,
+        grant: Option<&str>,
+    ) -> Result<Vec<Inference>> {
         let mut readings = Vec::new();
-        let plain = LoadOptions { always: Vec::new(), valid: Vec::new(), ids: Vec::new(), start: Start::Reset, ..given.clone() };
+        let plain = LoadOptions {
+            always: Vec::new(),
+            valid: Vec::new(),
+            ids: Vec::new(),
+            start: Start::Reset,
+            ..given.clone()
+        };
         let unreset = self.rewired(&plain)?;
-        let choices = if given.resets.is_empty() { resets::candidates(&unreset) } else { Vec::new() };
+        let choices =
+            if given.resets.is_empty() { resets::candidates(&unreset) } else { Vec::new() };
         for reset in choices.iter().map(Some).pad_using(1, |_| None) {
             let (mut options, mut plain) = (given.clone(), plain.clone());
             for own in [&mut options, &mut plain].into_iter().filter(|_| reset.is_some()) {
                 (own.resets, own.reset_cycles) = reset.cloned().unwrap_or_default();
             }
-            let subject = Subject { original: self, machine: self.rewired(&plain)?, given, options };
+            let subject =
+                Subject { original: self, machine: self.rewired(&plain)?, given, options };
             readings.extend(subject.readings([request, grant])?);
         }
         if readings.is_empty() {
@@ -90,10 +103,16 @@ impl Subject<'_> {
     fn readings(&self, guards: [Option<&str>; 2]) -> Result<Vec<Inference>> {
         let stopped = |stop| Error::stopped("The inference", stop);
         let meter = Meter::new(&self.given.timed_from_now().budget, None);
-        let Some(probe) = Probe::new(&self.machine.circuit, &meter).map_err(stopped)? else { return Ok(Vec::new()) };
+        let Some(probe) = Probe::new(&self.machine.circuit, &meter).map_err(stopped)? else {
+            return Ok(Vec::new());
+        };
         let is_grouped = !self.given.ports.is_empty() || self.given.ports_regex.is_some();
         let groupings = groupings::candidates(&self.machine, is_grouped);
-        let found: Vec<Vec<Handshake>> = groupings.iter().map(|grouping| handshake::candidates(&probe, grouping, guards)).try_collect().map_err(stopped)?;
+        let found: Vec<Vec<Handshake>> = groupings
+            .iter()
+            .map(|grouping| handshake::candidates(&probe, grouping, guards))
+            .try_collect()
+            .map_err(stopped)?;
         let mut readings = Vec::new();
         for handshake in found.into_iter().flatten().max_set_by_key(|handshake| handshake.score) {
             let mut options = self.options.clone();
@@ -121,13 +140,27 @@ impl Subject<'_> {
 
 /// What `options` has beyond `given`.
 fn flags(options: &LoadOptions, given: &LoadOptions) -> Vec<String> {
-    let resets = options.resets[given.resets.len()..].iter().map(|(name, active)| ("--reset", format!("{name}{}", if *active { "" } else { "=0" })));
-    let cycles = (options.reset_cycles != given.reset_cycles).then(|| ("--reset-cycles", options.reset_cycles.to_string()));
-    let port = |(name, width): &(String, usize)| if *width == 1 { name.clone() } else { format!("{name}:{width}") };
-    let ports = (options.ports != given.ports).then(|| ("--ports", options.ports.iter().map(port).join(",")));
-    let regex = options.ports_regex.clone().filter(|_| given.ports_regex.is_none()).map(|regex| ("--ports-regex", regex));
-    let ids = options.ids[given.ids.len()..].iter().map(|(bus, valid)| ("--id", [Some(bus), valid.as_ref()].into_iter().flatten().join(":")));
-    let valid = options.valid[given.valid.len()..].iter().map(|(bus, guard)| ("--valid", format!("{bus}:{guard}")));
+    let resets = options.resets[given.resets.len()..]
+        .iter()
+        .map(|(name, active)| ("--reset", format!("{name}{}", if *active { "" } else { "=0" })));
+    let cycles = (options.reset_cycles != given.reset_cycles)
+        .then(|| ("--reset-cycles", options.reset_cycles.to_string()));
+    let port = |(name, width): &(String, usize)| {
+        if *width == 1 { name.clone() } else { format!("{name}:{width}") }
+    };
+    let ports = (options.ports != given.ports)
+        .then(|| ("--ports", options.ports.iter().map(port).join(",")));
+    let regex = options
+        .ports_regex
+        .clone()
+        .filter(|_| given.ports_regex.is_none())
+        .map(|regex| ("--ports-regex", regex));
+    let ids = options.ids[given.ids.len()..]
+        .iter()
+        .map(|(bus, valid)| ("--id", [Some(bus), valid.as_ref()].into_iter().flatten().join(":")));
+    let valid = options.valid[given.valid.len()..]
+        .iter()
+        .map(|(bus, guard)| ("--valid", format!("{bus}:{guard}")));
     let all = resets.chain(cycles).chain(ports).chain(regex).chain(ids).chain(valid);
     all.flat_map(|(flag, value)| [flag.to_owned(), value]).collect()
 }

@@ -26,12 +26,22 @@ impl<'p> Probe<'p> {
     /// `None` if there is no start state.
     pub fn new(circuit: &'p Circuit, meter: &'p Meter) -> Work<Option<Self>> {
         let start = Sampler::new(circuit, meter).start_state()?;
-        Ok(start.map(|start| Self { circuit, buses: buses(&circuit.inputs, &circuit.outputs), meter, start }))
+        Ok(start.map(|start| Self {
+            circuit,
+            buses: buses(&circuit.inputs, &circuit.outputs),
+            meter,
+            start,
+        }))
     }
 
     /// Each port asks in the lanes that `asking` gives. The other inputs are random, and the same in
     /// every run but for the lanes that `flipped` gives for an input.
-    pub fn run(&self, request: &Bus, asking: impl Fn(usize) -> u64, flipped: &[(usize, u64)]) -> Work<Waves> {
+    pub fn run(
+        &self,
+        request: &Bus,
+        asking: impl Fn(usize) -> u64,
+        flipped: &[(usize, u64)],
+    ) -> Work<Waves> {
         let (mut rng, mut simulator) = (fastrand::Rng::with_seed(0), Simulator::new(self.circuit));
         let (mut state, mut alive, mut outputs) = (broadcast(&self.start), u64::MAX, Vec::new());
         let idle = broadcast(&[is_active_low(&request.name)])[0];
@@ -39,9 +49,14 @@ impl<'p> Probe<'p> {
         for _ in 0..48 + 4 * request.bits.len().min(64) {
             self.meter.spend(simulator.ticks_per_step())?;
             let mut random = |count: usize| (0..count).map(|_| rng.u64(..)).collect::<Vec<u64>>();
-            let (mut input, choice) = (random(self.circuit.input_bits.len()), random(self.circuit.choices.len()));
+            let (mut input, choice) =
+                (random(self.circuit.input_bits.len()), random(self.circuit.choices.len()));
             flipped.iter().for_each(|&(bit, lanes)| input[bit] ^= lanes);
-            request.bits.iter().enumerate().for_each(|(port, &bit)| input[bit] = asking(port) ^ idle);
+            request
+                .bits
+                .iter()
+                .enumerate()
+                .for_each(|(port, &bit)| input[bit] = asking(port) ^ idle);
             let step = simulator.step_lanes(&state, &input, &choice);
             alive &= step.allowed;
             outputs.push(step.output.iter().map(|lanes| lanes & alive).collect());
@@ -65,7 +80,9 @@ impl Waves {
     /// The lanes in which one of `outputs` ever differs from what it is in `other`.
     pub fn differ(&self, other: &Waves, outputs: &[usize]) -> u64 {
         let steps = self.0.iter().zip(&other.0);
-        steps.flat_map(|(a, b)| outputs.iter().map(|&bit| a[bit] ^ b[bit])).fold(0, |all, lanes| all | lanes)
+        steps
+            .flat_map(|(a, b)| outputs.iter().map(|&bit| a[bit] ^ b[bit]))
+            .fold(0, |all, lanes| all | lanes)
     }
 }
 

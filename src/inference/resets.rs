@@ -20,23 +20,32 @@ pub(super) fn candidates(machine: &Machine) -> Vec<Reset> {
     }
     let name = |input: usize| circuit.inputs.symbols[input].name.as_str();
     let wired = machine.design.iter().flat_map(|design| &design.asynchronous_resets);
-    let wired = wired.filter_map(|(wire, active)| Some((circuit.inputs.names().position(|name| name == wire)?, *active)));
+    let wired = wired.filter_map(|(wire, active)| {
+        Some((circuit.inputs.names().position(|name| name == wire)?, *active))
+    });
     let is_single = |&input: &usize| !name(input).ends_with([']', '>']);
     let forcing = (0..circuit.input_bits.len()).filter(is_single).filter_map(|input| {
         let [low, high] = [false, true].map(|level| fixed(circuit, &[(input, level)]).0.len());
         (low != high).then_some((input, high > low))
     });
-    let (named, unnamed): (Vec<_>, Vec<_>) = forcing.partition(|&(input, _)| suggests(name(input), Role::Reset));
+    let (named, unnamed): (Vec<_>, Vec<_>) =
+        forcing.partition(|&(input, _)| suggests(name(input), Role::Reset));
     let sure = wired.chain(named).unique_by(|reset| reset.0).collect_vec();
     let choices = match sure.is_empty() {
         false => vec![sure],
         true => {
-            let whole = unnamed.into_iter().map(|reset| vec![reset]).filter(|reset| fixes_an_output(circuit, reset));
+            let whole = unnamed
+                .into_iter()
+                .map(|reset| vec![reset])
+                .filter(|reset| fixes_an_output(circuit, reset));
             whole.max_set_by_key(|reset| fixed(circuit, reset).0.len())
         }
     };
     let spelled = |reset: &Vec<(usize, bool)>| {
-        (reset.iter().map(|&(input, active)| (name(input).to_owned(), active)).collect(), fixed(circuit, reset).1)
+        (
+            reset.iter().map(|&(input, active)| (name(input).to_owned(), active)).collect(),
+            fixed(circuit, reset).1,
+        )
     };
     choices.iter().map(spelled).collect()
 }
@@ -47,10 +56,17 @@ fn fixed(circuit: &Circuit, held: &[(usize, bool)]) -> (Vec<usize>, usize) {
     let mut cycles = 0;
     while cycles < MAX_CYCLES {
         let mut aig = Aig::default();
-        let state = known.iter().map(|value| value.map_or_else(|| aig.leaf(), Lit::constant)).collect_vec();
-        let (mut letter, choice) = (aig.leaves(circuit.input_bits.len()), aig.leaves(circuit.choices.len()));
+        let state =
+            known.iter().map(|value| value.map_or_else(|| aig.leaf(), Lit::constant)).collect_vec();
+        let (mut letter, choice) =
+            (aig.leaves(circuit.input_bits.len()), aig.leaves(circuit.choices.len()));
         held.iter().for_each(|&(input, level)| letter[input] = Lit::constant(level));
-        let next = circuit.step(&mut aig, &state, &letter, &choice).next.iter().map(|value| value.as_constant()).collect_vec();
+        let next = circuit
+            .step(&mut aig, &state, &letter, &choice)
+            .next
+            .iter()
+            .map(|value| value.as_constant())
+            .collect_vec();
         if next.iter().flatten().count() <= known.iter().flatten().count() {
             break;
         }
@@ -62,8 +78,11 @@ fn fixed(circuit: &Circuit, held: &[(usize, bool)]) -> (Vec<usize>, usize) {
 /// Whether it fixes all the state behind some output. An enable that only clears a grant does not.
 fn fixes_an_output(circuit: &Circuit, reset: &[(usize, bool)]) -> bool {
     let fixed = fixed(circuit, reset).0;
-    let is_fixed = |latches: Vec<usize>| !latches.is_empty() && latches.iter().all(|latch| fixed.binary_search(latch).is_ok());
+    let is_fixed = |latches: Vec<usize>| {
+        !latches.is_empty() && latches.iter().all(|latch| fixed.binary_search(latch).is_ok())
+    };
     let families = circuit.outputs.symbols.iter().zip(&circuit.output_bits);
-    let families = families.unique_by(|(symbol, _)| symbol.port.as_ref().map_or(&symbol.name, |port| &port.family));
+    let families = families
+        .unique_by(|(symbol, _)| symbol.port.as_ref().map_or(&symbol.name, |port| &port.family));
     families.into_iter().any(|(_, &output)| is_fixed(circuit.slice(&[output]).1))
 }

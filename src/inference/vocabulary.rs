@@ -16,7 +16,8 @@ pub(super) enum Role {
 
 /// The lower-case words of a name, without numbers: `s_axis_tvalid`, `In_Req`, `HRESETn`, `reqValid`.
 pub(super) fn words(name: &str) -> Vec<String> {
-    static WORD: LazyLock<Regex> = LazyLock::new(|| Regex::new("[A-Z]*[a-z]+|[A-Z]+").expect("it is valid"));
+    static WORD: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new("[A-Z]*[a-z]+|[A-Z]+").expect("it is valid"));
     WORD.find_iter(name).map(|word| word.as_str().to_lowercase()).collect()
 }
 

@@ -28,7 +28,11 @@ impl Alphabet {
             return self.clone();
         }
         let moved = |bit: usize| positions.partition_point(|&kept| kept < bit);
-        let id = |id: &IdBus| IdBus { name: id.name.clone(), bits: id.bits.iter().copied().map(moved).collect(), valid: id.valid.map(moved) };
+        let id = |id: &IdBus| IdBus {
+            name: id.name.clone(),
+            bits: id.bits.iter().copied().map(moved).collect(),
+            valid: id.valid.map(moved),
+        };
         let symbols = positions.iter().map(|&position| self.symbols[position].clone());
         Self { ids: self.ids.iter().map(id).collect(), ..Self::of_signals(symbols.collect()) }
     }

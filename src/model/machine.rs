@@ -45,6 +45,8 @@ pub struct Machine {
     pub(crate) origin: Option<Arc<Origin>>,
     /// For RTL that got all its options in loading.
     pub(crate) wiring: Option<Wiring>,
+    /// The machine before its last options were applied.
+    pub(crate) unwired: Option<Arc<Machine>>,
 }
 
 /// Conditions under which a simulator would have an `x`.
@@ -77,6 +79,7 @@ impl Machine {
             high_bit_first: FxHashSet::default(),
             origin: None,
             wiring: None,
+            unwired: None,
         }
     }
 

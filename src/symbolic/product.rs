@@ -23,7 +23,12 @@ impl Product {
     }
 
     /// The same for parts that are few and large already.
-    pub(super) fn of_clusters(space: &Space, clusters: Vec<Bdd>, shared: &[Var], private: &[Var]) -> Work<Self> {
+    pub(super) fn of_clusters(
+        space: &Space,
+        clusters: Vec<Bdd>,
+        shared: &[Var],
+        private: &[Var],
+    ) -> Work<Self> {
         let clusters = joined_without(space, clusters, private)?;
         let mut stages: Vec<(Bdd, Vec<Var>)> =
             clusters.into_iter().map(|cluster| (cluster, Vec::new())).collect();

@@ -97,7 +97,8 @@ impl<'m> Space<'m> {
 
     /// That exactly `count` of `vars` are high.
     pub fn exactly(&self, vars: &[Var], count: usize) -> Bdd {
-        let mut nodes = vec![BddNode::mk_zero(self.count as u16), BddNode::mk_one(self.count as u16)];
+        let mut nodes =
+            vec![BddNode::mk_zero(self.count as u16), BddNode::mk_one(self.count as u16)];
         // For each number that the variables below must still give, the node that checks it.
         let mut below = vec![BddPointer::zero(); count + 1];
         below[0] = BddPointer::one();

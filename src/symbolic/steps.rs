@@ -21,14 +21,24 @@ impl Layout<'_> {
 
 impl<'a> Steps<'a> {
     /// `condition` is over the present latches, the inputs and the choices.
-    pub fn new(layout: &'a Layout<'a>, circuit: &Circuit, transition: &[Bdd], condition: &Bdd) -> Work<Self> {
+    pub fn new(
+        layout: &'a Layout<'a>,
+        circuit: &Circuit,
+        transition: &[Bdd],
+        condition: &Bdd,
+    ) -> Work<Self> {
         let mut clusters = transition.to_vec();
         match &mut clusters[..] {
             [only] => *only = layout.space.and(only, condition)?,
             _ => clusters.insert(0, condition.clone()),
         }
         let free = layout.variables(&[&circuit.input_bits[..], &circuit.choices].concat());
-        let forward = Product::of_clusters(&layout.space, clusters.clone(), &layout.now(&circuit.latches), &free)?;
+        let forward = Product::of_clusters(
+            &layout.space,
+            clusters.clone(),
+            &layout.now(&circuit.latches),
+            &free,
+        )?;
         Ok(Self { layout, clusters, forward })
     }
 
@@ -42,6 +52,8 @@ impl Space<'_> {
     /// The steps of `relation` from `set` to `arrival`, a condition on the next values that should fix
     /// most of them.
     pub fn leading_to(&self, relation: &[Bdd], set: &Bdd, arrival: &Bdd) -> Work<Bdd> {
-        relation.iter().try_fold(set.clone(), |steps, cluster| self.and(&steps, &self.and(cluster, arrival)?))
+        relation
+            .iter()
+            .try_fold(set.clone(), |steps, cluster| self.and(&steps, &self.and(cluster, arrival)?))
     }
 }

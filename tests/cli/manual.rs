@@ -7,7 +7,9 @@ use crate::support::{Desk, ROOT, files_under};
 use itertools::Itertools;
 use std::path::Path;
 
-const COMMANDS: [&str; 11] = [
+const COMMANDS: [&str; 13] = [
+    "check",
+    "fair",
     "sym",
     "sim",
     "equiv",

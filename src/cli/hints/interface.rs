@@ -57,6 +57,7 @@ impl Search {
             Flag::Always(guard) => given.always.contains(guard),
             // A guard that is built in already would go on reading the bus unmasked.
             Flag::Valid { bus, .. } => given.always.iter().any(|guard| guard.contains(bus)),
+            Flag::Tie(..) => true,
         };
         if remedy.flags.iter().any(is_unfit) || self.chain.iter().any(|r| r.flags == remedy.flags) {
             return None;

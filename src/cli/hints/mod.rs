@@ -1,8 +1,11 @@
 //! The next useful question after an answer. On a small machine it is answered at once.
 
+mod fairness;
 mod interface;
 mod remedy;
 mod trial;
+
+pub use fairness::after_fairness;
 
 use super::report::Topic;
 use super::session::Session;
@@ -65,8 +68,7 @@ pub fn after_group(
     let trials = Trials::new(checker, session, found.k);
     let topic = Topic::symmetry(machine, std::slice::from_ref(by));
     let is_rotation = generators(machine).is_none_or(|[_, rotation]| rotation == *by);
-    let holds = format!("{} holds", machine.describe().cycles(by));
-    let holds = if is_rotation && by.cycles()[0].len() > 2 { "the rotation holds" } else { &holds };
+    let holds = &that_it_holds(machine, by);
     let search = Search::run(&topic, found, &trials);
     // That the swap fails is no news of a round robin, whatever the trace does.
     let mut hints =
@@ -83,6 +85,26 @@ pub fn after_group(
         hints.extend(about_sampling(&topic, holds, &trials));
     }
     hints
+}
+
+/// The interface flags under which the permutation of `found` holds, if some are found.
+pub fn promise_for_group(
+    machine: &Machine,
+    found: &Counterexample,
+    checker: &Checker,
+    session: &Session,
+) -> Option<String> {
+    let Subject::Permutation(by) = &found.subject else { return None };
+    let topic = Topic::symmetry(machine, std::slice::from_ref(by));
+    Search::run(&topic, found, &Trials::new(checker, session, found.k))
+        .success(&that_it_holds(machine, by))
+}
+
+fn that_it_holds(machine: &Machine, by: &Permutation) -> String {
+    match generators(machine) {
+        Some([_, rotation]) if rotation == *by => "the rotation holds".to_owned(),
+        _ => format!("{} holds", machine.describe().cycles(by)),
+    }
 }
 
 /// An expression without its `*` matches only words that are shorter than a round.

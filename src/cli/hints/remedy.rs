@@ -7,15 +7,16 @@ use roundsym::{Counterexample, Description, Field, Letter, LoadOptions, Side, Tr
 const REQUESTS: &[&str] = &["req", "reqs", "request", "ask", "valid", "tvalid", "vld", "v", "r"];
 const GRANTS: &[&str] =
     &["gnt", "gnts", "grant", "grants", "ready", "tready", "rdy", "ack", "ok", "g"];
-const OFFERS: &[&str] = &["valid", "tvalid", "vld", "v", "any", "offer", "busy", "req"];
+pub(super) const OFFERS: &[&str] = &["valid", "tvalid", "vld", "v", "any", "offer", "busy", "req"];
 /// `ready` is not among them: it may well be high without an offer.
-const ACCEPTS: &[&str] =
+pub(super) const ACCEPTS: &[&str] =
     &["take", "taken", "yumi", "ack", "acknowledge", "accept", "pop", "deq", "done"];
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Flag {
     Valid { bus: String, guard: String },
     Always(String),
+    Tie(String, bool),
 }
 
 pub struct Remedy {
@@ -26,6 +27,10 @@ pub struct Remedy {
     pub is_telling: bool,
     /// A guard that must still be true at times, or else the flags hide what they should qualify.
     pub sign_of_life: Option<String>,
+}
+
+pub(super) fn has_word(name: &str, words: &[&str]) -> bool {
+    name.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
 }
 
 pub fn quoted(text: &str) -> String {
@@ -40,6 +45,7 @@ impl Flag {
         match self {
             Flag::Valid { bus, guard } => format!("--valid {}", quoted(&format!("{bus}:{guard}"))),
             Flag::Always(guard) => format!("--always {}", quoted(guard)),
+            Flag::Tie(name, level) => format!("--tie {}={}", quoted(name), u8::from(*level)),
         }
     }
 
@@ -47,6 +53,7 @@ impl Flag {
         match self.clone() {
             Flag::Valid { bus, guard } => options.valid.push((bus, guard)),
             Flag::Always(guard) => options.always.push(guard),
+            Flag::Tie(name, level) => options.ties.push((name, level)),
         }
     }
 }
@@ -75,8 +82,7 @@ impl<'d> Line<'d> {
     }
 
     fn is_named(&self, words: &[&str]) -> bool {
-        let name = self.name.to_lowercase();
-        name.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+        has_word(&self.name, words)
     }
 
     fn any(&self) -> Self {

@@ -2,7 +2,9 @@
 
 use crate::cli::report::Topic;
 use crate::cli::session::Session;
-use roundsym::{Budget, Checker, LoadOptions, Machine, Question, Verdict};
+use roundsym::{
+    Budget, Checker, Fairness, FairnessQuestion, LoadOptions, Machine, Question, Verdict,
+};
 use std::time::{Duration, Instant};
 
 /// The most gates times steps for which a further check is made. Going by size and not by the
@@ -23,7 +25,7 @@ impl<'t> Trials<'t> {
         Self { checker: checker.clone().strict(false), session, k, started: Instant::now() }
     }
 
-    fn budget(&self) -> Budget {
+    pub fn budget(&self) -> Budget {
         let patience =
             PATIENCE_FOR_ALL.saturating_sub(self.started.elapsed()).min(PATIENCE_FOR_ONE);
         let mut budget = self.session.budget();
@@ -39,6 +41,13 @@ impl<'t> Trials<'t> {
         }
         let verdict = self.checker.clone().budget(self.budget()).check(&topic.question(), self.k);
         verdict.ok().filter(|verdict| !matches!(verdict, Verdict::Unknown(_)))
+    }
+
+    /// `None` unless every figure that was asked for is exact.
+    pub fn fairness(&self, machine: &Machine, question: &FairnessQuestion) -> Option<Fairness> {
+        let fairness =
+            self.checker.clone().budget(self.budget()).fairness(machine, question).ok()?;
+        fairness.incomplete.is_none().then_some(fairness)
     }
 
     /// The machines of `topic` with `options` added, if these fit all of them.

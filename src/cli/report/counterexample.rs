@@ -47,14 +47,12 @@ pub fn describe(report: &mut Report, topic: &Topic, modes: Modes, found: &Counte
     report.set("counterexample", to_json(&description, found));
 }
 
-/// What the matching machine should write, over what it does write.
-fn contrast(
-    report: &mut Report,
-    description: &Description,
-    found: &Counterexample,
-    instead: &Trace,
+/// The inputs of the matching machine, what it should write, and what it does write.
+pub(super) fn contrasted<'f>(
+    found: &'f Counterexample,
+    instead: &'f Trace,
     matcher: &str,
-) {
+) -> Vec<Section<'f>> {
     let steps = instead.input.len().min(found.wanted.input.len());
     let (input, wanted) = (&found.wanted.input[..steps], &found.wanted.output[..steps]);
     let is_symmetry = matches!(found.subject, Subject::Permutation(_));
@@ -67,7 +65,17 @@ fn contrast(
         sections.push(Section::inputs("reordered to match the earlier rounds", &instead.input));
     }
     sections.push(Section::outputs(does, &instead.output));
-    let mut traces = Traces::new(description, sections, Some(found.k));
+    sections
+}
+
+fn contrast(
+    report: &mut Report,
+    description: &Description,
+    found: &Counterexample,
+    instead: &Trace,
+    matcher: &str,
+) {
+    let mut traces = Traces::new(description, contrasted(found, instead, matcher), Some(found.k));
     let difference = first_difference(description, found);
     if let Some(Difference { step, .. }) = difference {
         traces = traces.marked("differs", step..step + 1);

@@ -112,7 +112,10 @@ impl Traces<'_> {
     }
 }
 
-fn active_fields<'w>(values: &Values, word: impl Iterator<Item = &'w Letter>) -> BTreeSet<usize> {
+pub(super) fn active_fields<'w>(
+    values: &Values,
+    word: impl Iterator<Item = &'w Letter>,
+) -> BTreeSet<usize> {
     word.flat_map(|letter| values.active(letter).into_keys()).collect()
 }
 

@@ -3,22 +3,27 @@
 use super::verdict::VACUOUS;
 use super::{Outcome, Report, Topic, Undecided, counterexample, ports, wording};
 use itertools::Itertools;
-use roundsym::{Group, GroupShape, Limit, Modes};
+use roundsym::{Description, Group, GroupShape, Limit, Modes};
 
-pub fn group(topic: &Topic, k: usize, modes: Modes, group: &Group) -> Report {
-    let description = topic.describe();
-    let (shape, name) = match &group.shape {
+/// The key of its shape, and what people call it.
+pub(super) fn shape(description: &Description, group: &Group) -> (&'static str, String) {
+    match &group.shape {
         GroupShape::Trivial => ("none", "none".to_owned()),
         GroupShape::All => ("all", "all".to_owned()),
         GroupShape::Rotations(_) => ("rotations", "rotations".to_owned()),
         GroupShape::Interchangeable(sets) => {
             let set = |set: &Vec<usize>| {
-                format!("ports {} are interchangeable", ports::list(&description, set))
+                format!("ports {} are interchangeable", ports::list(description, set))
             };
             ("interchangeable", sets.iter().filter(|set| set.len() > 1).map(set).join("; "))
         }
         _ => ("other", format!("a group of {}", group.order)),
-    };
+    }
+}
+
+pub fn group(topic: &Topic, k: usize, modes: Modes, group: &Group) -> Report {
+    let description = topic.describe();
+    let (shape, name) = shape(&description, group);
     let (outcome, bound) = match group.incomplete.as_ref().map(|unknown| unknown.limit) {
         None => (Outcome::Done, ""),
         Some(Limit::Method) => (Outcome::Done, ", and perhaps more"),

@@ -3,10 +3,14 @@
 mod compare;
 mod counterexample;
 mod diagram;
+mod fairness;
 mod family;
 mod group;
 mod info;
+pub mod pictures;
 mod ports;
+pub mod survey;
+mod svg;
 mod topic;
 mod trace;
 mod values;
@@ -15,6 +19,7 @@ mod word;
 mod wording;
 
 pub use compare::compare;
+pub use fairness::Figures;
 pub use group::group;
 pub use info::info;
 pub use topic::Topic;
@@ -62,6 +67,10 @@ pub struct Report {
     pub files: Vec<File>,
     /// What takes the report's place on standard output.
     pub data: Option<Vec<u8>>,
+    /// Whether its paragraphs may be printed before the command ends. It may then only gain further ones.
+    pub is_streamed: bool,
+    /// How many paragraphs have been printed, with the headline as the first.
+    pub printed: usize,
     fields: Map<String, Value>,
 }
 
@@ -84,6 +93,8 @@ impl Report {
             errors: Vec::new(),
             files: Vec::new(),
             data: None,
+            is_streamed: false,
+            printed: 0,
             fields: Map::new(),
         };
         match outcome {

@@ -71,13 +71,13 @@ impl<'t> Traces<'t> {
         if lines.len() > MAX_LINES {
             let gap = MAX_LINES / 4..lines.len() - MAX_LINES / 2;
             let remark =
-                format!("  ... {} more lines; --vcd and --json give every step", gap.len());
+                format!("  ... {} more lines; --svg, --vcd and --json give every step", gap.len());
             lines.splice(gap, [remark]);
         }
         lines
     }
 
-    fn length(&self) -> usize {
+    pub(super) fn length(&self) -> usize {
         let words = self.sections.iter().flat_map(|section| section.words).flatten();
         words.map(<[Letter]>::len).max().unwrap_or(0)
     }

@@ -10,7 +10,7 @@ const MAX_DECIMAL_BITS: usize = 8;
 
 /// Reads the letters of one side.
 pub struct Values<'d> {
-    description: &'d Description,
+    pub(super) description: &'d Description,
     pub side: &'d Side,
     /// For each signal, its field and its place in that.
     places: HashMap<&'d str, (usize, usize)>,

@@ -20,20 +20,27 @@ pub fn run(machine: &Machine, k: Option<usize>, trace: &Trace) -> Report {
     report
 }
 
-pub fn mapping(topic: &Topic, k: usize, modes: Modes, mapping: &Mapping) -> Report {
+/// The given trace, what is to be matched, and the match. Also returns who has to match it.
+pub(super) fn sections<'m>(topic: &Topic<'m>, mapping: &'m Mapping) -> (Vec<Section<'m>>, &'m str) {
     let (left, right) = topic.sides(&Subject::LeftByRight);
-    let description = left.describe();
     let (mut sections, matcher) = match topic {
         Topic::Symmetry { only: [by], .. } => {
-            let permuted = Section::of(ports::permuting(&description, by).1, &mapping.wanted);
+            let permuted = Section::of(ports::permuting(&left.describe(), by).1, &mapping.wanted);
             (vec![Section::of("given", &mapping.given), permuted], "the machine")
         }
         _ => (vec![Section::of(left.name(), &mapping.given)], right.name()),
     };
+    sections.extend(
+        mapping.matched.iter().map(|matched| Section::of(format!("matched by {matcher}"), matched)),
+    );
+    (sections, matcher)
+}
+
+pub fn mapping(topic: &Topic, k: usize, modes: Modes, mapping: &Mapping) -> Report {
+    let (description, (sections, matcher)) = (topic.describe(), sections(topic, mapping));
     let rounds = format!("in rounds of {k} ({})", wording::mode(modes));
     let mut report = match &mapping.matched {
         Ok(matched) => {
-            sections.push(Section::of(format!("matched by {matcher}"), matched));
             let headline = format!("Matched {rounds}: {matcher} has an equivalent trace.");
             let mut report = Report::new(Outcome::Holds, headline);
             report.set("input", &matched.input);

@@ -4,7 +4,7 @@ mod harness;
 mod syntax;
 
 use super::stimulus::Stimulus;
-use crate::answer::{Counterexample, Mapping, Subject, Trace};
+use crate::answer::{Counterexample, Mapping, Subject, Trace, Worst};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Result};
 use crate::model::{Machine, Run, Simulator};
@@ -68,6 +68,18 @@ impl Trace {
         let mut bench = Testbench::of(machine, budget)?;
         bench.add_trace("trace", self, loop_from)?;
         Ok(bench.finish())
+    }
+}
+
+impl Worst {
+    /// A testbench, as from [`Trace::testbench`]. A cycle is repeated, unless some register that the
+    /// guards do not depend on, such as a long counter, keeps the outputs from repeating.
+    ///
+    /// # Errors
+    /// As for [`Trace::testbench`].
+    pub fn testbench(&self, machine: &Machine, budget: &Budget) -> Result<Vec<u8>> {
+        let once = |_| self.trace.testbench(machine, None, budget);
+        self.trace.testbench(machine, self.loop_from, budget).or_else(once)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Ports that show elsewhere in the names than in a closing index: `c_0_ask`, `cpu_ask`.
 
-use crate::hardware::names::bus_of;
+use crate::hardware::names::{bus_of, one_of};
 use crate::model::{Machine, Symbol};
 use itertools::Itertools;
 use regex::Regex;
@@ -57,14 +57,6 @@ impl Family<'_> {
     fn examples(&self) -> [String; 2] {
         let mut names = self.members.values().map(|symbol| bus_of(&symbol.name).to_owned());
         [(); 2].map(|()| names.next().unwrap_or_default())
-    }
-}
-
-/// `a` alone, or `(?:a|b)`.
-fn one_of<'t>(texts: impl Iterator<Item = &'t str>) -> String {
-    match &texts.unique().map(regex::escape).collect_vec()[..] {
-        [only] => only.clone(),
-        several => format!("(?:{})", several.join("|")),
     }
 }
 

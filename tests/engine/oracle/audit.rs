@@ -104,7 +104,9 @@ impl Audit<'_> {
 
     /// The tests name the states of a table `s0`, `s1` and so on.
     fn start(&self, found: &Counterexample, word: &[(Code, Code)]) {
-        let Some(Letter::Named(name)) = found.start.as_ref().filter(|_| self.names_states) else { return };
+        let Some(Letter::Named(name)) = found.start.as_ref().filter(|_| self.names_states) else {
+            return;
+        };
         let Some(Ok(state)) = name.strip_prefix('s').map(str::parse) else { return };
         let table = &self.problem.tables[usize::from(found.subject == Subject::RightByLeft)];
         assert!(table.starts.contains(&state), "{name} is no start state");

@@ -67,7 +67,9 @@ pub(super) fn machine(
             .locate(Error::input(refusals::unknown_cell(cell.kind)), cell.attributes.text("src"))
     })?;
     let mut doubts = memories::add_all(&mut netlist, context)?;
-    doubts.extend(about_cases.into_iter().unique().map(|(place, problem)| context.doubt(place, problem)));
+    doubts.extend(
+        about_cases.into_iter().unique().map(|(place, problem)| context.doubt(place, problem)),
+    );
     let properties = properties::add_all(&mut netlist);
     let ports = ports::of(module, types, context)?;
     let lowering =

@@ -1,0 +1,134 @@
+//! Looks for the fewest promises of the neighbours under which an unbounded figure has a bound.
+
+use super::remedy::{ACCEPTS, Flag, OFFERS, has_word};
+use super::trial::Trials;
+use crate::cli::session::Session;
+use itertools::Itertools;
+use roundsym::{
+    Amount, Checker, Fairness, FairnessQuestion, Field, Figure, Letter, Machine, Side, Worst,
+};
+use std::collections::VecDeque;
+
+const MAX_TRIALS: usize = 24;
+const MAX_FLAGS: usize = 3;
+const READY: &[&str] = &["ready", "tready", "rdy", "gnt", "en", "enable", "stall", "busy", "full"];
+
+pub fn after_fairness(
+    machine: &Machine,
+    fairness: &Fairness,
+    question: &FairnessQuestion,
+    checker: &Checker,
+    session: &Session,
+) -> Option<String> {
+    let unbounded = |figure: Figure| {
+        fairness
+            .worst
+            .iter()
+            .find(|worst| worst.figure == figure && worst.amount == Amount::Unbounded)
+    };
+    let worst = unbounded(Figure::Overtaken).or_else(|| unbounded(Figure::Wait))?;
+    let mut narrow = FairnessQuestion::new(&fairness.request, &fairness.grant);
+    (narrow.ports, narrow.limits) =
+        (question.ports.clone(), vec![(worst.figure, Amount::Unbounded)]);
+    let (flags, bound) = search(machine, worst, &narrow, &Trials::new(checker, session, 1))?;
+    let flags = flags.iter().map(Flag::typed).join(" ");
+    Some(match worst.figure {
+        Figure::Wait => {
+            format!("to rule out the stall, pass `{flags}`: then the worst wait is {bound}")
+        }
+        _ => format!(
+            "if the interface allows it, pass `{flags}`: then no port starves, and the worst overtaken is {bound}"
+        ),
+    })
+}
+
+/// Breadth first, each further flag forbidding the trace that the others leave.
+fn search(
+    machine: &Machine,
+    worst: &Worst,
+    question: &FairnessQuestion,
+    trials: &Trials,
+) -> Option<(Vec<Flag>, Amount)> {
+    let mut queue: VecDeque<Vec<Flag>> =
+        promises(machine, worst, question).into_iter().map(|flag| vec![flag]).collect();
+    for _ in 0..MAX_TRIALS {
+        let flags = queue.pop_front()?;
+        let mut options = trials.session.options.clone();
+        options.budget = trials.budget();
+        flags.iter().for_each(|flag| flag.add_to(&mut options));
+        // A further note says that the flags leave some state without a step.
+        let is_lively =
+            |new: &Machine| new.notes().iter().all(|note| machine.notes().contains(note));
+        let Some(promised) = machine.rewired(&options).ok().filter(is_lively) else { continue };
+        let Some(left) = trials
+            .fairness(&promised, question)
+            .and_then(|fairness| fairness.worst.into_iter().next())
+        else {
+            continue;
+        };
+        match left.amount {
+            Amount::Unbounded if flags.len() < MAX_FLAGS => {
+                let further = promises(&promised, &left, question)
+                    .into_iter()
+                    .filter(|flag| !flags.contains(flag));
+                queue.extend(further.map(|flag| [&flags[..], &[flag]].concat()));
+            }
+            // Nobody is overtaken in an arbiter that has been switched off.
+            Amount::Unbounded | Amount::Count(0) => {}
+            bound => return Some((flags, bound)),
+        }
+    }
+    None
+}
+
+/// What `worst` may be breaking, the likeliest first.
+fn promises(machine: &Machine, worst: &Worst, question: &FairnessQuestion) -> Vec<Flag> {
+    let description = machine.describe();
+    let is_high = |letter: &Letter, field: &Field| matches!(letter, Letter::Signals(high) if high.contains(&field.bits[0]));
+    let single = |side: &Side| {
+        side.fields
+            .iter()
+            .filter(|field| field.process.is_none() && field.bits.len() == 1)
+            .cloned()
+            .collect_vec()
+    };
+    let inputs = single(&description.inputs)
+        .into_iter()
+        .filter(|field| !description.unread_inputs.contains(&field.bits[0]));
+    let inputs = inputs
+        .sorted_by_key(|field| !has_word(&field.name, READY) && !has_word(&field.name, ACCEPTS))
+        .collect_vec();
+    let offers = single(&description.outputs)
+        .into_iter()
+        .filter(|field| has_word(&field.name, OFFERS))
+        .collect_vec();
+    // An endless wait is a matter of the cycle, but the way into starvation may be the fault.
+    let first = if worst.figure == Figure::Wait { worst.from } else { 0 };
+    let steps = || worst.trace.input.iter().zip(&worst.trace.output).skip(first);
+    let ties = [true, false].into_iter().cartesian_product(&inputs);
+    let ties =
+        ties.filter(|&(level, field)| steps().any(|(input, _)| is_high(input, field) != level));
+    let ties = ties.map(|(level, field)| Flag::Tie(field.bits[0].clone(), level));
+    let pairs = |accepts: bool| {
+        let broken = inputs.iter().cartesian_product(&offers).filter(move |(accept, offer)| {
+            steps().any(|(input, output)| {
+                is_high(input, accept) == accepts && is_high(output, offer) != accepts
+            })
+        });
+        broken.map(move |(accept, offer)| match accepts {
+            true => Flag::Always(format!("!{} | {}", accept.name, offer.name)),
+            false => Flag::Always(format!("!{} | {}", offer.name, accept.name)),
+        })
+    };
+    let [request, grant] = [&question.request, &question.grant].map(|guard| {
+        match guard.contains([' ', '&', '|', '!', '^', '=']) {
+            true => format!("({guard})"),
+            false => guard.clone(),
+        }
+    });
+    let held = [Flag::Always(format!("!past({request} & !{grant}) | {request}"))];
+    match worst.figure {
+        Figure::Wait => ties.chain(pairs(false)).chain(held).collect(),
+        _ => held.into_iter().chain(pairs(true)).chain(ties).collect(),
+    }
+}
