@@ -10,6 +10,7 @@ mod seeds;
 mod text;
 
 mod budgets;
+mod fairness;
 mod families;
 mod fixed;
 mod group;

@@ -6,6 +6,7 @@
 mod alphabet;
 mod audit;
 mod expression;
+mod fairness;
 mod inclusion;
 mod interface;
 mod matching;
@@ -17,6 +18,7 @@ mod table;
 pub use alphabet::{Alphabet, Code, IdBus, port};
 pub use audit::Audit;
 pub use expression::Expression;
+pub use fairness::Arbiter;
 pub use inclusion::first_failure;
 pub use interface::{Guard, Interface};
 pub use matching::{equivalent, reach};

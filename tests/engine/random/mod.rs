@@ -1,6 +1,7 @@
 //! Random questions. Two machines drawn independently nearly always differ in the first round, so
 //! these are built to hold or nearly so.
 
+mod arbiters;
 mod assumption;
 mod interface;
 mod pairs;
@@ -10,6 +11,7 @@ mod scramble;
 mod symmetric;
 mod tables;
 
+pub use arbiters::{arbiter, handshake};
 pub use interface::with_interface;
 pub use pairs::{
     mutated_pair, narrow_pair, replicated_pair, scheduled_pair, scrambled_pair, scrambled_pair_at,

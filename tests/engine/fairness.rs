@@ -1,0 +1,129 @@
+//! The figures of `fair` against the oracle.
+
+use crate::case::Case;
+use crate::oracle::Arbiter;
+use crate::random;
+use crate::seeds::{Share, for_cases, labelled};
+use fastrand::Rng;
+use itertools::Itertools;
+use roundsym::{Amount, Fairness, FairnessQuestion, Figure, Mode, Start};
+use std::hash::BuildHasher;
+
+/// Random guards for a case, perhaps from every reachable state.
+struct Posed<'c> {
+    case: &'c Case,
+    question: FairnessQuestion,
+    starts_anywhere: bool,
+    oracle: Arbiter,
+    rng: Rng,
+}
+
+impl<'c> Posed<'c> {
+    fn new(case: &'c Case) -> Self {
+        let mut rng = Rng::with_seed(rustc_hash::FxBuildHasher.hash_one(&case.texts));
+        let [request, grant] = random::handshake(&mut rng, &case.problem.tables[0]);
+        let mut oracle = Arbiter::new(&case.problem.tables[0], &request, &grant);
+        // With a `past`, one word could be marked in two ways from two start states.
+        let starts_anywhere = rng.usize(..4) == 0 && request.depth() + grant.depth() == 0;
+        if starts_anywhere {
+            oracle.table = oracle.table.starting_anywhere();
+        }
+        if let Some(assumption) = &case.problem.assumption {
+            oracle.table = oracle.table.assuming(assumption);
+        }
+        Self {
+            case,
+            question: FairnessQuestion::new(request.to_string(), grant.to_string()),
+            starts_anywhere,
+            oracle,
+            rng,
+        }
+    }
+
+    /// `None` if no port can ask, as the oracle has to confirm.
+    fn answer(&self) -> Option<Fairness> {
+        let mut options = self.case.options.clone();
+        options.start = if self.starts_anywhere { Start::Reachable } else { Start::Reset };
+        let machine = self.case.machines()[0].rewired(&options).unwrap();
+        let answer = self.case.checker(Mode::Letter.into()).fairness(&machine, &self.question);
+        let is_chosen =
+            |port: &usize| self.question.ports.is_empty() || self.question.ports.contains(port);
+        assert_eq!(
+            answer.is_ok(),
+            (0..self.oracle.ports).filter(is_chosen).any(|port| self.oracle.can_ask(port)),
+            "{answer:?}"
+        );
+        answer.ok()
+    }
+}
+
+#[test]
+fn every_figure_is_exact_and_attained_with_and_without_the_orbit_shortcut() {
+    let [mut bounded, mut starving, mut silent, mut several, mut alike] =
+        [(); 5].map(|()| Share::default());
+    for_cases(160, random::arbiter, |case| {
+        let mut posed = Posed::new(case);
+        for by_orbits in [true, false] {
+            posed.question.by_orbits = Some(by_orbits);
+            let Some(fairness) = posed.answer() else { return };
+            labelled(format!("{:?}", posed.question), || audit(&fairness, &posed.oracle));
+            starving.count(fairness.ports.iter().any(|port| port.starves()));
+            bounded.count(
+                fairness.worst.iter().any(|worst| matches!(worst.amount, Amount::Count(2..))),
+            );
+            silent.count(fairness.ports.iter().any(|port| !port.can_ask));
+            alike.count(fairness.ports.iter().map(|port| &port.measures).all_equal());
+        }
+        several.count(posed.oracle.grants_several());
+    });
+    bounded.at_least(15, "cases with a bound of 2 or more");
+    starving.at_least(20, "cases that starve a port");
+    silent.at_least(3, "cases with a port that never asks");
+    several.at_least(20, "cases with several grants in a step");
+    alike.at_least(20, "cases in which all ports have the same figures");
+}
+
+fn audit(fairness: &Fairness, oracle: &Arbiter) {
+    assert!(fairness.incomplete.is_none(), "{:?}", fairness.incomplete);
+    assert_eq!(fairness.ports.len(), oracle.ports);
+    for figure in Figure::ALL {
+        let expected = (0..oracle.ports).map(|port| oracle.figure(figure, port)).collect_vec();
+        let measures = fairness
+            .ports
+            .iter()
+            .map(|port| port.measure(figure).filter(|measure| measure.is_exact).unwrap().amount);
+        assert_eq!(measures.collect_vec(), expected, "{figure}");
+        let most = expected.iter().copied().max_by(|a, b| a.severity(*b)).unwrap();
+        match fairness.worst.iter().find(|worst| worst.figure == figure) {
+            Some(worst) => {
+                assert_eq!((worst.amount, expected[worst.port]), (most, most));
+                oracle.audit(worst);
+            }
+            None => assert_eq!(most, Amount::NoCycle),
+        }
+    }
+    assert!(fairness.ports.iter().all(|port| port.can_ask == oracle.can_ask(port.port)));
+}
+
+#[test]
+fn a_limit_is_kept_exactly_if_no_chosen_port_is_worse() {
+    let mut kept = Share::default();
+    for_cases(120, random::arbiter, |case| {
+        let mut posed = Posed::new(case);
+        let (figure, number) = (Figure::ALL[posed.rng.usize(..4)], posed.rng.u64(1..4));
+        let limit = if figure == Figure::Share {
+            Amount::Fraction(1, number + 1)
+        } else {
+            Amount::Count(number)
+        };
+        let ports = (posed.rng.usize(..2)..posed.oracle.ports).collect_vec();
+        (posed.question.limits, posed.question.ports) = (vec![(figure, limit)], ports.clone());
+        let Some(fairness) = posed.answer() else { return };
+        let expected =
+            ports.iter().all(|&port| posed.oracle.figure(figure, port).severity(limit).is_le());
+        assert_eq!(fairness.keeps_limits, Some(expected), "{:?}", posed.question);
+        assert!(fairness.ports.iter().all(|port| port.measures.len() == 1));
+        kept.count(expected);
+    });
+    kept.at_least(20, "limits that are kept");
+}
