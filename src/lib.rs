@@ -21,6 +21,7 @@ mod problem;
 mod safety;
 mod symbolic;
 mod symmetry;
+mod tuning;
 
 pub use answer::{
     Amount, Argument, Cell, Checked, Counterexample, Fairness, Family, Figure, Group, GroupShape,
@@ -33,13 +34,14 @@ pub use builder::{MachineBuilder, Symbols, TableBuilder, Wire};
 pub use checker::{Checker, FairnessQuestion, Question, Survey};
 pub use error::{Error, ErrorKind};
 pub use export::Format;
-pub use fixed::{Engine, Route};
+pub use fixed::Route;
 pub use hardware::{LoadOptions, Sample, Start, VerilogOptions};
 pub use import::{load_word, parse_word};
 pub use inference::Inference;
 pub use model::{
     Description, Field, Letter, Machine, Member, Mode, Modes, Permutation, ProcessId, Side,
 };
+pub use safety::Engine;
 
 /// Has `cargo test` run the code in the manual.
 #[cfg(doctest)]

@@ -15,7 +15,7 @@ impl Checker {
     pub fn compare(&self, question: &Question, k: usize) -> Result<Vec<Cell>> {
         check_length(k)?;
         let answer = self.answer(|meter| {
-            let obligations = self.obligations(question, meter)?;
+            let obligations = self.obligations(question, Some(k), meter)?;
             let mut checked: Vec<(Modes, Verdict)> = Vec::new();
             for modes in SEQUENCE.map(|position| Modes::all()[position]) {
                 if settling(&checked, modes).is_none() {

@@ -153,7 +153,7 @@ impl Checker {
         let question =
             Question::symmetry_under(&machine, vec![Permutation::cycle(&arbiter.processes)]);
         let plain = Checker { methods: self.methods, ..Checker::new() };
-        match question.obligations(&plain, meter) {
+        match question.obligations(&plain, Some(1), meter) {
             Ok(obligations) => {
                 Ok(matches!(plain.problem(&obligations).decide(1, meter)?, Decision::Holds(_)))
             }

@@ -17,11 +17,11 @@ use crate::budget::{Budget, Listener, Meter, Progress, Stop};
 use crate::error::{Error, ErrorKind, Result};
 use crate::existential::{Search, least_k};
 use crate::export::aiger;
-use crate::fixed::{Engine, Methods, Route, miter_for};
+use crate::fixed::{Methods, Route};
 use crate::model::{Machine, Modes, processes};
-use crate::problem::{Obligation, Problem, Source};
-use crate::safety::{find_abc, fold};
-use crate::symmetry::{find_group, whole_group};
+use crate::problem::{Obligation, Problem};
+use crate::safety::{Engine, find_abc, fold};
+use crate::symmetry::find_group;
 use question::Starts;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -108,7 +108,7 @@ impl Checker {
     pub fn check(&self, question: &Question, k: usize) -> Result<Verdict> {
         check_length(k)?;
         let answer = self.answer(|meter| {
-            Ok(self.problem(&self.obligations(question, meter)?).check(k, meter)?)
+            Ok(self.problem(&self.obligations(question, Some(k), meter)?).check(k, meter)?)
         })?;
         Ok(self.vetted(question.machines(), answer.unwrap_or_else(Verdict::Unknown)))
     }
@@ -118,7 +118,7 @@ impl Checker {
         self.budget.max_k.map_or(Ok(()), check_length)?;
         let refuted = AtomicUsize::new(0);
         let answer = self.answer(|meter| {
-            let obligations = self.obligations(question, meter)?;
+            let obligations = self.obligations(question, None, meter)?;
             let by_processes = 2 * processes(&obligations[0].left).map_or(0, |found| found.len());
             let max_k = self.budget.max_k.unwrap_or(DEFAULT_MAX_K.max(by_processes).min(MAX_K));
             Ok(match least_k(&self.problem(&obligations), max_k, &refuted, meter)? {
@@ -144,27 +144,12 @@ impl Checker {
         self.check_engine()?;
         let processes = question::processes_to_permute(machine)?;
         let answer = self.answer(|meter| {
-            if let Some(obligations) = Question::symmetry(machine).anchored(self, meter)? {
-                return Ok(whole_group(
-                    &processes,
-                    self.problem(&obligations).is_vacuous(k, meter)?,
-                ));
-            }
-            let source = question::symmetry_source(
-                machine,
-                self.assumption.as_ref(),
-                Starts::AsAsked,
-                meter,
-            )?;
-            let from_reset =
-                self.may_anchor(&[machine]).then(|| Source::new(machine, machine.circuit.clone()));
-            let (group, stop) = find_group(
-                &source,
-                from_reset.as_ref(),
-                &processes,
-                (k, self.modes, self.methods),
-                meter,
-            )?;
+            let anywhere = self.may_settle(&[machine]);
+            let starts = if anywhere { Starts::Own } else { Starts::AsAsked };
+            let source =
+                question::symmetry_source(machine, self.assumption.as_ref(), starts, meter)?;
+            let terms = (k, self.modes, self.methods);
+            let (group, stop) = find_group(source, anywhere, &processes, terms, meter)?;
             Ok(Group { incomplete: stop.map(|stop| unknown(&stop, meter)), ..group })
         })?;
         Ok(answer.and_then(|group| {
@@ -182,16 +167,12 @@ impl Checker {
         check_length(proof.k)?;
         let answer = self.answer(|meter| {
             let mut miters = Vec::new();
-            for obligation in self.obligations(question, meter)? {
+            for obligation in self.obligations(question, Some(proof.k), meter)? {
                 let checked =
                     proof.checks.iter().find(|checked| checked.subject == obligation.subject);
                 let reordering = checked.and_then(|checked| checked.reordering.as_ref());
-                miters.push(miter_for(
-                    &obligation.query(proof.k, self.modes),
-                    reordering,
-                    self.methods.prover(),
-                    meter,
-                )?);
+                let (terms, engine) = ((proof.k, self.modes), self.methods.engine);
+                miters.extend(obligation.miters(terms, reordering, engine, meter)?);
             }
             Ok(miters)
         })?;
@@ -201,13 +182,18 @@ impl Checker {
         Ok(aiger::write(&fold(&miters), true))
     }
 
-    fn obligations(&self, question: &Question, meter: &Meter) -> Result<Vec<Obligation>, Failure> {
+    fn obligations(
+        &self,
+        question: &Question,
+        k: Option<usize>,
+        meter: &Meter,
+    ) -> Result<Vec<Obligation>, Failure> {
         self.check_engine()?;
-        question.obligations(self, meter)
+        question.obligations(self, k, meter)
     }
 
-    /// Whether [`Obligation::anchor`] proves anything about `machines`.
-    fn may_anchor(&self, machines: &[&Machine]) -> bool {
+    /// Whether [`Obligation::settle`] proves anything about `machines`.
+    fn may_settle(&self, machines: &[&Machine]) -> bool {
         machines.iter().all(|machine| machine.starts_anywhere)
             && self.assumption.is_none()
             && self.methods.route.is_none()

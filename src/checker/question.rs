@@ -7,7 +7,7 @@ use crate::budget::{Meter, Work};
 use crate::error::{Error, Result};
 use crate::hardware::credible_processes;
 use crate::model::{Circuit, Machine, Permutation, listing, unify};
-use crate::problem::{Obligation, Source};
+use crate::problem::{Obligation, ReachableStates, Source};
 use crate::safety::reachable_as_start;
 use crate::symmetry::generators;
 use std::sync::Arc;
@@ -54,34 +54,32 @@ impl<'m> Question<'m> {
         }
     }
 
-    /// Obligations that hold exactly if the question does. There is at least one.
+    /// Obligations that hold exactly if the question does, for rounds of `k` steps or else for any.
+    /// There is at least one.
     pub(super) fn obligations(
         &self,
         checker: &Checker,
+        k: Option<usize>,
         meter: &Meter,
     ) -> Result<Vec<Obligation>, Failure> {
-        match self.anchored(checker, meter)? {
-            Some(obligations) => Ok(obligations),
-            None => self.translate(checker.assumption.as_ref(), Starts::AsAsked, meter),
+        let as_asked = || self.translate(checker.assumption.as_ref(), Starts::AsAsked, meter);
+        if !checker.may_settle(self.machines()) {
+            return as_asked();
         }
-    }
-
-    /// For a question from every reachable state: simpler obligations, if they are found to hold.
-    pub(super) fn anchored(
-        &self,
-        checker: &Checker,
-        meter: &Meter,
-    ) -> Result<Option<Vec<Obligation>>, Failure> {
-        if !checker.may_anchor(self.machines()) {
-            return Ok(None);
-        }
-        let mut obligations = self.translate(None, Starts::Own, meter)?;
-        for obligation in &mut obligations {
-            if !obligation.anchor(checker.methods, meter)? {
-                return Ok(None);
+        let (mut settled, mut is_open) = (Vec::new(), false);
+        for mut obligation in self.translate(None, Starts::Own, meter)? {
+            let mut states = ReachableStates::new(&obligation.right, meter)?;
+            let is_settled = obligation.settle(&mut states, k, checker.methods, meter)?;
+            if obligation.is_refuted() {
+                return Ok(vec![obligation]);
             }
+            is_open |= !is_settled;
+            settled.push(is_settled.then_some(obligation));
         }
-        Ok(Some(obligations))
+        if !is_open {
+            return Ok(settled.into_iter().flatten().collect());
+        }
+        Ok(settled.into_iter().zip(as_asked()?).map(|(own, exact)| own.unwrap_or(exact)).collect())
     }
 
     pub(super) fn translate(

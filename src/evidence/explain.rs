@@ -10,6 +10,8 @@ use itertools::Itertools;
 
 /// The effort for the whole explanation. Counting arguments can be out of reach for SAT.
 const TICKS: u64 = 50_000_000;
+/// With more counts than this, only those that the solver used are considered.
+const MOST_SINGLE_DEMANDS: usize = 64;
 
 pub(crate) struct Explanation {
     pub round: usize,
@@ -20,9 +22,7 @@ pub(crate) struct Explanation {
 /// `word` is proved to have no match. This checks that once more, if it can be done with moderate
 /// effort, and stops as inconsistent if there is one.
 pub(crate) fn explain(query: &Query, word: &Word, meter: &Meter) -> Work<Explanation> {
-    let last = word.len() / query.k - 1;
-    let mut explanation =
-        Explanation { round: last, mismatch: Mismatch::Unexplained, instead: None };
+    let mut explanation = Explanation::none(query, word);
     match meter.attempt(TICKS, |meter| explanation.refine(query, word, meter)) {
         Ok(_) | Err(Stop::Time | Stop::Memory) => Ok(explanation),
         Err(stop) => Err(stop),
@@ -44,6 +44,19 @@ pub(super) fn first_unmatched_round(query: &Query, word: &Word, meter: &Meter) -
 }
 
 impl Explanation {
+    fn none(query: &Query, word: &Word) -> Self {
+        Self { round: word.len() / query.k - 1, mismatch: Mismatch::Unexplained, instead: None }
+    }
+
+    /// The result of an attempt to explain `word`. The verdict stands even if there is none.
+    pub fn unless_stopped(found: Work<Option<Self>>, query: &Query, word: &Word) -> Work<Self> {
+        match found {
+            Ok(None) | Err(Stop::Time | Stop::Memory) => Ok(Self::none(query, word)),
+            Ok(Some(explanation)) => Ok(explanation),
+            Err(stop) => Err(stop),
+        }
+    }
+
     fn refine(&mut self, query: &Query, word: &Word, meter: &Meter) -> Work<()> {
         if find_match(query, word, meter)?.is_some() {
             return Err(Stop::Inconsistent("a counterexample has a match after all".into()));
@@ -100,6 +113,10 @@ fn unreachable_counts(
     let conditions = |demands: &[(Lit, _)]| demands.iter().map(|demand| demand.0).collect_vec();
     if matcher.sat.solve(&matcher.aig, &conditions(&demands))? {
         return Ok(Mismatch::Letters);
+    }
+    // On a wide bus, most demands are dropped at one stroke.
+    if demands.len() > MOST_SINGLE_DEMANDS {
+        demands.retain(|demand| matcher.sat.needed(demand.0));
     }
     // What must happen says more than what must not, so the zeros are dropped first.
     demands.sort_by_key(|(_, (_, count))| *count == 0);

@@ -102,10 +102,7 @@ impl<'a, 'm> Matcher<'a, 'm> {
         if !self.sat.solve(&self.aig, assumptions)? {
             return Ok(None);
         }
-        // Gates that nothing constrains have no clauses, so they are computed from the leaves.
-        let value = |node| u64::from(self.sat.value(Lit::of_node(node)));
-        let mut nodes: Vec<u64> = (0..self.aig.node_count()).map(value).collect();
-        self.aig.simulate(&mut nodes);
+        let nodes = self.sat.evaluate(&self.aig);
         let read = |lits: &Vec<Lit>| lits.iter().map(|lit| lit.lanes(&nodes) & 1 == 1).collect();
         Ok(Some(Run {
             start: read(&self.start),

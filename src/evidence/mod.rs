@@ -8,7 +8,7 @@ mod order;
 mod replay;
 mod shrink;
 
-pub(crate) use explain::explain;
+pub(crate) use explain::{Explanation, explain};
 pub(crate) use mapping::{map_word, run_word};
 pub(crate) use matcher::{find_match, is_refutation, require_match};
 pub(crate) use order::{Order, align, identity, orders_between, reordered};

@@ -9,10 +9,7 @@ use crate::budget::{Meter, Work};
 use crate::fixed::has_a_round;
 use crate::logic::{Lit, bits_for};
 use crate::model::Circuit;
-use crate::safety::Prover;
 use itertools::Itertools;
-
-const TICKS_FOR_BDDS: u64 = 8_000_000;
 
 /// Whether no accepted run of `right` meets `demands`, when "at least" counts only up to `cap`.
 pub(super) fn refutes(
@@ -71,10 +68,7 @@ pub(super) fn refutes(
             }
         }
     }
-    // BDDs are far better with counters, and the race of provers with wide circuits.
-    let satisfiable =
-        meter.attempt(TICKS_FOR_BDDS, |meter| has_a_round(&monitored, 1, Prover::Bdd, meter))?;
-    Ok(!satisfiable.map_or_else(|| has_a_round(&monitored, 1, Prover::BuiltIn, meter), Ok)?)
+    Ok(!has_a_round(&monitored, 1, meter)?)
 }
 
 fn require_if(circuit: &mut Circuit, condition: Lit, consequence: Lit) {

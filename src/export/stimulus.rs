@@ -5,8 +5,7 @@ use crate::budget::{Meter, Stop, Work};
 use crate::error::{Error, Result};
 use crate::logic::{Aig, Bits, Lit, Sat};
 use crate::model::{Feed, Machine, Origin, Run, Simulator, Step};
-use crate::safety::reachable_as_start;
-use crate::symbolic::path_to;
+use crate::safety::{path_to, reachable_as_start};
 use itertools::Itertools;
 use std::sync::Arc;
 

@@ -16,7 +16,7 @@ mod strategy;
 mod tally;
 
 pub(crate) use round::has_a_round;
-pub use route::{Engine, Route};
+pub use route::Route;
 pub(crate) use sampler::Sampler;
 pub(crate) use strategy::miter_for;
 
@@ -24,7 +24,7 @@ use crate::answer::{Method, Reordering};
 use crate::budget::{Handicap, Meter, Stop, Work, race};
 use crate::evidence::identity;
 use crate::model::{Mode, Modes, Query, Run};
-use crate::safety::Prover;
+use crate::safety::Engine;
 use crate::symbolic::Style;
 use counters::Arrangement;
 use inclusion::Pruning;
@@ -37,7 +37,7 @@ pub(crate) enum Outcome {
     Fails(Run),
 }
 
-fn same_order(k: usize) -> Reordering {
+pub(crate) fn same_order(k: usize) -> Reordering {
     Reordering { input: identity(k), output: Some(identity(k)) }
 }
 
@@ -49,49 +49,41 @@ pub(crate) struct Methods {
     pub route: Option<Route>,
 }
 
-impl Methods {
-    pub fn prover(self) -> Prover {
-        if self.engine == Engine::Abc { Prover::Abc } else { Prover::BuiltIn }
-    }
-}
-
 pub(crate) fn decide(query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
-    let prover = methods.prover();
+    let engine = methods.engine;
     let Some(route) = methods.route else {
-        return race_all(query, prover, meter);
+        return race_all(query, engine, meter);
     };
     let job = match route {
         Route::Hunt => Job::Hunt,
-        Route::Strategy => Job::Strategy(prover),
-        Route::StrategyByBdd => Job::Strategy(Prover::Bdd),
-        Route::StrategyByPdr => Job::Strategy(Prover::Pdr),
+        Route::Strategy => Job::Strategy(engine),
         Route::Counters => Job::Counters(Arrangement::Blocks),
         Route::InterleavedCounters => Job::Counters(Arrangement::Interleaved),
         Route::Explicit => Job::Explicit,
         Route::OrderSets => Job::OrderSets(Style::ByProcess, Pruning::BySimulation),
         Route::Subsets => Job::OrderSets(Style::DepthFirst, Pruning::None),
     };
-    run(job, query, prover, meter)
+    run(job, query, engine, meter)
 }
 
-fn race_all(query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
+fn race_all(query: &Query, engine: Engine, meter: &Meter) -> Work<Outcome> {
     if let Some(run) = hunt::hunt_constant_rounds(query, meter)? {
         return Ok(Outcome::Fails(run));
     }
-    let (jobs, handicaps): (Vec<Job>, Vec<Handicap>) = plan(query, prover).into_iter().unzip();
-    race(meter, &handicaps, |index, meter| run(jobs[index], query, prover, meter), |_| true)?
+    let (jobs, handicaps): (Vec<Job>, Vec<Handicap>) = plan(query, engine).into_iter().unzip();
+    race(meter, &handicaps, |index, meter| run(jobs[index], query, engine, meter), |_| true)?
         .winner()
 }
 
-fn run(job: Job, query: &Query, prover: Prover, meter: &Meter) -> Work<Outcome> {
+fn run(job: Job, query: &Query, engine: Engine, meter: &Meter) -> Work<Outcome> {
     match job {
-        Job::Strategy(prover) => strategy::decide(query, prover, lead(query, prover), meter),
+        Job::Strategy(engine) => strategy::decide(query, engine, lead(query, engine), meter),
         Job::Hunt => hunt::hunt(query, meter).map(Outcome::Fails),
         Job::Counters(arrangement) => counters::decide(query, arrangement, meter),
         Job::Explicit => {
             let outcome = explicit::decide(query, meter)?;
             if let Outcome::Holds(..) = outcome {
-                meter.charge(grace(query, prover) as usize);
+                meter.charge(grace(query, engine) as usize);
             }
             Ok(outcome)
         }

@@ -5,12 +5,12 @@ use super::inclusion::Pruning;
 use super::{Tally, explicit};
 use crate::budget::Handicap;
 use crate::model::{Mode, Query};
-use crate::safety::Prover;
+use crate::safety::Engine;
 use crate::symbolic::Style;
 
 #[derive(Clone, Copy)]
 pub(super) enum Job {
-    Strategy(Prover),
+    Strategy(Engine),
     Hunt,
     Counters(Arrangement),
     Explicit,
@@ -29,27 +29,27 @@ const HEAD_START_OF_ABC: u64 = 1_000_000_000;
 
 const FEW_LATCHES: usize = 12;
 
-pub(super) fn lead(query: &Query, prover: Prover) -> u64 {
+pub(super) fn lead(query: &Query, engine: Engine) -> u64 {
     let gates = query.k * (query.left.aig.node_count() + query.right.aig.node_count());
-    match prover {
-        Prover::Abc => HEAD_START_OF_ABC,
+    match engine {
+        Engine::Abc => HEAD_START_OF_ABC,
         _ => (HEAD_START + HEAD_START_PER_GATE * gates as u64).min(MOST_HEAD_START),
     }
 }
 
 /// How much longer than the listed counts a strategy may take and still be preferred for a `holds`.
-pub(super) fn grace(query: &Query, prover: Prover) -> u64 {
-    if prover == Prover::Abc {
+pub(super) fn grace(query: &Query, engine: Engine) -> u64 {
+    if engine == Engine::Abc {
         HEAD_START_OF_ABC
     } else {
-        (2 * lead(query, prover)).min(4 * HEAD_START)
+        (2 * lead(query, engine)).min(4 * HEAD_START)
     }
 }
 
-pub(super) fn plan(query: &Query, prover: Prover) -> Vec<(Job, Handicap)> {
-    let lead = lead(query, prover);
+pub(super) fn plan(query: &Query, engine: Engine) -> Vec<(Job, Handicap)> {
+    let lead = lead(query, engine);
     let after = |delay: u64, pace: u64| Handicap { delay: lead + delay, pace };
-    let mut jobs = vec![(Job::Strategy(prover), Handicap::NONE), (Job::Hunt, after(0, 3))];
+    let mut jobs = vec![(Job::Strategy(engine), Handicap::NONE), (Job::Hunt, after(0, 3))];
     if explicit::applies(query) {
         jobs.push((Job::Explicit, Handicap::NONE));
     }
@@ -59,7 +59,7 @@ pub(super) fn plan(query: &Query, prover: Prover) -> Vec<(Job, Handicap)> {
         return jobs;
     }
     let mut last_resort = after(0, 1);
-    if query.k == 1 && query.right.latches.len() <= FEW_LATCHES && prover != Prover::Abc {
+    if query.k == 1 && query.right.latches.len() <= FEW_LATCHES && engine != Engine::Abc {
         // The simulation relation pairs up so few start states better than a strategy guesses them.
         (jobs[0].1, last_resort) = (after(lead, 6), Handicap::NONE);
     } else if query.k > 1 {

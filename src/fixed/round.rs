@@ -4,7 +4,7 @@ use super::Sampler;
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
 use crate::model::{Alphabet, Circuit, Latch, Run};
-use crate::safety::{Prover, find_violation};
+use crate::safety::{Safety, check};
 
 /// The problem's inputs supply all that the circuit leaves open: letters, choices and start state.
 /// The caller unrolls the round, closes it, and adds outputs.
@@ -44,8 +44,10 @@ impl OpenRound {
             first: None,
         };
         let starts = circuit.starts_in(&mut round.problem.aig, &round.start, &round.seeds);
-        let no_start = round.in_first_round(!starts);
-        round.problem.constrain(!no_start);
+        if starts != Lit::TRUE {
+            let first = round.in_first_round(Lit::TRUE);
+            round.problem.constrain_if(first, starts);
+        }
         (round.latches, round.state) = round.add_state(circuit, &round.start.clone());
         round
     }
@@ -114,12 +116,7 @@ impl OpenRound {
 }
 
 /// Whether `circuit` has a trace of one or more whole rounds.
-pub(crate) fn has_a_round(
-    circuit: &Circuit,
-    k: usize,
-    prover: Prover,
-    meter: &Meter,
-) -> Work<bool> {
+pub(crate) fn has_a_round(circuit: &Circuit, k: usize, meter: &Meter) -> Work<bool> {
     if circuit.accepting == Lit::TRUE {
         let mut sampler = Sampler::new(circuit, meter);
         let Some(start) = sampler.start_state()? else { return Ok(false) };
@@ -138,5 +135,5 @@ pub(crate) fn has_a_round(
     round.close(&steps.end, steps.allowed);
     let accepted = circuit.accepts_in(&mut round.problem.aig, &steps.end);
     round.set_outputs(vec![accepted]);
-    Ok(find_violation(&round.problem, prover, meter)?.is_some())
+    Ok(matches!(check(&round.problem, meter)?, Safety::Unsafe(_)))
 }

@@ -2,11 +2,14 @@
 
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Bits, Lit, Sat, to_bits};
-use crate::model::{Circuit, Run, Simulator};
+use crate::model::{Circuit, Run, Simulator, Slices};
 use fastrand::Rng;
+use itertools::Itertools;
 
 /// Random letters to try before asking the SAT solver for an allowed one.
 const GUESSES: usize = 4;
+/// Wishes that are given up one by one, before all from a conflict on are.
+const SINGLE_CONCESSIONS: usize = 64;
 
 pub(crate) struct Sampler<'a> {
     pub rng: Rng,
@@ -47,12 +50,46 @@ impl<'a> Sampler<'a> {
     }
 
     pub fn start_state(&mut self) -> Work<Option<Bits>> {
+        self.start_state_near(Rng::bool)
+    }
+
+    /// A start state with few latches high.
+    pub fn quiet_start_state(&mut self) -> Work<Option<Bits>> {
+        self.start_state_near(|_| false)
+    }
+
+    /// Full load with a low payload, for as long as it takes to serve everybody. That shows most of
+    /// a state, and a cyclic order at once. A shared input may as well block as enable, so of several
+    /// such runs this is the one that writes the most different letters.
+    pub fn busy_run(&mut self, slices: &Slices) -> Work<Option<Run>> {
+        let Some(start) = self.quiet_start_state()? else { return Ok(None) };
+        let (alphabet, drawn) = (&self.circuit.inputs, self.letter(1.0));
+        let with_shared = |high: bool| match alphabet.is_signals {
+            true => alphabet.bit_processes().map(|process| high || process.is_some()).collect(),
+            false => drawn.clone(),
+        };
+        let mut runs = Vec::new();
+        for mut letter in
+            [drawn.clone(), with_shared(false), with_shared(true)].into_iter().unique()
+        {
+            slices.payload_inputs().for_each(|bit| letter[bit] = false);
+            runs.push(self.walk(start.clone(), vec![letter; alphabet.process_count() + 2])?);
+        }
+        let variety = |run: &Run| {
+            self.meter.charge(run.inputs.len() * self.simulator.ticks_per_step());
+            let steps = self.simulator.steps(run).unwrap_or_default();
+            steps.into_iter().map(|step| step.output).unique().count()
+        };
+        Ok(runs.into_iter().max_by_key(variety))
+    }
+
+    fn start_state_near(&mut self, draw: fn(&mut Rng) -> bool) -> Work<Option<Bits>> {
         if let Some(state) = self.circuit.only_start() {
             return Ok(Some(state));
         }
         let mut aig = Aig::default();
         let (state, condition) = self.circuit.any_start(&mut aig);
-        let wish: Bits = state.iter().map(|_| self.rng.bool()).collect();
+        let wish: Bits = state.iter().map(|_| draw(&mut self.rng)).collect();
         self.nearest_solution(&aig, condition, &state, &wish)
     }
 
@@ -119,11 +156,14 @@ impl<'a> Sampler<'a> {
         let free = lits.iter().zip(wish).filter(|(lit, _)| lit.as_constant().is_none());
         let mut kept: Vec<Lit> = free.map(|(lit, &value)| lit.is(value)).collect();
         self.rng.shuffle(&mut kept);
+        let mut calls = 0;
         while !sat.solve(aig, &kept)? {
             let Some(culprit) = kept.iter().rposition(|&lit| sat.needed(lit)) else {
                 return Ok(None);
             };
-            kept.remove(culprit);
+            // With a wide payload there may be thousands of culprits, and each costs a call.
+            calls += 1;
+            kept.drain(culprit..if calls < SINGLE_CONCESSIONS { culprit + 1 } else { kept.len() });
         }
         Ok(Some(sat.values(lits)))
     }

@@ -194,3 +194,18 @@ impl Aig {
         terms
     }
 }
+
+/// One function, with a graph of its own.
+pub(crate) struct Formula {
+    pub aig: Aig,
+    pub leaves: Vec<Lit>,
+    pub root: Lit,
+}
+
+impl Formula {
+    /// Builds it in `aig`, with `values` for its leaves.
+    pub fn build(&self, aig: &mut Aig, values: &[Lit]) -> Lit {
+        aig.embed(&self.aig, self.leaves.iter().copied().zip(values.iter().copied()), &[self.root])
+            [0]
+    }
+}

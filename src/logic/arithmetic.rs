@@ -15,6 +15,12 @@ pub(crate) fn from_bits(bits: &[bool]) -> usize {
     bits.iter().rev().fold(0, |number, &bit| number << 1 | usize::from(bit))
 }
 
+/// Scrambles two numbers into one. A collision costs time at worst, never soundness.
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a ^ 0x9e37_79b9_7f4a_7c15) * u128::from(b ^ 0xd1b5_4a32_d192_ed03);
+    (product as u64 ^ (product >> 64) as u64).wrapping_add(a.rotate_left(23))
+}
+
 impl Aig {
     pub fn equal(&mut self, a: &[Lit], b: &[Lit]) -> Lit {
         let differences: Vec<Lit> = a.iter().zip(b).map(|(&a, &b)| self.xor(a, b)).collect();

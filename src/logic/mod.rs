@@ -4,8 +4,8 @@ mod aig;
 mod arithmetic;
 mod sat;
 
-pub(crate) use aig::{Aig, Lit};
-pub(crate) use arithmetic::{bits_for, from_bits, to_bits};
+pub(crate) use aig::{Aig, Formula, Lit};
+pub(crate) use arithmetic::{bits_for, from_bits, mix, to_bits};
 pub(crate) use sat::Sat;
 
 /// A letter, a state or a choice. Numbers have their lowest bit first.

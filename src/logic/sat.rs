@@ -2,6 +2,7 @@
 
 use super::{Aig, Bits, Lit};
 use crate::budget::{Meter, Work};
+use crate::tuning::sat::LEARNT_CLAUSES;
 use batsat::{
     Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, Theory, TheoryArg, lbool,
 };
@@ -73,7 +74,8 @@ impl Theory for TrailWatcher<'_> {
 
 impl<'m> Sat<'m> {
     pub fn new(meter: &'m Meter) -> Self {
-        let mut solver = Solver::new(SolverOpts::default(), Metered(meter));
+        let options = SolverOpts { min_learnts_lim: LEARNT_CLAUSES, ..SolverOpts::default() };
+        let mut solver = Solver::new(options, Metered(meter));
         let constant = solver.new_var_default();
         solver.add_clause_reuse(&mut vec![batsat::Lit::new(constant, false)]);
         Self { solver, variables: vec![Some(constant)], decides_gates: true, meter }
@@ -130,6 +132,16 @@ impl<'m> Sat<'m> {
 
     pub fn values(&self, lits: &[Lit]) -> Bits {
         lits.iter().map(|&lit| self.value(lit)).collect()
+    }
+
+    /// The last solution for every node, in the lowest lane. Gates that nothing constrains have no
+    /// clauses, so all are computed from the leaves.
+    pub fn evaluate(&self, aig: &Aig) -> Vec<u64> {
+        self.meter.charge(aig.node_count() / 2);
+        let value = |node| u64::from(self.value(Lit::of_node(node)));
+        let mut nodes: Vec<u64> = (0..aig.node_count()).map(value).collect();
+        aig.simulate(&mut nodes);
+        nodes
     }
 
     /// Whether the last refutation used `assumption`.

@@ -92,6 +92,15 @@ impl Circuit {
         self.allowed = self.aig.and(self.allowed, condition);
     }
 
+    /// The same for the steps in which `premise` holds. Each conjunct stays one, so that those about
+    /// a payload do not tie its slices together.
+    pub fn constrain_if(&mut self, premise: Lit, condition: Lit) {
+        let conjuncts = self.aig.conjuncts(condition);
+        let guarded: Vec<Lit> = conjuncts.iter().map(|&term| self.aig.or(!premise, term)).collect();
+        let all = self.aig.all(guarded);
+        self.constrain(all);
+    }
+
     pub fn state(&self) -> Vec<Lit> {
         self.latches.iter().map(|latch| latch.value).collect()
     }
@@ -104,6 +113,13 @@ impl Circuit {
     pub fn only_start(&self) -> Option<Bits> {
         let state: Option<Bits> = self.latches.iter().map(|latch| latch.initial).collect();
         state.filter(|_| self.start == Lit::TRUE)
+    }
+
+    /// The same circuit with `state` as its one start state.
+    pub fn starting_in(&self, state: &[bool]) -> Circuit {
+        let mut moved = Circuit { start: Lit::TRUE, seeds: Vec::new(), ..self.clone() };
+        moved.latches.iter_mut().zip(state).for_each(|(latch, &high)| latch.initial = Some(high));
+        moved
     }
 
     pub fn is_deterministic(&self) -> bool {

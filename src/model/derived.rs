@@ -3,6 +3,7 @@
 use super::{Alphabet, Circuit, IdBus, Port, Symbol};
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Lit};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 /// Several steps of a circuit, in terms of some graph's literals.
@@ -35,6 +36,16 @@ impl Alphabet {
         };
         let symbols = positions.iter().map(|&position| self.symbols[position].clone());
         Self { ids: self.ids.iter().map(id).collect(), ..Self::of_signals(symbols.collect()) }
+    }
+
+    /// How many parties there are to serve: the processes, or without any the bits of a letter, up
+    /// to a word's worth. The bits of a payload do not count.
+    pub fn process_count(&self) -> usize {
+        let ports = self.symbols.iter().filter_map(|symbol| symbol.port.as_ref());
+        match ports.map(|port| port.process).unique().count() {
+            0 => self.width().min(64),
+            count => count,
+        }
     }
 
     pub fn bit_processes(&self) -> impl Iterator<Item = Option<usize>> + Clone {
@@ -133,6 +144,13 @@ impl Circuit {
             compact,
             (0..self.latches.len()).filter(|&at| needed[self.latches[at].value.node()]).collect(),
         )
+    }
+
+    /// The positions of the inputs that a step depends on.
+    pub fn read_inputs(&self) -> Vec<usize> {
+        let read =
+            self.aig.cone([&self.next_state()[..], &self.output_bits, &[self.allowed]].concat());
+        self.input_bits.iter().positions(|input| read[input.node()]).collect()
     }
 
     /// The same literals, and after the other latches one that stores each output bit.

@@ -13,7 +13,9 @@ mod permutation;
 mod processes;
 mod query;
 mod simulator;
+mod slices;
 mod unify;
+mod walks;
 
 pub use alphabet::Letter;
 pub(crate) use alphabet::{Alphabet, IdBus, Port, Symbol, listing};
@@ -30,4 +32,6 @@ pub use permutation::Permutation;
 pub(crate) use processes::{Grouping, bus_name, named_processes, processes};
 pub(crate) use query::Query;
 pub(crate) use simulator::{Run, Simulator, broadcast, lane};
+pub(crate) use slices::Slices;
 pub(crate) use unify::unify;
+pub(crate) use walks::{Walks, lanes_of_all_densities};

@@ -1,16 +1,16 @@
 //! A question as a list of simulations, and its verdict for one round length.
 
-mod anchor;
 mod obligation;
+mod reachable;
 
 pub(crate) use obligation::{Obligation, Source};
+pub(crate) use reachable::ReachableStates;
 
 use crate::answer::{Checked, Proof, Verdict};
 use crate::budget::{Handicap, Meter, Race, Work, race};
 use crate::evidence::shrink;
-use crate::fixed::{self, Methods, Outcome, has_a_round};
+use crate::fixed::{Methods, Outcome, has_a_round};
 use crate::model::{Modes, Run};
-use crate::safety::Prover;
 
 /// Each obligation takes a few threads, so only this many are checked at a time.
 const SIDE_BY_SIDE: usize = 4;
@@ -46,7 +46,7 @@ impl Problem<'_> {
         let (mut checks, mut stops) = (Vec::new(), Vec::new());
         for (chunk, obligations) in self.obligations.chunks(SIDE_BY_SIDE).enumerate() {
             let job = |index: usize, meter: &Meter| {
-                fixed::decide(&obligations[index].query(k, self.modes), self.methods, meter)
+                obligations[index].decide(k, self.modes, self.methods, meter)
             };
             let fails = |outcome: &Outcome| matches!(outcome, Outcome::Fails(_));
             let outcomes = match race(meter, &vec![Handicap::NONE; obligations.len()], job, fails)?
@@ -80,7 +80,7 @@ impl Problem<'_> {
 
     pub fn is_vacuous(&self, k: usize, meter: &Meter) -> Work<bool> {
         for obligation in self.obligations {
-            if has_a_round(&obligation.left, k, Prover::BuiltIn, meter)? {
+            if has_a_round(&obligation.left, k, meter)? {
                 return Ok(false);
             }
         }

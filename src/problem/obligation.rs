@@ -1,10 +1,15 @@
 //! One simulation of a question, and the way back from its runs to the user's machine.
 
-use crate::answer::{Counterexample, Subject, Trace};
+use super::reachable::{Finding, ReachableStates, arrival, search};
+use crate::answer::{Counterexample, Method, Reordering, Subject, Trace};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{explain, replay, word_of};
+use crate::fixed::{self, Methods, Outcome, miter_for, same_order};
 use crate::logic::Bits;
-use crate::model::{Circuit, Letter, Machine, Modes, Permutation, Query, Run, state_name};
+use crate::model::{
+    Circuit, Letter, Machine, Modes, Permutation, Query, Run, named_processes, state_name,
+};
+use crate::safety::{Engine, reachable_as_start};
 use std::sync::Arc;
 
 /// A machine whose traces are to be matched.
@@ -24,6 +29,12 @@ impl Source {
             own: machine.circuit.clone(),
             state_names: machine.state_names.clone(),
         })
+    }
+
+    /// The same with every reachable state as a start state. It has no assumption.
+    pub fn starting_anywhere(&self, meter: &Meter) -> Work<Arc<Self>> {
+        let circuit = reachable_as_start(&self.circuit, meter)?;
+        Ok(Arc::new(Self { circuit, own: self.own.clone(), state_names: self.state_names.clone() }))
     }
 
     /// The machine's own part of `run`, which has this `trace`. It is replayed on the machine's own
@@ -66,17 +77,91 @@ pub(crate) struct Obligation {
     pub left: Circuit,
     pub right: Circuit,
     source: Arc<Source>,
+    settled: Option<Settled>,
+}
+
+/// The answer from every reachable state, for a left circuit that has kept its own start.
+enum Settled {
+    /// The right circuit starts in its anchor. If that is not its own start: the circuit with its
+    /// own, and a run from there.
+    Anchored(Option<(Circuit, Run)>),
+    /// The right circuit is the cover of these states, and does not match this run at k = 1.
+    Refuted(ReachableStates, Run),
 }
 
 impl Obligation {
     pub fn simulation(subject: Subject, source: Arc<Source>, right: Circuit) -> Self {
-        Self { subject, left: source.circuit.clone(), right, source }
+        Self { subject, left: source.circuit.clone(), right, source, settled: None }
     }
 
     /// The assumption is part of the source, so it binds both words.
     pub fn symmetry(source: &Arc<Source>, permutation: Permutation) -> Self {
         let (left, right) = (permutation.apply(&source.circuit), source.circuit.clone());
-        Self { subject: Subject::Permutation(permutation), left, right, source: source.clone() }
+        Self {
+            subject: Subject::Permutation(permutation),
+            left,
+            right,
+            source: source.clone(),
+            settled: None,
+        }
+    }
+
+    /// Tries to answer it for rounds of `k` steps from every reachable state, and says whether that
+    /// worked. Both circuits have their own start and no assumption; `states` are the right's.
+    pub fn settle(
+        &mut self,
+        states: &mut ReachableStates,
+        k: Option<usize>,
+        methods: Methods,
+        meter: &Meter,
+    ) -> Work<bool> {
+        let mut order = named_processes(&self.right);
+        if let Subject::Permutation(permutation) = &self.subject {
+            order.iter_mut().for_each(|process| *process = permutation.image(*process));
+        }
+        self.settled = match search([&self.left, &self.right], states, &order, methods, meter)? {
+            Some(Finding::Anchor(anchored, path)) => {
+                let own = std::mem::replace(&mut self.right, *anchored);
+                Some(Settled::Anchored(path.map(|path| (own, path))))
+            }
+            Some(Finding::Unmatched(run)) if k == Some(1) => {
+                self.right = states.cover.clone();
+                Some(Settled::Refuted(states.clone(), run))
+            }
+            _ => None,
+        };
+        Ok(self.settled.is_some())
+    }
+
+    pub fn is_refuted(&self) -> bool {
+        matches!(self.settled, Some(Settled::Refuted(..)))
+    }
+
+    pub fn decide(&self, k: usize, modes: Modes, methods: Methods, meter: &Meter) -> Work<Outcome> {
+        match &self.settled {
+            Some(Settled::Anchored(_)) => {
+                Ok(Outcome::Holds(Method::FixedReordering, Some(same_order(k))))
+            }
+            Some(Settled::Refuted(_, run)) => Ok(Outcome::Fails(run.clone())),
+            None => fixed::decide(&self.query(k, modes), methods, meter),
+        }
+    }
+
+    /// Safety problems that are all safe only if it holds. `given` is the proof's reordering.
+    pub fn miters(
+        &self,
+        (k, modes): (usize, Modes),
+        given: Option<&Reordering>,
+        engine: Engine,
+        meter: &Meter,
+    ) -> Work<Vec<Circuit>> {
+        let mut miters = vec![miter_for(&self.query(k, modes), given, engine, meter)?];
+        if let (Some(Settled::Anchored(Some((own, path)))), Some(anchor)) =
+            (&self.settled, self.right.only_start())
+        {
+            miters.push(arrival(own, path, &anchor, meter)?);
+        }
+        Ok(miters)
     }
 
     pub fn query(&self, k: usize, modes: Modes) -> Query<'_> {
@@ -118,7 +203,11 @@ impl Obligation {
     ) -> Work<Counterexample> {
         let word = replay(&self.left, run, meter)?.ok_or_else(not_a_trace)?;
         let trace = self.source_trace(run, meter)?;
-        let explanation = explain(&self.query(k, modes), &word, meter)?;
+        let query = self.query(k, modes);
+        let explanation = match &self.settled {
+            Some(Settled::Refuted(states, _)) => states.clone().explain(&query, &word, meter)?,
+            _ => explain(&query, &word, meter)?,
+        };
         let run = self.source.own_run(run, &trace, meter).ok_or_else(not_a_trace)?;
         Ok(Counterexample {
             k,

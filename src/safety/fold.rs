@@ -1,7 +1,7 @@
 //! Turns safety problems into the plain kind that every AIGER model checker takes.
 
-use crate::logic::Lit;
-use crate::model::{Alphabet, Circuit, Symbol};
+use crate::logic::{Bits, Lit};
+use crate::model::{Alphabet, Circuit, Run, Symbol};
 
 /// One circuit without constraints whose one output can rise exactly if an output of one of
 /// `problems` can. Its inputs are theirs, in sequence.
@@ -52,11 +52,23 @@ pub(crate) fn closed(circuit: &Circuit) -> Circuit {
         }
         let seeds = problem.add_inputs(circuit.seeds.iter().map(|_| None));
         let starts = circuit.starts_in(&mut problem.aig, &state, &seeds);
-        problem.allowed = problem.aig.or(started, starts);
+        problem.constrain_if(!started, starts);
     }
     let step = circuit.step(&mut problem.aig, &state, &input, &choice);
     problem.set_next(0, &step.next);
     problem.constrain(step.allowed);
     problem.output_bits = step.output;
     problem
+}
+
+/// The run of `circuit` when its [`closed`] form reads `letters`, of which there is at least one.
+pub(super) fn opened(circuit: &Circuit, letters: &[Bits]) -> Run {
+    let (inputs, choices) = (circuit.input_bits.len(), circuit.choices.len());
+    let mut chosen = letters[0][inputs + choices..].iter().copied();
+    let start = circuit.latches.iter().map(|latch| latch.initial.or_else(|| chosen.next()));
+    Run {
+        start: start.map(|value| value == Some(true)).collect(),
+        inputs: letters.iter().map(|letter| letter[..inputs].to_vec()).collect(),
+        choices: letters.iter().map(|letter| letter[inputs..][..choices].to_vec()).collect(),
+    }
 }

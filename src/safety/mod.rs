@@ -1,81 +1,155 @@
-//! Can a circuit ever raise an output?
+//! Can a circuit ever raise an output? The answer is an inductive invariant or a violation.
 //!
-//! The circuits here have one start state, no choices and no acceptance; each output is one way of
+//! A *safety problem* has one start state, no choices and no acceptance. Each output is one way of
 //! going wrong, and counts only if its step and all before it are allowed.
+//!
+//! The problem is reduced to its control and one payload slice of each kind, and equal latches are
+//! merged. PDR and BDDs race on what is left, and their answer is carried back through both steps.
 
 mod abc;
+mod correspondence;
 mod fold;
+mod invariant;
 mod pdr;
 mod reachable;
-mod reduce;
+mod samples;
 
 pub(crate) use abc::find_abc;
-pub(crate) use fold::{closed, fold};
-pub(crate) use reachable::reachable_as_start;
-pub(crate) use reduce::reduce;
+pub(crate) use correspondence::reduce;
+pub(crate) use fold::fold;
+pub(crate) use invariant::Invariant;
+pub(crate) use reachable::{Reach, can_happen, path_to, reach, reachable_as_start};
 
-use crate::budget::{Handicap, Meter, Stop, Work, race};
+use crate::budget::{Meter, Stop, Work, race};
 use crate::logic::{Bits, Lit};
-use crate::model::{Circuit, Simulator};
-use crate::symbolic::{Style, path_to_output};
+use crate::model::{Circuit, Simulator, Slices};
+use crate::symbolic::{Style, reached_or_path};
+use crate::tuning::safety::{HANDICAPS, TICKS_FOR_A_PLAIN_VIOLATION};
+use correspondence::Classes;
+use samples::Samples;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Prover {
-    /// Property-directed reachability beside BDDs in both variable orders.
+/// Who proves that a reordering serves every word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// BDDs and property-directed reachability, side by side.
+    #[default]
     BuiltIn,
-    /// Only BDDs, on the circuit as it is.
-    Bdd,
-    /// Only property-directed reachability, on the circuit as it is.
-    Pdr,
+    /// The ABC that `ROUNDSYM_ABC` names, or else the one on the PATH.
     Abc,
 }
 
-/// PDR is the more often right choice, so it starts ahead and gets most of the time.
-const HANDICAPS: [Handicap; 3] = [
-    Handicap::NONE,
-    Handicap { delay: 2_000_000, pace: 2 },
-    Handicap { delay: 4_000_000, pace: 4 },
-];
+pub(crate) enum Safety {
+    Safe(Invariant),
+    /// The inputs of a run whose last step raises an output.
+    Unsafe(Vec<Bits>),
+}
+
+/// Decides `problem`. The answer is about its own latches and inputs.
+pub(crate) fn check(problem: &Circuit, meter: &Meter) -> Work<Safety> {
+    let reduced = Reduced::new(problem, meter)?;
+    let found = match reduced.sampled_violation.clone() {
+        Some(noisy) => meter
+            .attempt(TICKS_FOR_A_PLAIN_VIOLATION, |meter| race_provers(&reduced.problem, meter))?
+            .unwrap_or(Safety::Unsafe(noisy)),
+        None => race_provers(&reduced.problem, meter)?,
+    };
+    match found {
+        Safety::Unsafe(inputs) => Ok(Safety::Unsafe(reduced.violation(problem, inputs)?.0)),
+        Safety::Safe(_) if reduced.sampled_violation.is_some() => {
+            Err(Stop::Inconsistent("a circuit that was proved safe has a violation".into()))
+        }
+        Safety::Safe(invariant) => Ok(Safety::Safe(reduced.invariant(invariant))),
+    }
+}
 
 /// The inputs of a run whose last step raises an output, and which output. `None` if there is none.
 pub(crate) fn find_violation(
-    circuit: &Circuit,
-    prover: Prover,
+    problem: &Circuit,
+    engine: Engine,
     meter: &Meter,
 ) -> Work<Option<(Vec<Bits>, usize)>> {
-    let found = match prover {
-        Prover::Bdd => path_to_output(circuit, Style::ByProcess, meter)?,
-        Prover::Pdr => pdr::find_violation(circuit, meter)?,
-        Prover::Abc | Prover::BuiltIn => {
-            let reduced = reduce(circuit, meter)?;
-            let job = |index: usize, meter: &Meter| match index {
-                0 => pdr::find_violation(&reduced, meter),
-                1 => path_to_output(&reduced, Style::ByProcess, meter),
-                _ => path_to_output(&reduced, Style::DepthFirst, meter),
-            };
-            if reduced.output_bits.iter().all(|&output| output == Lit::FALSE) {
-                None
-            } else if prover == Prover::Abc {
-                abc::find_violation(&reduced, meter)?
-            } else {
-                race(meter, &HANDICAPS, job, |_| true)?.winner()?
-            }
-        }
+    if engine == Engine::BuiltIn {
+        return match check(problem, meter)? {
+            Safety::Safe(_) => Ok(None),
+            Safety::Unsafe(inputs) => replay(problem, inputs).map(Some),
+        };
+    }
+    let reduced = Reduced::new(problem, meter)?;
+    if is_silent(&reduced.problem) {
+        return Ok(None);
+    }
+    let found = abc::find_violation(&reduced.problem, meter)?;
+    found.map(|inputs| reduced.violation(problem, inputs)).transpose()
+}
+
+fn is_silent(problem: &Circuit) -> bool {
+    problem.output_bits.iter().all(|&output| output == Lit::FALSE)
+}
+
+fn race_provers(problem: &Circuit, meter: &Meter) -> Work<Safety> {
+    if is_silent(problem) {
+        return Ok(Safety::Safe(Invariant::new(|_, _| Lit::TRUE)));
+    }
+    let job = |index: usize, meter: &Meter| match index {
+        0 => pdr::check(problem, meter),
+        1 => check_by_bdds(problem, Style::ByProcess, meter),
+        _ => check_by_bdds(problem, Style::DepthFirst, meter),
     };
-    found.map(|inputs| confirm(circuit, inputs)).transpose()
+    race(meter, &HANDICAPS, job, |_| true)?.winner()
 }
 
-/// Whether `condition` can hold in a reachable state of any circuit, in a step that need not be allowed.
-pub(crate) fn can_happen(circuit: &Circuit, condition: Lit, meter: &Meter) -> Work<bool> {
-    let mut part = circuit.slice(&[condition]).0;
-    part.allowed = part.aig.or(part.allowed, part.output_bits[0]);
-    Ok(find_violation(&closed(&part), Prover::BuiltIn, meter)?.is_some())
+fn check_by_bdds(problem: &Circuit, style: Style, meter: &Meter) -> Work<Safety> {
+    Ok(match reached_or_path(problem, style, meter)? {
+        Ok(reached) => Safety::Safe(Invariant::new(move |aig, state| reached.build(aig, state))),
+        Err(inputs) => Safety::Unsafe(inputs),
+    })
 }
 
-/// Replays `inputs` on the circuit as it was given, up to the first output that rises.
-fn confirm(circuit: &Circuit, mut inputs: Vec<Bits>) -> Work<(Vec<Bits>, usize)> {
-    let mut simulator = Simulator::new(circuit);
-    let mut state = circuit.only_start().expect("a safety problem has one start state");
+/// A smaller problem with the same inputs, which is safe exactly if the original is.
+struct Reduced {
+    problem: Circuit,
+    sampled_violation: Option<Vec<Bits>>,
+    slices: Slices,
+    /// Which latches are left without the copies, and which of their classes after merging.
+    kept: [Vec<usize>; 2],
+    classes: Classes,
+}
+
+impl Reduced {
+    fn new(original: &Circuit, meter: &Meter) -> Work<Self> {
+        let slices = Slices::of(original, meter)?;
+        let core = slices.without_copies(original);
+        let (core, in_core) = core.slice(&core.output_bits);
+        let samples = Samples::of(&core, meter)?;
+        let classes = Classes::of(&core, &samples, meter)?;
+        let merged = classes.merge(&core);
+        let (problem, in_merged) = merged.slice(&merged.output_bits);
+        let sampled_violation = samples.violation;
+        Ok(Self { problem, sampled_violation, slices, kept: [in_core, in_merged], classes })
+    }
+
+    fn violation(&self, original: &Circuit, mut inputs: Vec<Bits>) -> Work<(Vec<Bits>, usize)> {
+        inputs.iter_mut().for_each(|letter| self.slices.spread(letter));
+        replay(original, inputs)
+    }
+
+    /// A copy takes the steps that its original could take, so it keeps the same invariant.
+    fn invariant(self, of_reduced: Invariant) -> Invariant {
+        let Self { slices, kept: [in_core, in_merged], classes, .. } = self;
+        let of_core = classes.unmerged(of_reduced.of_part(in_merged)).of_part(in_core);
+        Invariant::new(move |aig, state| {
+            let of_slice = |index| of_core.holds_in(aig, &slices.exchanged(state, index));
+            let conditions: Vec<Lit> = (0..slices.width()).map(of_slice).collect();
+            aig.all(conditions)
+        })
+    }
+}
+
+/// Replays `inputs` up to the first output that rises.
+fn replay(problem: &Circuit, mut inputs: Vec<Bits>) -> Work<(Vec<Bits>, usize)> {
+    let mut simulator = Simulator::new(problem);
+    let mut state = problem.only_start().expect("a safety problem has one start state");
     for time in 0..inputs.len() {
         let step = simulator.step(&state, &inputs[time], &[]);
         if !step.allowed {

@@ -18,7 +18,7 @@ pub(crate) use layout::Layout;
 pub(crate) use letters::{input_classes, output_letters};
 pub(crate) use order::{Style, variable_order};
 pub(crate) use product::Product;
-pub(crate) use reach::{path_to, path_to_output, reachable_as_start, states_with_a_step};
+pub(crate) use reach::{reachable_as_start, reached_or_path, states_with_a_step};
 pub(crate) use space::Space;
 pub(crate) use steps::Steps;
 pub(crate) use table::{Cube, Table, tabulate};

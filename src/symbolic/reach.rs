@@ -1,9 +1,10 @@
 //! Breadth-first reachability.
 
 use super::{Bdd, Layout, Stepper, Style};
-use crate::budget::{Meter, Work};
-use crate::logic::{Bits, Lit};
+use crate::budget::{Meter, Stop, Work};
+use crate::logic::{Aig, Bits, Formula, Lit};
 use crate::model::{Circuit, Run};
+use crate::tuning::bdd::DEPTH_FACTOR;
 use rustc_hash::FxHashMap;
 
 impl Layout<'_> {
@@ -20,26 +21,45 @@ impl Layout<'_> {
         Ok(reached)
     }
 
-    /// A shortest run into one of `goals`, which of them, and the state that it ends in.
-    fn search(&self, circuit: &Circuit, goals: &[Bdd]) -> Work<Option<(Run, usize, Bits)>> {
+    /// A shortest run into the set that `goal` gives, and the state that it ends in; or else all
+    /// reachable states. `goal` has to be right only within the states that it is shown.
+    fn search(
+        &self,
+        circuit: &Circuit,
+        goal: impl Fn(&Bdd) -> Work<Bdd>,
+    ) -> Work<Result<Bdd, (Run, Bits)>> {
         let mut stepper = Stepper::new(self, circuit);
         let mut reached = self.start_states(circuit)?;
-        let mut fresh = reached.clone();
-        let mut layers = Vec::new();
-        while !fresh.is_empty() {
-            for (index, goal) in goals.iter().enumerate().filter(|(_, goal)| !goal.is_empty()) {
-                let hit = self.space.and(&fresh, goal)?;
-                if !hit.is_empty() {
-                    let last = hit.pick(false).of(&self.now(&circuit.latches));
-                    return Ok(Some((stepper.run_to(&layers, &last)?, index, last)));
+        let (mut layers, mut next_look) = (vec![reached.clone()], DEPTH_FACTOR);
+        loop {
+            let fresh = self.space.and_not(&stepper.image(&layers[layers.len() - 1])?, &reached)?;
+            if fresh.is_empty() || layers.len() > next_look {
+                let hits = self.space.and(&goal(&reached)?, &reached)?;
+                for depth in (0..layers.len()).filter(|_| !hits.is_empty()) {
+                    let hit = self.space.and(&layers[depth], &hits)?;
+                    if !hit.is_empty() {
+                        let last = hit.pick(false).of(&self.now(&circuit.latches));
+                        return Ok(Err((stepper.run_to(&layers[..depth], &last)?, last)));
+                    }
                 }
+                next_look *= DEPTH_FACTOR;
             }
-            let successors = stepper.image(&fresh)?;
-            layers.push(fresh);
-            fresh = self.space.and_not(&successors, &reached)?;
+            if fresh.is_empty() {
+                return Ok(Ok(reached));
+            }
             reached = self.space.or(&reached, &fresh)?;
+            layers.push(fresh);
         }
-        Ok(None)
+    }
+
+    /// `states` as a function of the latches of `circuit`.
+    fn formula(&self, circuit: &Circuit, states: &Bdd) -> Formula {
+        let mut aig = Aig::default();
+        let leaves = aig.leaves(circuit.latches.len());
+        let literals: FxHashMap<_, _> =
+            self.now(&circuit.latches).into_iter().zip(&leaves).collect();
+        let root = states.to_aig(&mut aig, |var| *literals[&var]);
+        Formula { aig, leaves, root }
     }
 }
 
@@ -67,37 +87,41 @@ pub(crate) fn states_with_a_step(circuit: &mut Circuit, meter: &Meter) -> Work<L
     let conditions = layout.evaluate(circuit, &circuit.aig.conjuncts(circuit.allowed))?;
     let free = layout.variables(&[&circuit.input_bits[..], &circuit.choices].concat());
     let states = layout.space.product(&layout.space.constant(true), conditions, &free)?;
-    let literals: FxHashMap<_, _> =
-        layout.now(&circuit.latches).into_iter().zip(circuit.state()).collect();
-    Ok(states.to_aig(&mut circuit.aig, |var| literals[&var]))
+    let (formula, state) = (layout.formula(circuit, &states), circuit.state());
+    Ok(formula.build(&mut circuit.aig, &state))
 }
 
-/// A shortest run from a start state to `state`.
-pub(crate) fn path_to(circuit: &Circuit, state: &[bool], meter: &Meter) -> Work<Option<Run>> {
-    let layout = Layout::new(circuit, Style::ByProcess, meter)?;
-    let goal = layout.space.point(&layout.now(&circuit.latches), state);
-    Ok(layout.search(circuit, &[goal])?.map(|(run, ..)| run))
-}
-
-/// The inputs of a shortest run whose last step raises an output. `circuit` has no choices.
-pub(crate) fn path_to_output(
+/// The reachable states if none raises an output, and otherwise the inputs of a shortest run whose
+/// last step does. `circuit` has no choices.
+pub(crate) fn reached_or_path(
     circuit: &Circuit,
     style: Style,
     meter: &Meter,
-) -> Work<Option<Vec<Bits>>> {
+) -> Work<Result<Formula, Vec<Bits>>> {
     let layout = Layout::new(circuit, style, meter)?;
     let space = &layout.space;
     let inputs = layout.variables(&circuit.input_bits);
-    let allowed = layout.evaluate_one(circuit, circuit.allowed)?;
-    let outputs = layout.evaluate(circuit, &circuit.output_bits)?;
-    // Each output on its own, as their disjunction over all inputs may be huge.
-    let goals = outputs.iter().map(|output| space.and_exists(output, &allowed, &inputs));
-    let Some((mut run, raised, last)) =
-        layout.search(circuit, &goals.collect::<Work<Vec<Bdd>>>()?)?
-    else {
-        return Ok(None);
+    // For each output, the steps from `states` that raise it. Their union may be huge.
+    let violations = |states: &Bdd| {
+        let variable = |leaf| layout.variable(leaf);
+        let roots = [&circuit.output_bits[..], &[circuit.allowed]].concat();
+        let mut outputs = space.evaluate_within(&circuit.aig, &roots, variable, Some(states))?;
+        let steps = space.and(states, &outputs.pop().expect("`allowed` is the last root"))?;
+        outputs.retain(|output| !output.is_empty());
+        Ok(outputs.into_iter().map(move |output| space.and(&steps, &output)))
     };
-    let there = space.and(&space.point(&layout.now(&circuit.latches), &last), &outputs[raised])?;
-    run.inputs.push(layout.values(&space.and(&there, &allowed)?.pick(false), &circuit.input_bits));
-    Ok(Some(run.inputs))
+    let goal = |states: &Bdd| {
+        violations(states)?.try_fold(space.constant(false), |hits, steps| {
+            space.or(&hits, &space.exists(&steps?, &inputs)?)
+        })
+    };
+    let (mut run, last) = match layout.search(circuit, goal)? {
+        Ok(reached) => return Ok(Ok(layout.formula(circuit, &reached))),
+        Err(found) => found,
+    };
+    let there = space.point(&layout.now(&circuit.latches), &last);
+    let step = violations(&there)?.find(|steps| !steps.as_ref().is_ok_and(Bdd::is_empty));
+    let step = step.ok_or_else(|| Stop::Inconsistent("a bad state raises no output".into()))??;
+    run.inputs.push(layout.values(&step.pick(false), &circuit.input_bits));
+    Ok(Err(run.inputs))
 }

@@ -1,8 +1,9 @@
 //! From and-inverter graphs to BDDs, and back.
 
 use super::{Bdd, Space, Var};
-use crate::budget::Work;
+use crate::budget::{Stop, Work};
 use crate::logic::{Aig, Lit};
+use crate::tuning::bdd::GROWTH_WITHOUT_CARE;
 
 impl Space<'_> {
     /// The BDDs of `roots`. `variable` is asked about each leaf that they depend on.
@@ -11,6 +12,18 @@ impl Space<'_> {
         aig: &Aig,
         roots: &[Lit],
         variable: impl Fn(Lit) -> Var,
+    ) -> Work<Vec<Bdd>> {
+        self.evaluate_within(aig, roots, variable, None)
+    }
+
+    /// The same, but right only inside `care`. Two machines that keep in step have few pairs of
+    /// states, and a gate that joins them is far smaller on those than on all pairs.
+    pub fn evaluate_within(
+        &self,
+        aig: &Aig,
+        roots: &[Lit],
+        variable: impl Fn(Lit) -> Var,
+        care: Option<&Bdd>,
     ) -> Work<Vec<Bdd>> {
         self.meter.spend(aig.node_count() / 4)?;
         let needed = aig.cone(roots.iter().copied());
@@ -37,8 +50,20 @@ impl Space<'_> {
                         }
                         left.and(right).map(|_| true)
                     };
-                    let result =
-                        self.apply(read(&values, a), read(&values, b), usize::MAX, gate)?;
+                    let (left, right) = (read(&values, a), read(&values, b));
+                    let most_calls = care.map_or(usize::MAX, |care| {
+                        4 * GROWTH_WITHOUT_CARE * (left.size() + right.size() + care.size())
+                    });
+                    let result = match (self.apply(left, right, most_calls, gate), care) {
+                        (Err(Stop::GaveUp(_)), Some(care)) => {
+                            let inside = match a.is_negated() {
+                                true => self.or(&care.not(), left)?,
+                                false => self.and(care, left)?,
+                            };
+                            self.apply(&inside, right, usize::MAX, gate)?
+                        }
+                        (result, _) => result?,
+                    };
                     for operand in [a.node(), b.node()] {
                         readers[operand] -= 1;
                         values[operand].take_if(|_| readers[operand] == 0);

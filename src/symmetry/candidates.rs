@@ -6,14 +6,12 @@
 
 use crate::budget::{Meter, Work};
 use crate::evidence::{Word, require_match};
-use crate::logic::{Aig, Lit, Sat, to_bits};
+use crate::logic::{Aig, Bits, Lit, Sat, to_bits};
 use crate::model::{Alphabet, Circuit, Modes, Permutation, Query};
 use itertools::Itertools;
 
 pub(super) struct Candidates<'a> {
     processes: &'a [usize],
-    /// The machine seen through a permutation, which its first latches hold and keep.
-    disguised: Circuit,
     k: usize,
     modes: Modes,
     aig: Aig,
@@ -24,24 +22,8 @@ pub(super) struct Candidates<'a> {
 }
 
 impl<'a> Candidates<'a> {
-    pub fn new(
-        circuit: &Circuit,
-        processes: &'a [usize],
-        k: usize,
-        modes: Modes,
-        meter: &'a Meter,
-    ) -> Self {
+    pub fn new(processes: &'a [usize], k: usize, modes: Modes, meter: &'a Meter) -> Self {
         let n = processes.len();
-        let mut disguised = Circuit::new(circuit.inputs.clone(), circuit.outputs.clone());
-        let held = (0..n * n).map(|_| disguised.add_latch("", None)).collect_vec();
-        let input =
-            act(&mut disguised.aig, &circuit.inputs, processes, &disguised.input_bits, |i, j| {
-                held[i * n + j]
-            });
-        let output = disguised.include(circuit, &input);
-        disguised.output_bits =
-            act(&mut disguised.aig, &circuit.outputs, processes, &output, |i, j| held[j * n + i]);
-
         let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
         let matrix = aig.leaves(n * n);
         for i in 0..n {
@@ -53,13 +35,16 @@ impl<'a> Candidates<'a> {
                 sat.require(&aig, !several);
             }
         }
-        Self { processes, disguised, k, modes, aig, sat: Some(sat), matrix, meter }
+        Self { processes, k, modes, aig, sat: Some(sat), matrix, meter }
     }
 
-    /// `word` is a trace of whole rounds.
-    pub fn learn(&mut self, word: &Word) -> Work<()> {
-        let query =
-            Query { left: &self.disguised, right: &self.disguised, k: self.k, modes: self.modes };
+    /// Demands that `circuit` has a match for the image of `word`, which is of whole rounds.
+    pub fn learn(&mut self, circuit: &Circuit, word: &Word) -> Work<()> {
+        if self.k == 1 {
+            return self.learn_image(circuit, word);
+        }
+        let disguised = self.disguised(circuit);
+        let query = Query { left: &disguised, right: &disguised, k: self.k, modes: self.modes };
         let solver = (
             std::mem::take(&mut self.aig),
             self.sat.take().unwrap_or_else(|| Sat::new(self.meter)),
@@ -67,6 +52,55 @@ impl<'a> Candidates<'a> {
         let (aig, sat) = require_match(solver, &query, &self.matrix, word, self.meter)?;
         (self.aig, self.sat) = (aig, Some(sat));
         Ok(())
+    }
+
+    /// Without reordering the word itself can be permuted. Its letters are constants, so that takes
+    /// far fewer gates than to permute what the circuit writes.
+    fn learn_image(&mut self, circuit: &Circuit, word: &Word) -> Work<()> {
+        let (aig, matrix, processes) = (&mut self.aig, &self.matrix, self.processes);
+        let sat = self.sat.as_mut().expect("a search that was stopped is not continued");
+        let mut image = |alphabet: &Alphabet, letter: &Bits| {
+            self.meter.charge(letter.len() * processes.len());
+            let constants = letter.iter().copied().map(Lit::constant).collect_vec();
+            act(aig, alphabet, processes, &constants, |i, j| matrix[i * processes.len() + j])
+        };
+        let inputs = word.inputs.iter().map(|letter| image(&circuit.inputs, letter)).collect_vec();
+        let outputs = word.outputs.iter().flat_map(|l| image(&circuit.outputs, l)).collect_vec();
+        let (start, starts) = circuit.any_start(aig);
+        let choices = inputs.iter().map(|_| aig.leaves(circuit.choices.len())).collect_vec();
+        let run = circuit.unroll(aig, &start, (&inputs, &choices), self.meter)?;
+        let writes = aig.equal(&run.outputs.concat(), &outputs);
+        let accepts = circuit.accepts_in(aig, &run.end);
+        [starts, run.allowed, writes, accepts].into_iter().for_each(|term| sat.require(aig, term));
+        Ok(())
+    }
+
+    /// `circuit` seen through a permutation, which its first latches hold and keep.
+    fn disguised(&self, circuit: &Circuit) -> Circuit {
+        let (n, processes) = (self.processes.len(), self.processes);
+        let mut disguised = Circuit::new(circuit.inputs.clone(), circuit.outputs.clone());
+        let held = (0..n * n).map(|_| disguised.add_latch("", None)).collect_vec();
+        let input =
+            act(&mut disguised.aig, &circuit.inputs, processes, &disguised.input_bits, |i, j| {
+                held[i * n + j]
+            });
+        let output = disguised.include(circuit, &input);
+        disguised.output_bits =
+            act(&mut disguised.aig, &circuit.outputs, processes, &output, |i, j| held[j * n + i]);
+        disguised
+    }
+
+    /// A level from which on no candidate is left: all that fix so many processes fix the rest.
+    pub fn depth(&mut self) -> Work<usize> {
+        let n = self.processes.len();
+        let fixed = (0..n).map(|i| self.matrix[i * n + i]).collect_vec();
+        let moves = !self.aig.all(fixed.iter().copied());
+        let sat = self.sat.as_mut().expect("a search that was stopped is not continued");
+        let mut level = 1;
+        while level < n - 1 && sat.solve(&self.aig, &[&fixed[..level], &[moves]].concat())? {
+            level *= 2;
+        }
+        Ok(level.min(n - 1))
     }
 
     /// A candidate that fixes the first `level` processes and sends the next one outside `orbit`.
@@ -111,15 +145,16 @@ fn act(
         .map(|members| members.into_iter().sorted().map(|(_, position)| position).collect_vec());
     // Which members of a family are present afterwards, given which are before.
     let moved = |aig: &mut Aig, present: &[Lit]| {
+        // Who is missing says the same, and takes fewer gates if that is known to be the minority.
+        let by_absence =
+            2 * present.iter().filter(|&&lit| lit == Lit::TRUE).count() > present.len();
+        let marked = present.iter().map(|lit| lit.negated_if(by_absence)).collect_vec();
         // Implied by the rest, but it makes full load a constant, and most of the circuit with it.
-        let everybody = aig.all(present.iter().copied());
+        let everybody = aig.all(marked.iter().copied());
+        let senders = marked.iter().positions(|&lit| lit != Lit::FALSE).collect_vec();
         let arrives = |j: usize| {
-            let ways = present
-                .iter()
-                .enumerate()
-                .map(|(i, &there)| aig.and(there, sends(i, j)))
-                .collect_vec();
-            aig.any(ways.into_iter().chain([everybody]))
+            let ways = senders.iter().map(|&i| aig.and(marked[i], sends(i, j))).collect_vec();
+            aig.any(ways.into_iter().chain([everybody])).negated_if(by_absence)
         };
         (0..present.len()).map(arrives).collect_vec()
     };

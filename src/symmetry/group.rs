@@ -11,16 +11,16 @@ use super::shape::{orbit, order, shape};
 use crate::answer::{Counterexample, Group, GroupShape};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Word, shrink, word_of};
-use crate::fixed::{self, Methods, Outcome, Sampler, has_a_round};
-use crate::model::{Modes, Permutation, Run};
-use crate::problem::{Obligation, Source};
-use crate::safety::Prover;
+use crate::fixed::{Methods, Outcome, Sampler, has_a_round};
+use crate::model::{Circuit, Modes, Permutation, Run, Slices};
+use crate::problem::{Obligation, ReachableStates, Source};
 use num_bigint::BigUint;
 use std::sync::Arc;
 
 struct Search<'a> {
-    source: &'a Arc<Source>,
-    from_reset: Option<&'a Arc<Source>>,
+    source: Arc<Source>,
+    /// If `source` is meant to start in every reachable state.
+    anywhere: Option<Anywhere>,
     processes: &'a [usize],
     k: usize,
     modes: Modes,
@@ -29,19 +29,26 @@ struct Search<'a> {
     counterexample: Option<Counterexample>,
 }
 
-/// The group, and if it may be larger, what stopped the search. If `source` starts in every reachable
-/// state and has no assumption, `from_reset` may be the same with its own start.
+struct Anywhere {
+    states: ReachableStates,
+    /// The source with exactly the reachable states as its start, once that was needed.
+    exact: Option<Arc<Source>>,
+}
+
+/// The group, and if it may be larger, what stopped the search. With `anywhere`, `source` has its
+/// own start and no assumption, but is meant to start in every reachable state.
 pub(crate) fn find_group(
-    source: &Arc<Source>,
-    from_reset: Option<&Arc<Source>>,
+    source: Arc<Source>,
+    anywhere: bool,
     processes: &[usize],
     (k, modes, methods): (usize, Modes, Methods),
     meter: &Meter,
 ) -> Work<(Group, Option<Stop>)> {
-    let vacuous = !has_a_round(&source.circuit, k, Prover::BuiltIn, meter)?;
+    let vacuous = !has_a_round(&source.circuit, k, meter)?;
+    let states = anywhere.then(|| ReachableStates::new(&source.circuit, meter)).transpose()?;
     let mut search = Search {
         source,
-        from_reset,
+        anywhere: states.map(|states| Anywhere { states, exact: None }),
         processes,
         k,
         modes,
@@ -79,7 +86,7 @@ pub(crate) fn find_group(
 }
 
 /// The group of all permutations.
-pub(crate) fn whole_group(processes: &[usize], vacuous: bool) -> Group {
+fn whole_group(processes: &[usize], vacuous: bool) -> Group {
     Group {
         processes: processes.to_vec(),
         order: (1..=processes.len()).product::<BigUint>().to_string(),
@@ -106,32 +113,45 @@ impl Search<'_> {
     }
 
     fn climb_chain(&mut self, traces: &[Word], meter: &Meter) -> Work<()> {
-        let mut candidates =
-            Candidates::new(&self.source.circuit, self.processes, self.k, self.modes, meter);
-        traces.iter().try_for_each(|word| candidates.learn(word))?;
-        for level in (0..self.processes.len() - 1).rev() {
+        let mut candidates = Candidates::new(self.processes, self.k, self.modes, meter);
+        traces.iter().try_for_each(|word| candidates.learn(self.matching(), word))?;
+        for level in (0..candidates.depth()?).rev() {
             while let Some(candidate) =
                 candidates.find(level, &orbit(self.processes, level, &self.members))?
             {
                 if let Some(word) = self.try_member(candidate, meter)? {
-                    candidates.learn(&word)?;
+                    candidates.learn(self.matching(), &word)?;
                 }
             }
         }
         Ok(())
     }
 
+    /// A circuit that has every trace of the machine, and none that a refutation said it lacks.
+    fn matching(&self) -> &Circuit {
+        match &self.anywhere {
+            Some(Anywhere { exact: Some(exact), .. }) => &exact.circuit,
+            Some(Anywhere { states, .. }) => &states.cover,
+            None => &self.source.circuit,
+        }
+    }
+
+    fn obligation(&mut self, permutation: &Permutation, meter: &Meter) -> Work<Obligation> {
+        let mut obligation = Obligation::symmetry(&self.source, permutation.clone());
+        let Some(Anywhere { states, exact }) = &mut self.anywhere else { return Ok(obligation) };
+        if obligation.settle(states, Some(self.k), self.methods, meter)? {
+            return Ok(obligation);
+        }
+        let source = exact.take().map_or_else(|| self.source.starting_anywhere(meter), Ok)?;
+        Ok(Obligation::symmetry(exact.insert(source), permutation.clone()))
+    }
+
     /// Adds `permutation` if it holds. If not, returns a trace whose image has no match.
     fn try_member(&mut self, permutation: Permutation, meter: &Meter) -> Work<Option<Word>> {
-        if let Some(from_reset) = self.from_reset
-            && Obligation::symmetry(from_reset, permutation.clone()).anchor(self.methods, meter)?
-        {
-            self.members.push(permutation);
-            return Ok(None);
-        }
-        let obligation = Obligation::symmetry(self.source, permutation.clone());
+        let obligation = self.obligation(&permutation, meter)?;
         let query = obligation.query(self.k, self.modes);
-        let Outcome::Fails(run) = fixed::decide(&query, self.methods, meter)? else {
+        let outcome = obligation.decide(self.k, self.modes, self.methods, meter)?;
+        let Outcome::Fails(run) = outcome else {
             self.members.push(permutation);
             return Ok(None);
         };
@@ -146,15 +166,14 @@ impl Search<'_> {
             .ok_or_else(|| Stop::Inconsistent("a counterexample cannot be replayed".into()))
     }
 
-    /// Full load for as long as it takes to serve everybody, which shows a cyclic order at once.
-    /// Longer rounds hide that order, and leave a counting problem that SAT is bad at.
+    /// Longer rounds hide the order of service, and leave a counting problem that SAT is bad at.
     fn busy_trace(&self, meter: &Meter) -> Work<Option<Word>> {
-        let mut sampler = Sampler::new(&self.source.circuit, meter);
-        let Some(start) = sampler.start_state()?.filter(|_| self.k == 1) else {
+        let circuit = &self.source.circuit;
+        if self.k > 1 {
             return Ok(None);
-        };
-        let wishes = vec![sampler.letter(1.0); self.processes.len() + 1];
-        Ok(self.trace(&sampler.walk(start, wishes)?, meter))
+        }
+        let run = Sampler::new(circuit, meter).busy_run(&Slices::of(circuit, meter)?)?;
+        Ok(run.and_then(|run| self.trace(&run, meter)))
     }
 
     fn trace(&self, run: &Run, meter: &Meter) -> Option<Word> {

@@ -7,7 +7,7 @@ mod candidates;
 mod group;
 mod shape;
 
-pub(crate) use group::{find_group, whole_group};
+pub(crate) use group::find_group;
 
 use crate::model::Permutation;
 

@@ -1,17 +1,12 @@
 //! Colourings of the positions of a round, which narrow down which position stands for which.
 
 use crate::evidence::{Order, align};
+use crate::logic::mix;
 use itertools::Itertools;
 
 /// A colour for each position of the left machine's round, and for each of the right's.
 #[derive(Clone)]
 pub(super) struct Colouring(pub [Vec<u64>; 2]);
-
-/// Scrambles two numbers into one. A collision costs time at worst, never soundness.
-pub(super) fn mix(a: u64, b: u64) -> u64 {
-    let product = u128::from(a ^ 0x9e37_79b9_7f4a_7c15) * u128::from(b ^ 0xd1b5_4a32_d192_ed03);
-    (product as u64 ^ (product >> 64) as u64).wrapping_add(a.rotate_left(23))
-}
 
 impl Colouring {
     pub fn plain(k: usize) -> Self {

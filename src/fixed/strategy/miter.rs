@@ -192,7 +192,7 @@ mod tests {
     use crate::budget::Budget;
     use crate::fixed::strategy::start::StartMap;
     use crate::model::{Alphabet, Circuit};
-    use crate::safety::{Prover, find_violation};
+    use crate::safety::{Engine, find_violation};
 
     #[test]
     fn a_phase_that_is_left_out_is_a_failure() {
@@ -210,7 +210,7 @@ mod tests {
                 output: Some(Policy::always(vec![0])),
             };
             let miter = build(&query, &strategy, None, &meter).unwrap();
-            find_violation(&miter.problem, Prover::Pdr, &meter).unwrap().is_some()
+            find_violation(&miter.problem, Engine::BuiltIn, &meter).unwrap().is_some()
         };
         assert!(!fails_with(&[false, true]));
         assert!(fails_with(&[false]));

@@ -18,7 +18,7 @@ use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Order, is_refutation};
 use crate::logic::Lit;
 use crate::model::{Circuit, Mode, Query, Run};
-use crate::safety::{Prover, find_violation};
+use crate::safety::{Engine, find_violation};
 use itertools::Itertools;
 use learner::Learner;
 use phases::{Phase, unphased};
@@ -48,18 +48,18 @@ struct Policy {
 const MOST_CORRECTIONS: usize = 48;
 
 /// Each sign that no strategy exists costs `setback` ticks, which lets other methods go first.
-pub(super) fn decide(query: &Query, prover: Prover, setback: u64, meter: &Meter) -> Work<Outcome> {
+pub(super) fn decide(query: &Query, engine: Engine, setback: u64, meter: &Meter) -> Work<Outcome> {
     meter.announce(Some(query.k), "a learnt reordering");
     let mut learner = Learner::new(query, meter)?;
     let strategy = learner.strategy()?;
     // A trace that is matched step for step is matched in rounds of any length.
     if query.k > 1 && !learner.has_failed() && strategy.reordering() == Some(same_order(query.k)) {
-        let by_steps = |meter: &Meter| decide(&Query { k: 1, ..*query }, prover, setback, meter);
+        let by_steps = |meter: &Meter| decide(&Query { k: 1, ..*query }, engine, setback, meter);
         if let Some(Outcome::Holds(..)) = meter.attempt_in_background(setback / 2, by_steps)? {
             return Ok(strategy.outcome());
         }
     }
-    Ok(search(query, (learner, strategy), prover, setback as usize, meter)?.0)
+    Ok(search(query, (learner, strategy), engine, setback as usize, meter)?.0)
 }
 
 /// A safety problem whose outputs stay low only if `query` holds. It uses the `given` reordering,
@@ -67,7 +67,7 @@ pub(super) fn decide(query: &Query, prover: Prover, setback: u64, meter: &Meter)
 pub(crate) fn miter_for(
     query: &Query,
     given: Option<&Reordering>,
-    prover: Prover,
+    engine: Engine,
     meter: &Meter,
 ) -> Work<Circuit> {
     let is_order = |order: &Order| order.iter().copied().sorted().eq(0..query.k);
@@ -87,7 +87,7 @@ pub(crate) fn miter_for(
     }
     let mut learner = Learner::new(query, meter)?;
     let strategy = learner.strategy()?;
-    match search(query, (learner, strategy), prover, 0, meter)? {
+    match search(query, (learner, strategy), engine, 0, meter)? {
         (Outcome::Holds(..), miter) => Ok(miter),
         (Outcome::Fails(_), _) => Err(Stop::GaveUp("it does not hold".into())),
     }
@@ -97,7 +97,7 @@ pub(crate) fn miter_for(
 fn search(
     query: &Query,
     (mut learner, mut strategy): (Learner, Strategy),
-    prover: Prover,
+    engine: Engine,
     setback: usize,
     meter: &Meter,
 ) -> Work<(Outcome, Circuit)> {
@@ -115,7 +115,7 @@ fn search(
         for &output in &ignored {
             miter.problem.output_bits[output] = Lit::FALSE;
         }
-        let Some((rounds, output)) = find_violation(&miter.problem, prover, meter)? else {
+        let Some((rounds, output)) = find_violation(&miter.problem, engine, meter)? else {
             if ignored.is_empty() && strategy.compares_exactly(query, tally.as_ref()) {
                 return Ok((strategy.outcome(), miter.problem));
             }

@@ -20,7 +20,7 @@ pub(super) fn phases(
     starts: impl Iterator<Item = [Bits; 2]>,
     meter: &Meter,
 ) -> Work<Vec<Phase>> {
-    let most = 2 * query.left.inputs.width() + 16;
+    let most = 2 * query.left.inputs.process_count() + 16;
     let autonomous = [query.left.autonomous_latches(), query.right.autonomous_latches()].concat();
     let phase = |states: &[Bits; 2]| {
         states.iter().flatten().zip(&autonomous).map(|(&high, &own)| own.then_some(high)).collect()

@@ -3,10 +3,10 @@
 //! A word is one round under test and then a few rounds that each repeat one letter. Those need no
 //! reordering, and show effects that are delayed.
 
-use super::clusters::{Colouring, mix};
+use super::clusters::Colouring;
 use crate::budget::{Meter, Work};
 use crate::evidence::{Order, reordered};
-use crate::logic::Bits;
+use crate::logic::{Bits, mix};
 use crate::model::{Mode, Query, Simulator, broadcast};
 use fastrand::Rng;
 use itertools::Itertools;

@@ -8,7 +8,7 @@ use crate::model::{Circuit, Latch, Query, Simulator, broadcast};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-const SETTLING_STEPS_PER_SIGNAL: usize = 16;
+const SETTLING_STEPS_PER_PROCESS: usize = 16;
 const OBSERVED_ROUNDS: usize = 8;
 
 /// For each latch of the right machine: the left latch that it copies, if any, and whether that
@@ -45,7 +45,7 @@ impl StartMap {
     fn by_simulation(query: &Query, right_start: &Bits, meter: &Meter) -> Work<Option<Self>> {
         let mut sampler = Sampler::new(query.left, meter);
         let Some(left_start) = sampler.start_state()? else { return Ok(None) };
-        let settling = SETTLING_STEPS_PER_SIGNAL * query.left.inputs.width().max(8);
+        let settling = SETTLING_STEPS_PER_PROCESS * query.left.inputs.process_count().max(8);
         let mut lanes = || {
             transpose(&(0..LANES).map(|_| sampler.any_letter()).collect_vec().iter().collect_vec())
         };
