@@ -21,6 +21,9 @@ pub(crate) mod safety {
     pub const TICKS_FOR_A_PLAIN_VIOLATION: u64 = 50_000_000;
     /// The effort for proving that next-state functions agree, after which they count as different.
     pub const TICKS_PER_CORRESPONDENCE: u64 = 20_000_000;
+    /// The effort for sweeping, for each gate; it halves with each repetition. Gates that stay apart
+    /// make the SAT calls for latches and outputs harder.
+    pub const SWEEPING_TICKS_PER_GATE: u64 = 600;
     /// Random steps that may split the classes of latches before each SAT pass, which costs more.
     pub const SIMULATIONS_PER_CORRESPONDENCE: usize = 4;
     /// PDR replaces its solvers after so many temporary clauses. Those slow a solver down, but a
@@ -65,4 +68,28 @@ pub(crate) mod sat {
     /// It keeps at least this many learnt clauses. They slow propagation, but a series of calls on a
     /// small circuit would otherwise forget at once what the next call needs.
     pub const LEARNT_CLAUSES: i32 = 4_000;
+    /// Sweeping simulates so many times 64 patterns. More of them propose fewer false pairs.
+    pub const WORDS_PER_SWEEP: u64 = 32;
+}
+
+/// The race of the methods for one round length.
+pub(crate) mod race {
+    use crate::budget::Handicap;
+
+    /// Terms for a method beyond the strategy's lead, from as likely to win to least likely. A slower
+    /// pace saves time where another wins, and costs as much where it alone can.
+    pub const RIVAL: Handicap = Handicap::NONE;
+    pub const UNDERDOG: Handicap = Handicap { delay: 0, pace: 3 };
+    pub const OUTSIDER: Handicap = Handicap { delay: 1_000_000, pace: 6 };
+    pub const LAST_RESORT: Handicap = Handicap { delay: 300_000_000, pace: 8 };
+    /// Up to so many latches, BDDs over all pairs of states beat guessing a start state.
+    pub const FEW_LATCHES: usize = 12;
+    /// In a cross-check, the effort after which a racer is taken to have no answer.
+    pub const TICKS_PER_CROSS_CHECK: u64 = 20_000_000;
+}
+
+/// Explicit counts.
+pub(crate) mod explicit {
+    /// Flows are solved once for each end state, so larger graphs are counted down instead.
+    pub const MOST_STATES_OF_A_FLOW: usize = 256;
 }

@@ -101,7 +101,7 @@ impl Shared {
 
 /// What a job hands on to those that it starts.
 #[derive(Clone)]
-pub(super) struct Heritage {
+pub(super) struct Context {
     pub shared: Arc<Shared>,
     /// The job stops when its clock passes any of these.
     pub finish_lines: Vec<Arc<AtomicU64>>,
@@ -113,7 +113,7 @@ pub(super) struct Heritage {
 
 /// One job's view of the budget. Once stopped, it stays stopped.
 pub(crate) struct Meter {
-    pub(super) heritage: Heritage,
+    pub(super) context: Context,
     pub(super) clock: Cell<u64>,
     next_look: Cell<u64>,
     stopped: RefCell<Option<Stop>>,
@@ -132,7 +132,7 @@ impl Meter {
             turns: Turns::new(budget.threads.unwrap_or_else(cores)),
         };
         Self::starting_at(
-            Heritage {
+            Context {
                 shared: Arc::new(shared),
                 finish_lines: Vec::new(),
                 pace: 1,
@@ -142,9 +142,9 @@ impl Meter {
         )
     }
 
-    pub(super) fn starting_at(heritage: Heritage, clock: u64) -> Self {
+    pub(super) fn starting_at(context: Context, clock: u64) -> Self {
         Self {
-            heritage,
+            context,
             clock: Cell::new(clock),
             next_look: Cell::new(clock),
             stopped: RefCell::new(None),
@@ -153,7 +153,7 @@ impl Meter {
 
     /// Counts work without stopping for it; the next [`Self::spend`] will.
     pub fn charge(&self, ticks: usize) {
-        self.clock.set(self.clock.get() + ticks as u64 * self.heritage.pace);
+        self.clock.set(self.clock.get() + ticks as u64 * self.context.pace);
     }
 
     #[inline]
@@ -164,21 +164,25 @@ impl Meter {
 
     /// The ticks that this job has spent, with those of its parents before it.
     pub fn ticks(&self) -> u64 {
-        self.clock.get() / self.heritage.pace
+        self.clock.get() / self.context.pace
+    }
+
+    pub fn cross_checks(&self) -> bool {
+        self.context.shared.budget.cross_checks
     }
 
     pub fn memory_limit(&self) -> usize {
-        self.heritage.shared.memory_limit()
+        self.context.shared.memory_limit()
     }
 
     /// Fails if allocating `bytes` more would pass the memory limit.
     pub fn reserve(&self, bytes: usize) -> Work<()> {
-        self.heritage.shared.reserve(bytes)
+        self.context.shared.reserve(bytes)
     }
 
     /// Runs `job` for at most about `ticks`. `None` if it needs more, or gives up.
     pub fn attempt<T>(&self, ticks: u64, job: impl FnOnce(&Meter) -> Work<T>) -> Work<Option<T>> {
-        self.attempt_with(self.heritage.clone(), ticks, job)
+        self.attempt_with(self.context.clone(), ticks, job)
     }
 
     /// The same, and the progress listener hears nothing of it.
@@ -187,13 +191,19 @@ impl Meter {
         ticks: u64,
         job: impl FnOnce(&Meter) -> Work<T>,
     ) -> Work<Option<T>> {
-        self.attempt_with(Heritage { background: true, ..self.heritage.clone() }, ticks, job)
+        self.attempt_with(Context { background: true, ..self.context.clone() }, ticks, job)
+    }
+
+    /// The same off the clock, so that it changes the course of no race.
+    pub fn aside<T>(&self, ticks: u64, job: impl FnOnce(&Meter) -> Work<T>) -> Work<Option<T>> {
+        let context = Context { finish_lines: Vec::new(), ..self.context.clone() };
+        Self::starting_at(context, self.clock.get()).attempt_in_background(ticks, job)
     }
 
     /// Runs an open-ended search. Without a timeout it ends after a minute or two, so that a command
     /// ends by itself.
     pub fn with_patience<T>(&self, search: impl FnOnce(&Meter) -> Work<T>) -> Work<T> {
-        if self.heritage.shared.deadline.is_some() {
+        if self.context.shared.deadline.is_some() {
             return search(self);
         }
         match self.attempt(PATIENCE, |meter| Ok(search(meter)))? {
@@ -206,13 +216,13 @@ impl Meter {
 
     fn attempt_with<T>(
         &self,
-        mut heritage: Heritage,
+        mut context: Context,
         ticks: u64,
         job: impl FnOnce(&Meter) -> Work<T>,
     ) -> Work<Option<T>> {
-        let end = self.clock.get().saturating_add(ticks.saturating_mul(heritage.pace));
-        heritage.finish_lines.push(Arc::new(AtomicU64::new(end)));
-        let bounded = Self::starting_at(heritage, self.clock.get());
+        let end = self.clock.get().saturating_add(ticks.saturating_mul(context.pace));
+        context.finish_lines.push(Arc::new(AtomicU64::new(end)));
+        let bounded = Self::starting_at(context, self.clock.get());
         bounded.next_look.set(self.next_look.get().min(end));
         let result = job(&bounded);
         self.clock.set(bounded.clock.get());
@@ -225,14 +235,13 @@ impl Meter {
 
     /// Tells the progress listener what is going on, and keeps it for an `unknown`.
     pub fn announce(&self, k: Option<usize>, activity: &'static str) {
-        let mut tried =
-            self.heritage.shared.tried.lock().expect("no job panics with the lock held");
+        let mut tried = self.context.shared.tried.lock().expect("no job panics with the lock held");
         if !tried.contains(&activity) {
             tried.push(activity);
         }
         drop(tried);
         if let Some(listener) =
-            self.heritage.shared.listener.as_ref().filter(|_| !self.heritage.background)
+            self.context.shared.listener.as_ref().filter(|_| !self.context.background)
         {
             listener(&Progress { k, activity: activity.to_owned() });
         }
@@ -240,7 +249,7 @@ impl Meter {
 
     /// Everything that was announced, sorted so that scheduling does not show.
     pub fn tried(&self) -> Vec<String> {
-        let tried = self.heritage.shared.tried.lock().expect("no job panics with the lock held");
+        let tried = self.context.shared.tried.lock().expect("no job panics with the lock held");
         let mut activities: Vec<String> = tried.iter().map(|&text| text.to_owned()).collect();
         activities.sort();
         activities
@@ -251,10 +260,10 @@ impl Meter {
         if let Some(stop) = self.stopped.borrow().clone() {
             return Err(stop);
         }
-        self.heritage.shared.turns.give_way(self.clock.get(), || self.is_overtaken());
+        self.context.shared.turns.give_way(self.clock.get(), || self.is_overtaken());
         let result = self.check_limits();
         match &result {
-            Ok(()) => self.next_look.set(self.clock.get() + QUANTUM * self.heritage.pace),
+            Ok(()) => self.next_look.set(self.clock.get() + QUANTUM * self.context.pace),
             Err(stop) => {
                 self.next_look.set(0);
                 self.stopped.replace(Some(stop.clone()));
@@ -264,17 +273,14 @@ impl Meter {
     }
 
     pub(super) fn is_overtaken(&self) -> bool {
-        self.heritage
-            .finish_lines
-            .iter()
-            .any(|line| self.clock.get() > line.load(Ordering::Relaxed))
+        self.context.finish_lines.iter().any(|line| self.clock.get() > line.load(Ordering::Relaxed))
     }
 
     fn check_limits(&self) -> Work<()> {
         if self.is_overtaken() {
             return Err(Stop::Overtaken);
         }
-        self.heritage.shared.check_time()?;
+        self.context.shared.check_time()?;
         self.reserve(0)
     }
 }

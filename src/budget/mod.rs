@@ -2,12 +2,13 @@
 
 mod family;
 mod meter;
+mod pool;
 mod race;
 mod subprocess;
 mod turns;
 
 pub(crate) use meter::{Meter, Stop, Work};
-pub(crate) use race::{Handicap, Race, race};
+pub(crate) use race::{Handicap, Race, first_answer, race};
 pub(crate) use subprocess::{find_program, run_program};
 
 use std::sync::Arc;
@@ -33,6 +34,8 @@ pub struct Budget {
     pub cancel: Option<Arc<AtomicBool>>,
     /// When the timeout began, if several meters share it.
     pub(crate) started: Option<Instant>,
+    /// For tests: whether to confirm by other means what is otherwise taken from the first to say it.
+    pub(crate) cross_checks: bool,
 }
 
 impl Default for Budget {
@@ -44,6 +47,7 @@ impl Default for Budget {
             threads: None,
             cancel: None,
             started: None,
+            cross_checks: false,
         }
     }
 }

@@ -3,15 +3,14 @@
 //! The winner is the job that settles the matter in the fewest ticks, not the one that happens to
 //! return first. Each other job goes on until its own clock shows that it cannot win.
 
-use super::meter::Heritage;
+use super::meter::Context;
+use super::pool::Threads;
 use super::turns::Turns;
 use super::{Meter, Stop, Work};
+use crate::tuning::race::TICKS_PER_CROSS_CHECK;
 use itertools::Itertools;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-
-/// Room for the recursion of the SAT solver and of decision trees.
-const STACK_BYTES: usize = 32 << 20;
 
 /// The terms on which a job runs.
 #[derive(Clone, Copy)]
@@ -31,16 +30,6 @@ pub(crate) enum Race<T> {
     Won(usize, T),
     /// No job settled it; these are all the results.
     Open(Vec<Work<T>>),
-}
-
-impl<T> Race<T> {
-    /// The winner's result, or else the most telling reason why there is none.
-    pub fn winner(self) -> Work<T> {
-        match self {
-            Race::Won(_, result) => Ok(result),
-            Race::Open(results) => Err(gravest(results.into_iter().filter_map(Result::err))),
-        }
-    }
 }
 
 /// If every job gave up, all their reasons.
@@ -95,6 +84,27 @@ pub(crate) fn race<T: Send>(
     })
 }
 
+/// The result of the job that answers first. In a cross-check the others run to their end too, and
+/// must come to the same `verdict`.
+pub(crate) fn first_answer<T: Send>(
+    meter: &Meter,
+    handicaps: &[Handicap],
+    job: impl Fn(usize, &Meter) -> Work<T> + Sync,
+    verdict: impl Fn(&T) -> bool,
+) -> Work<T> {
+    let (winner, answer) = match race(meter, handicaps, &job, |_| true)? {
+        Race::Won(winner, answer) => (winner, answer),
+        Race::Open(results) => return Err(gravest(results.into_iter().filter_map(Result::err))),
+    };
+    for loser in (0..handicaps.len()).filter(|&index| meter.cross_checks() && index != winner) {
+        let other = meter.aside(TICKS_PER_CROSS_CHECK, |meter| job(loser, meter))?;
+        if other.is_some_and(|other| verdict(&other) != verdict(&answer)) {
+            return Err(Stop::Inconsistent(format!("racers {winner} and {loser} disagree")));
+        }
+    }
+    Ok(answer)
+}
+
 fn is_decisive<T>(result: &Work<T>, settles: impl Fn(&T) -> bool) -> bool {
     match result {
         Ok(value) => settles(value),
@@ -112,25 +122,22 @@ fn run_side_by_side<T: Send>(
     if handicaps.is_empty() {
         return Ok(Vec::new());
     }
-    // A thread for each job, since a job that never ends must not keep the others from starting.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(handicaps.len()).stack_size(STACK_BYTES);
-    let pool = pool.build().map_err(|error| Stop::GaveUp(format!("no more threads: {error}")))?;
-    let (mut heritage, start) = (meter.heritage.clone(), meter.clock.get());
+    let threads = Threads::take(handicaps.len())?;
+    let (mut context, start) = (meter.context.clone(), meter.clock.get());
     let finish_line = Arc::new(AtomicU64::new(u64::MAX));
-    heritage.finish_lines.push(finish_line.clone());
-    let turns = &heritage.shared.turns;
+    context.finish_lines.push(finish_line.clone());
+    let turns = &context.shared.turns;
     let places: Vec<(u64, u64)> = handicaps
         .iter()
-        .map(|handicap| turns.enqueue(start + handicap.delay * heritage.pace))
+        .map(|handicap| turns.enqueue(start + handicap.delay * context.pace))
         .collect();
     turns.release();
-    let finishes = pool.broadcast(|thread| {
-        let (place, pace) =
-            (places[thread.index()], heritage.pace * handicaps[thread.index()].pace);
-        let own = Meter::starting_at(Heritage { pace, ..heritage.clone() }, place.0);
+    let finishes = threads.run(|index| {
+        let (place, pace) = (places[index], context.pace * handicaps[index].pace);
+        let own = Meter::starting_at(Context { pace, ..context.clone() }, place.0);
         turns.wait_for(place, || own.is_overtaken());
         let _turn = Turn(turns);
-        let result = own.look().and_then(|()| job(thread.index(), &own));
+        let result = own.look().and_then(|()| job(index, &own));
         if is_decisive(&result, settles) {
             finish_line.fetch_min(own.clock.get(), Ordering::Relaxed);
         }

@@ -45,7 +45,7 @@ pub(crate) fn run_program(
 ) -> Work<Finished> {
     let name = command.get_program().to_string_lossy().into_owned();
     let failed = |error: io::Error| Stop::GaveUp(format!("cannot run {name}: {error}"));
-    let shared = &*meter.heritage.shared;
+    let shared = &*meter.context.shared;
     shared.check_time()?;
     // A killed program cannot remove its own temporary files.
     let scratch = tempfile::Builder::new().prefix("roundsym").tempdir().map_err(failed)?;

@@ -2,6 +2,7 @@
 
 mod compare;
 mod fairness;
+mod proofs;
 mod question;
 mod strict;
 mod survey;
@@ -11,16 +12,15 @@ pub use fairness::FairnessQuestion;
 pub use question::Question;
 pub use survey::Survey;
 
-use crate::answer::{Group, Limit, Proof, Unknown, Verdict};
+use crate::answer::{Group, Limit, Unknown, Verdict};
 use crate::assumption::Assumption;
 use crate::budget::{Budget, Listener, Meter, Progress, Stop};
 use crate::error::{Error, ErrorKind, Result};
 use crate::existential::{Search, least_k};
-use crate::export::aiger;
-use crate::fixed::{Methods, Route};
+use crate::fixed::{MethodName, Methods};
 use crate::model::{Machine, Modes, processes};
 use crate::problem::{Obligation, Problem};
-use crate::safety::{Engine, find_abc, fold};
+use crate::safety::{Engine, find_abc};
 use crate::symmetry::find_group;
 use question::Starts;
 use std::sync::Arc;
@@ -41,6 +41,7 @@ pub struct Checker {
     budget: Budget,
     methods: Methods,
     is_strict: bool,
+    cross_checks: bool,
     listener: Option<Listener>,
 }
 
@@ -99,9 +100,15 @@ impl Checker {
         Self { listener: Some(Arc::new(listener)), ..self }
     }
 
+    /// Decides each round length by this method alone. Where that cannot, the answer is [`Unknown`].
+    pub fn method(self, name: MethodName) -> Self {
+        Self { methods: Methods { only: Some(name), ..self.methods }, ..self }
+    }
+
+    /// For tests: every racer runs to its end, and an answer that another contradicts is [`Unknown`].
     #[doc(hidden)]
-    pub fn route(self, route: Route) -> Self {
-        Self { methods: Methods { route: Some(route), ..self.methods }, ..self }
+    pub fn cross_checking(self) -> Self {
+        Self { cross_checks: true, ..self }
     }
 
     /// Decides `question` for rounds of `k` steps.
@@ -158,30 +165,6 @@ impl Checker {
         }))
     }
 
-    /// A safety problem in binary AIGER with which any model checker can confirm `proof`: if its one
-    /// output never rises, `question` holds. One step of it is one round.
-    ///
-    /// # Errors
-    /// Also if no reordering that the state determines is found for each permutation or direction.
-    pub fn miter(&self, question: &Question, proof: &Proof) -> Result<Vec<u8>> {
-        check_length(proof.k)?;
-        let answer = self.answer(|meter| {
-            let mut miters = Vec::new();
-            for obligation in self.obligations(question, Some(proof.k), meter)? {
-                let checked =
-                    proof.checks.iter().find(|checked| checked.subject == obligation.subject);
-                let reordering = checked.and_then(|checked| checked.reordering.as_ref());
-                let (terms, engine) = ((proof.k, self.modes), self.methods.engine);
-                miters.extend(obligation.miters(terms, reordering, engine, meter)?);
-            }
-            Ok(miters)
-        })?;
-        let miters = answer.map_err(|unknown| {
-            Error::usage(format!("there is no miter for this proof: {}", unknown.reason))
-        })?;
-        Ok(aiger::write(&fold(&miters), true))
-    }
-
     fn obligations(
         &self,
         question: &Question,
@@ -196,7 +179,7 @@ impl Checker {
     fn may_settle(&self, machines: &[&Machine]) -> bool {
         machines.iter().all(|machine| machine.starts_anywhere)
             && self.assumption.is_none()
-            && self.methods.route.is_none()
+            && self.methods.is_automatic()
     }
 
     fn problem<'a>(&self, obligations: &'a [Obligation]) -> Problem<'a> {
@@ -208,7 +191,8 @@ impl Checker {
         &self,
         job: impl FnOnce(&Meter) -> Result<T, Failure>,
     ) -> Result<Result<T, Unknown>> {
-        let meter = Meter::new(&self.budget, self.listener.clone());
+        let budget = Budget { cross_checks: self.cross_checks, ..self.budget.clone() };
+        let meter = Meter::new(&budget, self.listener.clone());
         match job(&meter) {
             Ok(answer) => Ok(Ok(answer)),
             Err(Failure::Stopped(stop)) => Ok(Err(unknown(&stop, &meter))),

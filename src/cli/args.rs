@@ -4,8 +4,9 @@ use super::flags::{
     AssumeFlags, CounterexampleFlags, FormatName, LimitFlags, LoadFlags, TraceFlags, WordFlags,
 };
 use super::values;
+use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
-use roundsym::{Amount, Figure, Modes};
+use roundsym::{Amount, Checker, Figure, MethodName, Modes};
 use std::path::PathBuf;
 
 /// Proves or refutes that a machine treats its processes alike, up to reordering within rounds
@@ -41,6 +42,9 @@ pub struct Cli {
 pub enum Command {
     #[command(flatten)]
     Job(Box<Job>),
+    /// Check that a certificate proves a miter safe, without the engine
+    #[command(after_help = "Example:\n  roundsym certify miter.aig certificate.aig")]
+    Certify(Certify),
     /// Print the completion script for a shell
     #[command(after_help = "Example:\n  roundsym completions bash > roundsym.bash")]
     Completions {
@@ -123,6 +127,35 @@ pub struct ModeFlag {
     pub mode: Modes,
 }
 
+#[derive(Args)]
+pub struct MethodFlag {
+    /// With -k, decide by this method alone; `counters` is the paper's [default: auto]
+    #[arg(long, value_name = "NAME", requires = "k", value_parser = method_names())]
+    method: Option<String>,
+}
+
+fn method_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(["auto"].into_iter().chain(MethodName::all().map(MethodName::as_str)))
+}
+
+impl MethodFlag {
+    pub fn applied_to(&self, checker: Checker) -> Checker {
+        let chosen = self.method.as_ref().and_then(|name| name.parse().ok());
+        chosen.into_iter().fold(checker, Checker::method)
+    }
+}
+
+#[derive(Args)]
+pub struct Certify {
+    /// The file that --emit-miter wrote
+    pub miter: PathBuf,
+    /// The file that --certificate wrote
+    pub certificate: PathBuf,
+    /// Print one JSON object and nothing else on standard output
+    #[arg(long)]
+    pub json: bool,
+}
+
 /// What `sym`, `sim` and `equiv` share.
 #[derive(Args)]
 pub struct Claim {
@@ -141,6 +174,11 @@ pub struct Claim {
     /// If a fixed reordering proves it, write that proof as a binary AIGER safety problem
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub emit_miter: Option<PathBuf>,
+    /// Write a witness circuit for that miter, which `roundsym certify` checks
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub method: MethodFlag,
     #[command(flatten)]
     pub common: Common,
 }
@@ -216,6 +254,8 @@ pub struct Compare {
     pub perm: Vec<String>,
     #[command(flatten)]
     pub assume: AssumeFlags,
+    #[command(flatten)]
+    pub method: MethodFlag,
     #[command(flatten)]
     pub common: Common,
 }

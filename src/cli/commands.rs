@@ -30,7 +30,8 @@ pub fn execute(job: &Job, session: &Session) -> Answer {
             let (left, right) = load_one_or_two(&job.model, job.right.as_deref(), session)?;
             let only = permutations(&left, &job.perm)?;
             let topic = topic_of(&left, right.as_ref(), &only);
-            let cells = session.checker(Some(&job.assume))?.compare(&topic.question(), job.k)?;
+            let checker = job.method.applied_to(session.checker(Some(&job.assume))?);
+            let cells = checker.compare(&topic.question(), job.k)?;
             Ok(report::compare(&topic, job.k, &cells).with_notes_of(&topic))
         }
         Job::Group(job) => group(job, session),
@@ -70,7 +71,7 @@ fn topic_of<'m>(
 
 fn decide(topic: &Topic, job: &Claim, session: &Session) -> Answer {
     let (question, modes) = (topic.question(), job.mode.mode);
-    let checker = session.checker(Some(&job.assume))?.modes(modes);
+    let checker = job.method.applied_to(session.checker(Some(&job.assume))?.modes(modes));
     let verdict = match job.k {
         Some(k) => checker.check(&question, k)?,
         None => {
@@ -89,6 +90,10 @@ fn decide(topic: &Topic, job: &Claim, session: &Session) -> Answer {
     evidence::add(&mut report, session, "miter", &job.emit_miter, || {
         let proof = proof.ok_or("there is no proof")?;
         Ok(checker.clone().budget(session.budget()).miter(&question, proof)?)
+    });
+    evidence::add(&mut report, session, "certificate", &job.certificate, || {
+        let proof = proof.ok_or("there is no proof")?;
+        Ok(checker.clone().budget(session.budget()).certificate(&question, proof)?)
     });
     if let Some(counterexample) = counterexample {
         session.keep(&report, "looking for the next question");
@@ -189,4 +194,13 @@ fn convert(job: &args::Convert, session: &Session) -> Answer {
         false => report.files.push(File { kind: "model", path: job.output.clone(), bytes }),
     }
     Ok(report)
+}
+
+pub fn certify(job: &args::Certify) -> Answer {
+    let read = |path: &Path| {
+        std::fs::read(path).map_err(|error| format!("{}: cannot read it: {error}", path.display()))
+    };
+    let flaw = roundsym::certify(&read(&job.miter)?, &read(&job.certificate)?)
+        .map_err(|error| format!("{}: {error}", job.miter.display()))?;
+    Ok(report::certificate(flaw))
 }

@@ -98,7 +98,7 @@ fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Refusal {
 /// The files that a job reads, and those that it writes.
 fn paths(job: &Job) -> (Vec<&PathBuf>, Vec<&PathBuf>) {
     fn evidence(claim: &Claim) -> Vec<&Option<PathBuf>> {
-        [claim.evidence.paths(), vec![&claim.emit_miter]].concat()
+        [claim.evidence.paths(), vec![&claim.emit_miter, &claim.certificate]].concat()
     }
     let (models, inputs, outputs) = match job {
         Job::Check(job) | Job::Fair(job) => {

@@ -31,6 +31,11 @@ impl<E: Into<Box<dyn std::error::Error + Send + Sync>>> From<E> for Refusal {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Job(job) => run(*job),
+        Command::Certify(job) => {
+            let report =
+                commands::certify(&job).unwrap_or_else(|refusal| Report::refusal(&refusal));
+            terminal::show(&report, job.json)
+        }
         Command::Completions { shell } => {
             terminal::print(&manual::completions(shell), Outcome::Done)
         }

@@ -59,8 +59,14 @@ pub(crate) fn least_k(
 fn search(problem: &Problem, max_k: usize, refuted: &AtomicUsize, meter: &Meter) -> Work<Search> {
     for k in 1..=max_k {
         meter.announce(Some(k), "the search for k");
-        if let Decision::Holds(checks) = problem.decide(k, meter)? {
-            return Ok(Search::Decided(Verdict::Holds(problem.proof(k, checks, meter)?)));
+        match problem.decide(k, meter)? {
+            Decision::Holds(checks) => {
+                return Ok(Search::Decided(Verdict::Holds(problem.proof(k, checks, meter)?)));
+            }
+            // Nobody sees this counterexample, but "the least" rests on it.
+            Decision::Fails(index, run) => {
+                problem.obligations[index].confirm(k, problem.modes, &run, meter)?;
+            }
         }
         refuted.store(k, Ordering::Relaxed);
     }

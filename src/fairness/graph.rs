@@ -2,7 +2,7 @@
 //! one image of a set shows every way of granting, and weights are conditions on its result.
 
 use super::Arbiter;
-use crate::budget::{Handicap, Meter, Work, race};
+use crate::budget::{Handicap, Meter, Work, first_answer};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Run};
 use crate::symbolic::{Assignment, Bdd, Layout, Steps, Style, Var, variable_order};
@@ -44,7 +44,7 @@ impl Graph {
         let job = |index: usize, meter: &Meter| {
             Self::explore(circuit.clone(), own, STYLES[index].0, meter)
         };
-        race(meter, &STYLES.map(|style| style.1), job, |_| true)?.winner()
+        first_answer(meter, &STYLES.map(|style| style.1), job, |_| true)
     }
 
     fn explore(circuit: Circuit, own: usize, style: Style, meter: &Meter) -> Work<Self> {

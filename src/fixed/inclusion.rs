@@ -4,7 +4,7 @@
 //! approximations lead straight to a counterexample when the right side is deterministic. What is
 //! left is decided by the subset construction, pruned by that relation and by antichains.
 
-use crate::budget::Work;
+use crate::budget::{Stop, Work};
 use crate::logic::Bits;
 use crate::model::Circuit;
 use crate::symbolic::{Bdd, Layout, Space, Var};
@@ -47,12 +47,6 @@ pub(super) struct Passage {
     pub to: Bits,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Pruning {
-    BySimulation,
-    None,
-}
-
 /// What is known when looking some number of rounds ahead.
 #[derive(Clone)]
 struct Horizon {
@@ -79,27 +73,36 @@ pub(super) struct Inclusion<'a> {
 
 impl Inclusion<'_> {
     /// An accepted run of the left, of one or more rounds, whose labels the right does not accept.
-    pub fn find_unmatched(&self, pruning: Pruning) -> Work<Option<Vec<Passage>>> {
+    pub fn find_unmatched(&self) -> Work<Option<Vec<Passage>>> {
         let space = self.space;
         let nearest = Horizon {
             live: self.left.accepting.clone(),
             simulated: space.or(&self.left.accepting.not(), &self.right.accepting)?,
         };
-        if pruning == Pruning::None {
+        if space.meter.cross_checks() {
             let blind = Horizon { live: space.constant(true), simulated: space.constant(false) };
-            return self.search(&nearest, &blind);
+            let [pruned, plain] =
+                [self.prune_and_search(nearest.clone())?, self.search(&nearest, &blind)?];
+            if pruned.is_some() != plain.is_some() {
+                return Err(Stop::Inconsistent("pruning changes an inclusion".into()));
+            }
+            return Ok(pruned);
         }
+        self.prune_and_search(nearest)
+    }
+
+    fn prune_and_search(&self, nearest: Horizon) -> Work<Option<Vec<Passage>>> {
         let mut horizons = vec![nearest];
         loop {
             if let Some(farther) = self.look_farther(&horizons[horizons.len() - 1])? {
                 horizons.push(farther);
-                // Diving early spares the rest of the fixpoint, and doubling keeps it cheap.
+                // Descending early spares the rest of the fixpoint, and doubling keeps it cheap.
                 if horizons.len().is_power_of_two()
-                    && let Some(run) = self.dive(&horizons)?
+                    && let Some(run) = self.descend_greedily(&horizons)?
                 {
                     return Ok(Some(run));
                 }
-            } else if let Some(run) = self.dive(&horizons)? {
+            } else if let Some(run) = self.descend_greedily(&horizons)? {
                 return Ok(Some(run));
             } else {
                 return self.search(&horizons[0], &horizons[horizons.len() - 1]);
@@ -151,7 +154,7 @@ impl Inclusion<'_> {
     }
 
     /// Follows the most pressing threat for as long as each is more pressing than the last.
-    fn dive(&self, mut horizons: &[Horizon]) -> Work<Option<Vec<Passage>>> {
+    fn descend_greedily(&self, mut horizons: &[Horizon]) -> Work<Option<Vec<Passage>>> {
         let mut nodes = vec![self.root()];
         while !horizons.is_empty() {
             let moves = self.moves(&nodes[nodes.len() - 1])?;

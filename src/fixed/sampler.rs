@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 /// Random letters to try before asking the SAT solver for an allowed one.
 const GUESSES: usize = 4;
-/// Wishes that are given up one by one, before all from a conflict on are.
+/// Preferred values that are given up one by one, before all from a conflict on are.
 const SINGLE_CONCESSIONS: usize = 64;
 
 pub(crate) struct Sampler<'a> {
@@ -89,17 +89,17 @@ impl<'a> Sampler<'a> {
         }
         let mut aig = Aig::default();
         let (state, condition) = self.circuit.any_start(&mut aig);
-        let wish: Bits = state.iter().map(|_| draw(&mut self.rng)).collect();
-        self.nearest_solution(&aig, condition, &state, &wish)
+        let preferred: Bits = state.iter().map(|_| draw(&mut self.rng)).collect();
+        self.nearest_solution(&aig, condition, &state, &preferred)
     }
 
-    /// A run from `start` that reads `wishes` where they are allowed, and other letters where not.
+    /// A run from `start` that reads `preferred` where they are allowed, and other letters where not.
     /// It is shorter if it meets a dead end.
-    pub fn walk(&mut self, start: Bits, wishes: impl IntoIterator<Item = Bits>) -> Work<Run> {
+    pub fn walk(&mut self, start: Bits, preferred: impl IntoIterator<Item = Bits>) -> Work<Run> {
         let mut run = Run { start: start.clone(), ..Run::default() };
         let mut state = start;
-        for wish in wishes {
-            let Some((input, choice, next)) = self.step(&state, wish)? else { break };
+        for letter in preferred {
+            let Some((input, choice, next)) = self.step(&state, letter)? else { break };
             run.inputs.push(input);
             run.choices.push(choice);
             state = next;
@@ -108,8 +108,8 @@ impl<'a> Sampler<'a> {
     }
 
     /// An allowed input and choice, and the next state.
-    fn step(&mut self, state: &[bool], wish: Bits) -> Work<Option<(Bits, Bits, Bits)>> {
-        let mut input = wish.clone();
+    fn step(&mut self, state: &[bool], preferred: Bits) -> Work<Option<(Bits, Bits, Bits)>> {
+        let mut input = preferred.clone();
         let mut choice = Bits::new();
         for guess in 0..GUESSES {
             choice = self.circuit.choices.iter().map(|_| self.rng.bool()).collect();
@@ -134,7 +134,7 @@ impl<'a> Sampler<'a> {
         let step =
             self.circuit.step(&mut aig, &constants, &free[..input.len()], &free[input.len()..]);
         let Some(mut input) =
-            self.nearest_solution(&aig, step.allowed, &free, &[wish, choice].concat())?
+            self.nearest_solution(&aig, step.allowed, &free, &[preferred, choice].concat())?
         else {
             return Ok(None);
         };
@@ -143,17 +143,17 @@ impl<'a> Sampler<'a> {
         Ok(Some((input, choice, next)))
     }
 
-    /// Values of `lits` that meet `condition`, with much of `wish` kept.
+    /// Values of `lits` that meet `condition`, with much of `preferred` kept.
     fn nearest_solution(
         &mut self,
         aig: &Aig,
         condition: Lit,
         lits: &[Lit],
-        wish: &[bool],
+        preferred: &[bool],
     ) -> Work<Option<Bits>> {
         let mut sat = Sat::new(self.meter);
         sat.require(aig, condition);
-        let free = lits.iter().zip(wish).filter(|(lit, _)| lit.as_constant().is_none());
+        let free = lits.iter().zip(preferred).filter(|(lit, _)| lit.as_constant().is_none());
         let mut kept: Vec<Lit> = free.map(|(lit, &value)| lit.is(value)).collect();
         self.rng.shuffle(&mut kept);
         let mut calls = 0;

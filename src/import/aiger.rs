@@ -13,7 +13,7 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Machine> {
     let (output_symbols, output_literals): (Vec<_>, Vec<_>) = outputs.into_iter().unzip();
     let mut circuit =
         Circuit::new(Alphabet::of_signals(inputs), Alphabet::of_signals(output_symbols));
-    let mut variables = Variables::default();
+    let mut variables = Variables::new(&file);
     for (&literal, &leaf) in file.inputs.iter().zip(&circuit.input_bits) {
         variables.define(literal, Definition::Built(leaf))?;
     }
@@ -60,18 +60,34 @@ enum Definition {
     Open,
 }
 
-/// A map, as an ASCII file may leave any number of indices unused.
-#[derive(Default)]
-struct Variables(FxHashMap<u32, Definition>);
+/// A list for the indices that a file without gaps uses, and a map for any beyond.
+struct Variables {
+    dense: Vec<Option<Definition>>,
+    sparse: FxHashMap<u32, Option<Definition>>,
+}
 
 impl Variables {
+    fn new(file: &File) -> Self {
+        let count = 1 + file.inputs.len() + file.latches.len() + file.gates.len();
+        Self { dense: vec![None; count], sparse: FxHashMap::default() }
+    }
+
+    fn insert(&mut self, variable: u32, definition: Definition) -> Option<Definition> {
+        let dense = self.dense.get_mut(variable as usize);
+        dense.unwrap_or_else(|| self.sparse.entry(variable).or_default()).replace(definition)
+    }
+
+    fn get(&self, variable: u32) -> Option<Definition> {
+        *self.dense.get(variable as usize).or_else(|| self.sparse.get(&variable))?
+    }
+
     fn define(&mut self, literal: Literal, definition: Definition) -> Result<()> {
         let value = literal.value;
         if value < 2 || value % 2 == 1 {
             let message = format!("only an even literal above 0 can be defined, not {value}");
             return Err(literal.fault(message));
         }
-        match self.0.insert(value / 2, definition) {
+        match self.insert(value / 2, definition) {
             Some(_) => Err(literal.fault(format!("literal {value} is defined twice"))),
             None => Ok(()),
         }
@@ -80,7 +96,7 @@ impl Variables {
     fn definition(&self, literal: u32, at: usize) -> Result<Definition> {
         let found = match literal / 2 {
             0 => Some(Definition::Built(Lit::FALSE)),
-            variable => self.0.get(&variable).copied(),
+            variable => self.get(variable),
         };
         match found {
             Some(Definition::Built(lit)) => Ok(Definition::Built(lit.negated_if(literal % 2 == 1))),
@@ -91,7 +107,6 @@ impl Variables {
 
     /// Operands first, in whatever order the file has them. A chain may be too long to recurse on.
     fn build_gates(&mut self, file: &File, aig: &mut Aig) -> Result<()> {
-        self.0.reserve(file.gates.len());
         for (gate, position) in file.gates.iter().zip(0..) {
             let own = Spanned { at: gate.at, value: gate.value[0] };
             self.define(own, Definition::Waiting(position))?;
@@ -103,11 +118,11 @@ impl Variables {
                 let [own, a, b] = gate.value;
                 match [self.definition(a, gate.at)?, self.definition(b, gate.at)?] {
                     [Definition::Built(a), Definition::Built(b)] => {
-                        self.0.insert(own / 2, Definition::Built(aig.and(a, b)));
+                        self.insert(own / 2, Definition::Built(aig.and(a, b)));
                         path.pop();
                     }
                     [Definition::Waiting(operand), _] | [_, Definition::Waiting(operand)] => {
-                        self.0.insert(own / 2, Definition::Open);
+                        self.insert(own / 2, Definition::Open);
                         path.push(&file.gates[operand as usize]);
                     }
                     _ => return Err(gate.fault(format!("gate {own} depends on itself"))),

@@ -58,6 +58,10 @@ impl Not for Lit {
 #[derive(Clone, Debug)]
 pub(crate) struct Aig {
     operands: Vec<[Lit; 2]>,
+    /// For each literal, the first gate that has it as its later operand, or else false. Most gates
+    /// are found here, beside those built just before, and not by a jump into a large hash table.
+    first_readers: Vec<Lit>,
+    /// All other gates.
     shared: FxHashMap<[Lit; 2], Lit>,
 }
 
@@ -66,7 +70,11 @@ const NO_OPERANDS: [Lit; 2] = [Lit::FALSE; 2];
 
 impl Default for Aig {
     fn default() -> Self {
-        Self { operands: vec![NO_OPERANDS], shared: FxHashMap::default() }
+        Self {
+            operands: vec![NO_OPERANDS],
+            first_readers: Vec::new(),
+            shared: FxHashMap::default(),
+        }
     }
 }
 
@@ -97,10 +105,21 @@ impl Aig {
         if low == Lit::TRUE || low == high {
             return high;
         }
-        *self.shared.entry([low, high]).or_insert_with(|| {
+        self.first_readers.resize(2 * self.operands.len(), Lit::FALSE);
+        let (first, fresh) =
+            (&mut self.first_readers[high.0 as usize], Lit::of_node(self.operands.len()));
+        let gate = if *first == Lit::FALSE {
+            *first = fresh;
+            fresh
+        } else if self.operands[first.node()][0] == low {
+            *first
+        } else {
+            *self.shared.entry([low, high]).or_insert(fresh)
+        };
+        if gate == fresh {
             self.operands.push([low, high]);
-            Lit::of_node(self.operands.len() - 1)
-        })
+        }
+        gate
     }
 
     pub fn or(&mut self, a: Lit, b: Lit) -> Lit {

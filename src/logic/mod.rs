@@ -3,10 +3,12 @@
 mod aig;
 mod arithmetic;
 mod sat;
+mod sweep;
 
 pub(crate) use aig::{Aig, Formula, Lit};
 pub(crate) use arithmetic::{bits_for, from_bits, mix, to_bits};
 pub(crate) use sat::Sat;
+pub(crate) use sweep::lanes_of_all_densities;
 
 /// A letter, a state or a choice. Numbers have their lowest bit first.
 pub(crate) type Bits = Vec<bool>;

@@ -34,4 +34,4 @@ pub(crate) use query::Query;
 pub(crate) use simulator::{Run, Simulator, broadcast, lane};
 pub(crate) use slices::Slices;
 pub(crate) use unify::unify;
-pub(crate) use walks::{Walks, lanes_of_all_densities};
+pub(crate) use walks::Walks;

@@ -283,3 +283,33 @@ impl<'c> Graph<'c> {
         (slice, shape)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Budget;
+    use crate::model::Alphabet;
+
+    /// The width of a register that loads `d` when `en` is high, after `alter` has had its way.
+    fn width(alter: impl FnOnce(&mut Circuit)) -> usize {
+        let names = |names: &[&str]| Alphabet::signals(names.iter().copied());
+        let mut circuit = Circuit::new(names(&["en", "da", "db", "dc"]), names(&["a", "b", "c"]));
+        for bit in 0..3 {
+            let held = circuit.add_latch("", Some(false));
+            let next = circuit.aig.mux(circuit.input_bits[0], circuit.input_bits[1 + bit], held);
+            circuit.set_next(bit, &[next]);
+            circuit.output_bits[bit] = held;
+        }
+        alter(&mut circuit);
+        Slices::of(&circuit, &Meter::new(&Budget::default(), None)).unwrap().width()
+    }
+
+    #[test]
+    fn a_slice_is_a_copy_unless_it_differs_in_any_way() {
+        assert_eq!(width(|_| {}), 3);
+        assert_eq!(width(|circuit| circuit.latches[2].initial = Some(true)), 2);
+        assert_eq!(width(|circuit| circuit.latches[2].next = !circuit.latches[2].next), 2);
+        assert_eq!(width(|circuit| circuit.output_bits[2] = !circuit.output_bits[2]), 2);
+        assert_eq!(width(|circuit| circuit.constrain(circuit.input_bits[3])), 2);
+    }
+}

@@ -40,12 +40,3 @@ impl<'c> Walks<'c> {
         Run { start: lane(&self.states[0], index), inputs, choices }
     }
 }
-
-/// Circuits are full of long disjunctions, which fair coins would always make true.
-pub(crate) fn lanes_of_all_densities(rng: &mut fastrand::Rng) -> u64 {
-    // Each byte of lanes is high about half as often as the byte before it.
-    let thinning =
-        (0..8).fold(u64::MAX, |lanes, byte| lanes & (rng.u64(..) | !(u64::MAX << (8 * byte))));
-    // Two lanes of each byte are as rarely low.
-    thinning ^ 0x0303_0303_0303_0303
-}

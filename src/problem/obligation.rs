@@ -3,13 +3,14 @@
 use super::reachable::{Finding, ReachableStates, arrival, search};
 use crate::answer::{Counterexample, Method, Reordering, Subject, Trace};
 use crate::budget::{Meter, Stop, Work};
-use crate::evidence::{explain, replay, word_of};
+use crate::evidence::{explain, find_match, replay, word_of};
 use crate::fixed::{self, Methods, Outcome, miter_for, same_order};
 use crate::logic::Bits;
 use crate::model::{
     Circuit, Letter, Machine, Modes, Permutation, Query, Run, named_processes, state_name,
 };
 use crate::safety::{Engine, reachable_as_start};
+use crate::tuning::race::TICKS_PER_CROSS_CHECK;
 use std::sync::Arc;
 
 /// A machine whose traces are to be matched.
@@ -191,6 +192,19 @@ impl Obligation {
     pub fn source_trace(&self, run: &Run, meter: &Meter) -> Work<Trace> {
         let word = replay(&self.source.circuit, &self.source_run(run), meter)?;
         Ok(word.ok_or_else(not_a_trace)?.named(&self.source.circuit))
+    }
+
+    /// Replays a counterexample that will not be shown. A cross-check also matches it once more.
+    pub fn confirm(&self, k: usize, modes: Modes, run: &Run, meter: &Meter) -> Work<()> {
+        let word = replay(&self.left, run, meter)?;
+        let word = word.filter(|word| word.len() > 0 && word.len().is_multiple_of(k));
+        let word = word.ok_or_else(not_a_trace)?;
+        let matches =
+            |meter: &Meter| Ok(find_match(&self.query(k, modes), &word, meter)?.is_some());
+        if meter.cross_checks() && meter.aside(TICKS_PER_CROSS_CHECK, matches)? == Some(true) {
+            return Err(Stop::Inconsistent("a counterexample has a match after all".into()));
+        }
+        Ok(())
     }
 
     /// `run` of the left circuit is proved to have no match.

@@ -1,6 +1,6 @@
 //! Hands a safety problem to an installed ABC, and reads back its answer and trace.
 
-use super::fold;
+use super::Miter;
 use crate::budget::{Meter, Stop, Work, find_program, run_program};
 use crate::export::aiger;
 use crate::logic::Bits;
@@ -20,7 +20,7 @@ pub(super) fn find_violation(circuit: &Circuit, meter: &Meter) -> Work<Option<Ve
     let failed =
         |error: std::io::Error| Stop::GaveUp(format!("cannot prepare ABC's input: {error}"));
     let folder = tempfile::tempdir().map_err(failed)?;
-    let mut folded = fold(std::slice::from_ref(circuit));
+    let mut folded = Miter::new([circuit.clone()]).circuit;
     // ABC's sequential engines refuse a circuit without latches.
     folded.add_latch("unused", Some(false));
     std::fs::write(folder.path().join("miter.aig"), aiger::write(&folded, true)).map_err(failed)?;

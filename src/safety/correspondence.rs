@@ -7,16 +7,18 @@
 use super::Invariant;
 use super::samples::Samples;
 use crate::budget::{Meter, Work};
-use crate::logic::{Aig, Bits, Lit, Sat};
-use crate::model::{Circuit, lanes_of_all_densities};
-use crate::tuning::safety::{SIMULATIONS_PER_CORRESPONDENCE, TICKS_PER_CORRESPONDENCE};
+use crate::logic::{Aig, Bits, Lit, Sat, lanes_of_all_densities};
+use crate::model::Circuit;
+use crate::tuning::safety::{
+    SIMULATIONS_PER_CORRESPONDENCE, SWEEPING_TICKS_PER_GATE, TICKS_PER_CORRESPONDENCE,
+};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
 
 /// A deterministic circuit with equal latches merged and idle ones dropped. It has the same traces.
 pub(crate) fn reduce(circuit: &Circuit, meter: &Meter) -> Work<Circuit> {
-    let merged = Classes::of(circuit, &Samples::of(circuit, meter)?, meter)?.merge(circuit);
+    let (_, merged) = Classes::of(circuit, &Samples::of(circuit, meter)?, meter)?;
     Ok(Circuit { outputs: merged.outputs.clone(), ..merged.slice(&merged.output_bits).0 })
 }
 
@@ -29,16 +31,18 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    pub fn of(circuit: &Circuit, samples: &Samples, meter: &Meter) -> Work<Self> {
+    /// Also the merged circuit, with a latch for each class that says whether it has moved.
+    pub fn of(circuit: &Circuit, samples: &Samples, meter: &Meter) -> Work<(Self, Circuit)> {
         let initial = circuit.only_start().expect("a safety problem has one start state");
         let moves = samples.histories.iter().map(|history| {
             history.iter().map(|lanes| lanes ^ history[0]).skip_while(|&l| l == 0).collect_vec()
         });
         let mut classes = Self { leaders: vec![None; initial.len()], initial }.split(moves, vec![]);
         let mut rng = fastrand::Rng::with_seed(0);
+        let mut effort = SWEEPING_TICKS_PER_GATE * circuit.aig.node_count() as u64;
         loop {
             meter.spend(3 * circuit.aig.node_count())?;
-            let (mut merged, moved) = classes.merged_with_moves(circuit);
+            let (mut merged, mut moved) = classes.merged_with_moves(circuit);
             let mut finer = classes.clone();
             for _ in 0..SIMULATIONS_PER_CORRESPONDENCE {
                 meter.spend(merged.aig.node_count())?;
@@ -50,21 +54,24 @@ impl Classes {
                 let allowed = merged.allowed.lanes(&nodes);
                 finer = finer.split(moved.iter().map(|lit| lit.lanes(&nodes) & allowed), 0);
             }
-            if finer == classes {
+            let is_silent = merged.output_bits.iter().all(|&output| output == Lit::FALSE);
+            if finer == classes && !(is_silent && classes.is_kept_by(&moved)) {
+                moved =
+                    merged.aig.sweep(&[&moved[..], &merged.output_bits].concat(), effort, meter)?;
+                effort /= 2;
+                merged.output_bits = moved.split_off(circuit.latches.len());
+            }
+            if finer == classes && !classes.is_kept_by(&moved) {
                 let by_proof = |meter: &Meter| classes.split_by_sat(&mut merged, &moved, meter);
                 let by_shape = || classes.split(moved.iter().copied(), Lit::FALSE);
                 finer = meter.attempt(TICKS_PER_CORRESPONDENCE, by_proof)?.unwrap_or_else(by_shape);
             }
             if finer == classes {
-                return Ok(classes);
+                merged.set_next(0, &classes.of_leaders(&moved));
+                return Ok((classes, merged));
             }
             classes = finer;
         }
-    }
-
-    /// The circuit with one latch for each class, which says whether that has moved.
-    pub fn merge(&self, circuit: &Circuit) -> Circuit {
-        self.merged_with_moves(circuit).0
     }
 
     /// The merged circuit's state, given the original's.
@@ -75,8 +82,7 @@ impl Classes {
     /// The condition that `state` respects the classes.
     pub fn respected_by(&self, aig: &mut Aig, state: &[Lit]) -> Lit {
         let moved = self.relative(state);
-        let led = self.leaders.iter().map(|leader| leader.map_or(Lit::FALSE, |at| moved[at]));
-        aig.equal(&moved, &led.collect_vec())
+        aig.equal(&moved, &self.leaders.iter().map(|&leader| led(leader, &moved)).collect_vec())
     }
 
     /// An invariant of the original circuit, from one of the merged circuit.
@@ -111,7 +117,6 @@ impl Classes {
         let step =
             circuit.step(&mut merged.aig, &self.relative(&moved_now), &merged.input_bits, &[]);
         let moved = self.relative(&step.next);
-        merged.set_next(0, &self.of_leaders(&moved));
         merged.output_bits = step.output;
         merged.allowed = step.allowed;
         (merged, moved)
@@ -127,16 +132,26 @@ impl Classes {
         Self { leaders: leaders.collect(), initial: self.initial.clone() }
     }
 
+    /// Whether the latches of each class have the very same gate as their next move.
+    fn is_kept_by(&self, moved: &[Lit]) -> bool {
+        self.leaders.iter().zip(moved).all(|(leader, &own)| own == led(*leader, moved))
+    }
+
     fn split_by_sat(&self, merged: &mut Circuit, moved: &[Lit], meter: &Meter) -> Work<Self> {
         let (mut sat, mut finer) = (Sat::new(meter), self.clone());
+        sat.require(&merged.aig, merged.allowed);
         for (latch, &own) in moved.iter().enumerate() {
-            let led = finer.leaders[latch].map_or(Lit::FALSE, |leader| moved[leader]);
-            let differs = merged.aig.xor(own, led);
-            if differs != Lit::FALSE && sat.solve(&merged.aig, &[merged.allowed, differs])? {
+            let differs = merged.aig.xor(own, led(finer.leaders[latch], moved));
+            if differs != Lit::FALSE && sat.solve(&merged.aig, &[differs])? {
                 let nodes = sat.evaluate(&merged.aig);
                 finer = finer.split(moved.iter().map(|lit| lit.lanes(&nodes) & 1), 0);
             }
         }
         Ok(finer)
     }
+}
+
+/// The move of a latch that follows `leader`.
+fn led(leader: Option<usize>, moved: &[Lit]) -> Lit {
+    leader.map_or(Lit::FALSE, |leader| moved[leader])
 }

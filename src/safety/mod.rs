@@ -7,20 +7,21 @@
 //! merged. PDR and BDDs race on what is left, and their answer is carried back through both steps.
 
 mod abc;
+mod closed;
 mod correspondence;
-mod fold;
 mod invariant;
+mod miter;
 mod pdr;
 mod reachable;
 mod samples;
 
 pub(crate) use abc::find_abc;
 pub(crate) use correspondence::reduce;
-pub(crate) use fold::fold;
 pub(crate) use invariant::Invariant;
+pub(crate) use miter::Miter;
 pub(crate) use reachable::{Reach, can_happen, path_to, reach, reachable_as_start};
 
-use crate::budget::{Meter, Stop, Work, race};
+use crate::budget::{Meter, Stop, Work, first_answer};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Simulator, Slices};
 use crate::symbolic::{Style, reached_or_path};
@@ -96,7 +97,7 @@ fn race_provers(problem: &Circuit, meter: &Meter) -> Work<Safety> {
         1 => check_by_bdds(problem, Style::ByProcess, meter),
         _ => check_by_bdds(problem, Style::DepthFirst, meter),
     };
-    race(meter, &HANDICAPS, job, |_| true)?.winner()
+    first_answer(meter, &HANDICAPS, job, |found| matches!(found, Safety::Safe(_)))
 }
 
 fn check_by_bdds(problem: &Circuit, style: Style, meter: &Meter) -> Work<Safety> {
@@ -122,8 +123,7 @@ impl Reduced {
         let core = slices.without_copies(original);
         let (core, in_core) = core.slice(&core.output_bits);
         let samples = Samples::of(&core, meter)?;
-        let classes = Classes::of(&core, &samples, meter)?;
-        let merged = classes.merge(&core);
+        let (classes, merged) = Classes::of(&core, &samples, meter)?;
         let (problem, in_merged) = merged.slice(&merged.output_bits);
         let sampled_violation = samples.violation;
         Ok(Self { problem, sampled_violation, slices, kept: [in_core, in_merged], classes })

@@ -43,19 +43,22 @@ struct Pdr<'a> {
 
 pub(super) fn check(circuit: &Circuit, meter: &Meter) -> Work<Safety> {
     let mut pdr = Pdr::new(circuit, meter)?;
-    let bad = pdr.aig.any(circuit.output_bits.iter().copied());
+    // One output at a time: the solver wanders about in a disjunction of many easy ones.
+    let outputs = circuit.output_bits.iter().copied().filter(|&o| o != Lit::FALSE).collect_vec();
     loop {
         let top = pdr.frames.len() - 1;
-        while pdr.stepper.solve(&pdr.aig, &[&pdr.activations[top..], &[bad]].concat())? {
-            let first = pdr.lift(&[bad], None)?;
-            if let Some(inputs) = pdr.block(first, top)? {
-                return Ok(Safety::Unsafe(inputs));
+        for &bad in &outputs {
+            while pdr.stepper.solve(&pdr.aig, &[&pdr.activations[top..], &[bad]].concat())? {
+                let first = pdr.lift(&[bad], None)?;
+                if let Some(inputs) = pdr.block(first, top)? {
+                    return Ok(Safety::Unsafe(inputs));
+                }
             }
         }
         pdr.frames.push(Vec::new());
         pdr.activations.push(pdr.aig.leaf());
         if let Some(level) = pdr.propagate()? {
-            return pdr.checked_invariant(level, bad).map(Safety::Safe);
+            return pdr.checked_invariant(level, &outputs).map(Safety::Safe);
         }
     }
 }
@@ -238,14 +241,17 @@ impl<'a> Pdr<'a> {
     }
 
     /// Checks the proof on a fresh solver, so that a verdict does not rest on the search above.
-    fn checked_invariant(mut self, level: usize, bad: Lit) -> Work<Invariant> {
+    fn checked_invariant(mut self, level: usize, outputs: &[Lit]) -> Work<Invariant> {
         let cubes = self.frames.split_off(level).concat();
         let mut sat = Sat::new(self.meter);
         sat.require(&self.aig, self.circuit.allowed);
         for cube in &cubes {
             sat.add_clause(&self.aig, &excluding(&self.now(cube), Lit::TRUE));
         }
-        let mut sound = !sat.solve(&self.aig, &[bad])?;
+        let mut sound = true;
+        for &bad in outputs {
+            sound &= !sat.solve(&self.aig, &[bad])?;
+        }
         for cube in &cubes {
             sound &= !self.holds_initially(cube) && !sat.solve(&self.aig, &self.primed(cube))?;
         }

@@ -1,7 +1,7 @@
 //! Questions about the reachable states of any circuit.
 
+use super::closed::{closed, opened};
 use super::correspondence::Classes;
-use super::fold::{closed, opened};
 use super::samples::Samples;
 use super::{Invariant, Safety, check};
 use crate::budget::{Meter, Stop, Work};
@@ -71,8 +71,8 @@ pub(crate) fn reachable_as_start(circuit: &Circuit, meter: &Meter) -> Work<Circu
     if !circuit.is_deterministic() {
         return symbolic::reachable_as_start(circuit, meter);
     }
-    let classes = Classes::of(circuit, &Samples::of(circuit, meter)?, meter)?;
-    let merged = symbolic::reachable_as_start(&classes.merge(circuit), meter)?;
+    let (classes, merged) = Classes::of(circuit, &Samples::of(circuit, meter)?, meter)?;
+    let merged = symbolic::reachable_as_start(&merged, meter)?;
     let mut result = circuit.clone();
     for (latch, leader) in result.latches.iter_mut().zip(&classes.leaders) {
         latch.initial = latch.initial.filter(|_| leader.is_none());

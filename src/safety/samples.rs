@@ -2,8 +2,8 @@
 //! calls.
 
 use crate::budget::{Meter, Work};
-use crate::logic::Bits;
-use crate::model::{Circuit, Walks, lanes_of_all_densities};
+use crate::logic::{Bits, lanes_of_all_densities};
+use crate::model::{Circuit, Walks};
 use crate::tuning::safety::{SAMPLED_GATES, SAMPLED_STEPS};
 
 /// In these lanes an input mostly keeps its value, as handshakes demand.

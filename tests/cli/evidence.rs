@@ -147,6 +147,60 @@ fn abc_proves_the_miter() {
     }
 }
 
+/// ABC's `ind` takes the output as the hypothesis, and `bmc3` tries the start state.
+#[test]
+#[ignore = "needs ABC"]
+fn abc_finds_the_certificate_inductive() {
+    let desk = Desk::new();
+    for question in [
+        "sym models/round-robin.rsm",
+        "sym models/circuits/elevator-3.aag -k 3",
+        "sym models/circuits/matrix-4.aag -k 1 --start reachable",
+        "sym models/arbiters/fixed-priority.rsm -k 1 --assume '<count(r) <= 1>*'",
+    ] {
+        desk.run(&format!("{question} --certificate proof.aig")).exits(0);
+        let said = desk.tool("berkeley-abc", "-c 'read proof.aig; bmc3 -F 1; ind -F 2'");
+        assert!(said.contains("No output asserted") && said.contains("are equivalent"), "{said}");
+    }
+}
+
+#[test]
+fn certify_accepts_a_certificate_only_for_its_own_miter() {
+    let desk = Desk::new();
+    for (question, name) in [("round-robin.rsm -k 3", "a"), ("circuits/elevator-3.aag -k 3", "b")] {
+        let flags = format!("--emit-miter {name}.aig --certificate {name}-proof.aig");
+        desk.run(&format!("sym models/{question} {flags}")).exits(0).says("Wrote the certificate");
+        desk.run(&format!("certify {name}.aig {name}-proof.aig")).exits(0).says("is valid");
+    }
+    desk.run("certify a.aig b-proof.aig").exits(1).says("NOT valid");
+    assert_eq!(desk.json("certify b.aig b.aig")["verdict"], "fails");
+    desk.write("cut.aig", &std::fs::read(desk.path("a-proof.aig")).unwrap()[..40]);
+    desk.run("certify a.aig cut.aig").exits(1).says("at byte");
+    desk.run("certify cut.aig a-proof.aig").exits(2);
+    desk.run("certify a.aig missing.aig").exits(2);
+}
+
+#[test]
+fn a_proof_without_a_miter_has_no_certificate_and_says_why() {
+    let desk = Desk::new();
+    let report =
+        desk.json("sym models/circuits/paired-4.aag -k 4 --mode signal --certificate c.aig");
+    assert!(
+        report["warnings"][0].as_str().unwrap().contains("there is no certificate"),
+        "{report}"
+    );
+    assert!(report["verdict"] == "holds" && !desk.path("c.aig").exists());
+}
+
+#[test]
+fn a_method_that_is_asked_for_answers_alone() {
+    let (desk, question) = (Desk::new(), "sym models/round-robin.rsm -k 3 --mode signal --method");
+    desk.run(&format!("{question} counters")).exits(0).says("Parikh counters");
+    desk.run(&format!("{question} auto")).exits(0).says("reordering");
+    desk.run(&format!("{question} random")).exits(3);
+    desk.run(&format!("{question} guessing")).exits(2);
+}
+
 /// The fault is in port 3, which the swap leaves alone: so the miter covers the rotation too.
 #[test]
 #[ignore = "needs ABC"]

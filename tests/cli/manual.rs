@@ -7,7 +7,8 @@ use crate::support::{Desk, ROOT, files_under};
 use itertools::Itertools;
 use std::path::Path;
 
-const COMMANDS: [&str; 13] = [
+const COMMANDS: [&str; 14] = [
+    "certify",
     "check",
     "fair",
     "sym",

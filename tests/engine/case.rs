@@ -89,8 +89,11 @@ impl Case {
         }
     }
 
+    /// The verdict, with its certificate checked if it has one.
     pub fn check(&self, modes: Modes) -> Verdict {
-        self.checker(modes).check(&self.question(), self.k).unwrap()
+        let verdict = self.checker(modes).check(&self.question(), self.k).unwrap();
+        assert_is_certified(&self.checker(modes), &self.question(), &verdict);
+        verdict
     }
 
     pub fn audit(&self, modes: Modes) -> Audit<'_> {
@@ -127,6 +130,19 @@ impl fmt::Display for Case {
         }
         write!(f, " -k {}", self.k)
     }
+}
+
+/// A `holds` that has a miter must have a valid certificate too. Says whether it has.
+pub fn assert_is_certified(checker: &Checker, question: &Question, verdict: &Verdict) -> bool {
+    let Verdict::Holds(proof) = verdict else { return false };
+    let miter = match checker.miter(question, proof) {
+        Ok(miter) => miter,
+        Err(error) if error.to_string().contains("internal") => panic!("{error}"),
+        Err(_) => return false,
+    };
+    let certificate = checker.certificate(question, proof).unwrap();
+    assert_eq!(roundsym::certify(&miter, &certificate).unwrap(), None, "a flawed certificate");
+    true
 }
 
 /// Whether a verdict that must be known is `holds`.

@@ -3,8 +3,7 @@
 use crate::case::Case;
 use crate::oracle::Arbiter;
 use crate::random;
-use crate::seeds::{Share, for_cases, labelled};
-use fastrand::Rng;
+use crate::seeds::{Rng, Share, for_cases, labelled};
 use itertools::Itertools;
 use roundsym::{Amount, Fairness, FairnessQuestion, Figure, Mode, Start};
 use std::hash::BuildHasher;
@@ -110,7 +109,7 @@ fn a_limit_is_kept_exactly_if_no_chosen_port_is_worse() {
     let mut kept = Share::default();
     for_cases(120, random::arbiter, |case| {
         let mut posed = Posed::new(case);
-        let (figure, number) = (Figure::ALL[posed.rng.usize(..4)], posed.rng.u64(1..4));
+        let (figure, number) = (Figure::ALL[posed.rng.usize(..4)], posed.rng.usize(1..4) as u64);
         let limit = if figure == Figure::Share {
             Amount::Fraction(1, number + 1)
         } else {

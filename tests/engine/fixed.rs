@@ -3,13 +3,12 @@
 use crate::case::holds;
 use crate::random;
 use crate::seeds::{
-    Generator, Share, for_cases, in_each_mode, in_per_round_modes, in_some_modes, labelled,
+    Generator, Rng, Share, for_cases, in_each_mode, in_per_round_modes, in_some_modes, labelled,
 };
-use fastrand::Rng;
 use itertools::Itertools;
 use roundsym::{Budget, Mode, Modes};
 
-fn agrees_in_all_modes(count: u64, generator: Generator) {
+fn agrees_in_all_modes(count: u32, generator: Generator) {
     for_cases(count, generator, |case| {
         in_each_mode(|modes| case.audit(modes).verdict(&case.check(modes)));
     });
@@ -101,9 +100,8 @@ fn compare_fills_the_table_with_true_verdicts() {
 
 #[test]
 fn the_whole_answer_is_the_same_on_any_number_of_threads() {
-    let mut turn = 0;
     for_cases(6, random::any, |case| {
-        in_some_modes(&mut turn, |modes| {
+        in_some_modes(case, |modes| {
             let [one, two, four] = [1, 2, 4].map(|threads| {
                 let mut budget = Budget::default();
                 budget.threads = Some(threads);

@@ -3,9 +3,8 @@
 use crate::case::Case;
 use crate::oracle::{Alphabet, Ask, Table, all_permutations, generated};
 use crate::random;
-use crate::seeds::{Share, for_cases, labelled};
+use crate::seeds::{Rng, Share, for_cases, labelled};
 use crate::text::Design;
-use fastrand::Rng;
 use itertools::Itertools;
 use roundsym::{Group, GroupShape, Mode, Modes, Permutation, Subject};
 

@@ -7,9 +7,9 @@ use roundsym::{Limit, Mode, Verdict};
 
 #[test]
 fn questions_under_an_interface_are_decided_correctly() {
-    let (mut turn, mut holding) = (0, Share::default());
+    let mut holding = Share::default();
     for_cases(60, random::with_interface, |case| {
-        in_some_modes(&mut turn, |modes| {
+        in_some_modes(case, |modes| {
             let verdict = case.check(modes);
             case.audit(modes).verdict(&verdict);
             holding.count(holds(&verdict));

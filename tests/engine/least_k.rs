@@ -3,9 +3,8 @@
 use crate::case::Case;
 use crate::oracle::{Alphabet, Ask, Audit, Table};
 use crate::random;
-use crate::seeds::{Generator, Share, for_cases, in_some_modes, labelled};
+use crate::seeds::{Generator, Rng, Share, for_cases, in_some_modes, labelled};
 use crate::text::Design;
-use fastrand::Rng;
 use roundsym::{Budget, Counterexample, Limit, Mode, Modes, Verdict};
 use std::time::Duration;
 
@@ -15,7 +14,7 @@ const BRIEFLY: Option<Duration> = Some(Duration::from_millis(300));
 pub fn search(case: &Case, modes: Modes, max_k: usize, patience: Option<Duration>) -> Verdict {
     let mut budget = Budget::default();
     (budget.max_k, budget.timeout) = (Some(max_k), patience);
-    case.checker(modes).budget(budget).least_k(&case.question()).unwrap()
+    case.checker(modes).cross_checking().budget(budget).least_k(&case.question()).unwrap()
 }
 
 pub fn audit_search(case: &Case, modes: Modes, verdict: &Verdict) {
@@ -56,10 +55,10 @@ fn audit_family(case: &Case, modes: Modes, counterexample: &Counterexample) {
     }
 }
 
-fn searches_agree(count: u64, generator: Generator) {
-    let (mut holding, mut never, mut turn) = (Share::default(), Share::default(), 0);
+fn searches_agree(count: u32, generator: Generator) {
+    let (mut holding, mut never) = (Share::default(), Share::default());
     for_cases(count, generator, |case| {
-        in_some_modes(&mut turn, |modes| {
+        in_some_modes(case, |modes| {
             let verdict = search(case, modes, case.k + 1, Some(Duration::from_secs(2)));
             labelled("without -k", || audit_search(case, modes, &verdict));
             holding.count(matches!(verdict, Verdict::Holds(_)));
@@ -72,7 +71,7 @@ fn searches_agree(count: u64, generator: Generator) {
 
 #[test]
 fn the_search_is_right_on_random_pairs() {
-    searches_agree(15, random::pair);
+    searches_agree(24, random::pair);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The engine against a brute-force oracle, on seeded random machines and on circuit families.
 //!
-//! `ROUNDSYM_SOAK=50` tries fifty times as many seeds, and `ROUNDSYM_SEED=1000` starts at that one.
+//! `ROUNDSYM_SOAK=50` tries fifty times as many cases, and `ROUNDSYM_SEED=1000` draws other ones.
 
 mod case;
 mod circuits;
@@ -10,6 +10,7 @@ mod seeds;
 mod text;
 
 mod budgets;
+mod certificates;
 mod fairness;
 mod families;
 mod fixed;
@@ -18,8 +19,9 @@ mod interfaces;
 mod laws;
 mod least_k;
 mod map;
+mod methods;
 mod models;
+mod payloads;
 mod premises;
-mod routes;
 mod tools;
 mod wide;

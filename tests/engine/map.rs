@@ -3,8 +3,7 @@
 use crate::case::Case;
 use crate::oracle::{Ask, Code, Table, Word, equivalent, reach};
 use crate::random;
-use crate::seeds::{Generator, Share, for_cases, in_each_mode};
-use fastrand::Rng;
+use crate::seeds::{Generator, Rng, Share, for_cases, in_each_mode};
 use itertools::Itertools;
 use roundsym::{Checker, Letter, Machine, Mode, Modes, Question, parse_word};
 
@@ -93,7 +92,7 @@ fn audited_map(rng: &mut Rng, case: &Case, modes: Modes) -> Option<bool> {
     Some(mapping.matched.is_ok())
 }
 
-fn maps_agree(count: u64, generator: Generator, applies: fn(Modes) -> bool) {
+fn maps_agree(count: u32, generator: Generator, applies: fn(Modes) -> bool) {
     let (mut matched, mut unmatched) = (Share::default(), Share::default());
     for_cases(count, generator, |case| {
         let rng = &mut Rng::with_seed(0);

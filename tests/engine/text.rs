@@ -2,7 +2,7 @@
 
 use crate::circuits::{Netlist, Wire, width_for};
 use crate::oracle::{Alphabet, Code, Table};
-use fastrand::Rng;
+use crate::seeds::Rng;
 use itertools::Itertools;
 
 /// One machine twice: as a table for the oracle, and as text for the engine.

@@ -1,4 +1,4 @@
-//! The routes through other programs: ABC, and an SMT solver for Presburger formulas.
+//! Answers through other programs: ABC, and an SMT solver for Presburger formulas.
 
 use crate::least_k::{audit_search, metronomes, search};
 use crate::random;

@@ -8,9 +8,8 @@ use crate::case::{Case, holds};
 use crate::circuits::{Netlist, width_for};
 use crate::oracle::Ask;
 use crate::random::replicated;
-use crate::seeds::{Share, for_cases, in_some_modes};
+use crate::seeds::{Rng, Share, for_cases, in_some_modes};
 use crate::text::{Design, ascii};
-use fastrand::Rng;
 use roundsym::{Budget, Limit, Verdict};
 use std::time::Duration;
 
@@ -23,7 +22,7 @@ fn tagged(mut net: Netlist, signals: usize) -> Netlist {
 }
 
 fn tagged_case(rng: &mut Rng) -> Case {
-    let (logic, k) = (rng.u64(..), if rng.u8(..4) == 0 { 3 } else { 2 });
+    let (logic, k) = (rng.u64(..), if rng.usize(..4) == 0 { 3 } else { 2 });
     let (ask, machines) = if rng.bool() { (Ask::Symmetry, 1) } else { (Ask::Simulation, 2) };
     let design = |_| {
         let net = replicated(rng, logic, 2, k);
@@ -38,9 +37,8 @@ fn tagged_case(rng: &mut Rng) -> Case {
 #[test]
 fn many_tags_give_the_same_verdicts_as_few() {
     let mut held = [Share::default(), Share::default()];
-    let mut turn = 0;
-    for_cases(8, tagged_case, |case| {
-        in_some_modes(&mut turn, |modes| {
+    for_cases(16, tagged_case, |case| {
+        in_some_modes(case, |modes| {
             // Wide outputs in letter mode can take long, and speed is not the subject here.
             let mut budget = Budget::default();
             budget.timeout = Some(Duration::from_secs(1));

@@ -1,5 +1,6 @@
 //! Answers in words and as JSON. Nothing here prints.
 
+mod certificate;
 mod compare;
 mod counterexample;
 mod diagram;
@@ -18,6 +19,7 @@ mod verdict;
 mod word;
 mod wording;
 
+pub use certificate::certificate;
 pub use compare::compare;
 pub use fairness::Figures;
 pub use group::group;

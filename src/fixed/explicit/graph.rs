@@ -59,6 +59,18 @@ impl Packing {
             .sum()
     }
 
+    pub fn counters(&self) -> usize {
+        self.top_bits.count_ones() as usize
+    }
+
+    pub fn is_input(&self, counter: usize) -> bool {
+        self.fields[1].first().is_none_or(|&(_, first)| counter < first)
+    }
+
+    pub fn read(&self, counts: Counts, counter: usize) -> usize {
+        (counts >> (counter * self.width)) as usize & ((1 << self.width) - 1)
+    }
+
     /// `None` if a counter would fall below zero, which shows as a borrow from its top bit.
     pub fn subtract(&self, counts: Counts, less: Counts) -> Option<Counts> {
         let difference = (counts | self.top_bits) - less;
@@ -148,6 +160,32 @@ impl<'a> Graph<'a> {
         }
         let edges: Rc<[Edge]> = self.simulate(state).into();
         self.edges[state].insert(edges).clone()
+    }
+
+    /// For each state that those listed so far lead to, the first that accepts alike and has the same
+    /// edges to such states. `None` if there are more than `most`.
+    pub fn bisimilar(&mut self, most: usize) -> Option<Vec<usize>> {
+        let mut rows = Vec::new();
+        while rows.len() < self.states.len() {
+            if self.states.len() > most {
+                return None;
+            }
+            rows.push((self.accepts(rows.len()), self.edges(rows.len())));
+        }
+        let mut twins = vec![0; rows.len()];
+        loop {
+            let mut first = FxHashMap::default();
+            let twin = |(state, (accepts, edges)): (usize, &(bool, Rc<[Edge]>))| {
+                self.meter.charge(10 * (1 + edges.len()));
+                let effects = edges.iter().map(|edge| (twins[edge.to], edge.counts));
+                *first.entry((*accepts, effects.sorted().dedup().collect_vec())).or_insert(state)
+            };
+            let finer = rows.iter().enumerate().map(twin).collect_vec();
+            if finer == twins {
+                return Some(twins);
+            }
+            twins = finer;
+        }
     }
 
     fn simulate(&mut self, state: usize) -> Vec<Edge> {

@@ -3,12 +3,16 @@
 //! The closure of the right machine can be huge while the left has only a few different counts. So
 //! this lists the left's counts, and for each of them counts the right machine down to zero.
 
+mod flow;
 mod graph;
 
-use super::Outcome;
-use crate::answer::Method;
+use super::strategy::preference;
+use super::{Method, Outcome};
+use crate::answer;
 use crate::budget::{Meter, Stop, Work};
 use crate::model::{Query, Run};
+use crate::safety::Engine;
+use flow::Flows;
 use graph::{Counts, Graph, Packing};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -38,32 +42,59 @@ struct Search<'a> {
     packing: &'a Packing,
     left: Graph<'a>,
     right: Graph<'a>,
+    flows: Option<Flows<'a>>,
     /// Where the right can get to from a state with given counts.
     answers: FxHashMap<(usize, Counts), Vec<usize>>,
     meter: &'a Meter,
 }
 
-pub(super) fn applies(query: &Query) -> bool {
-    Packing::new(query).is_some()
+pub(super) struct Explicit;
+
+impl Explicit {
+    pub fn applies(query: &Query) -> bool {
+        Packing::new(query).is_some()
+    }
 }
 
-pub(super) fn decide(query: &Query, meter: &Meter) -> Work<Outcome> {
+impl Method for Explicit {
+    fn name(&self) -> &'static str {
+        "explicit"
+    }
+
+    fn decide(&self, query: &Query, engine: Engine, meter: &Meter) -> Work<Outcome> {
+        let outcome = decide(query, meter)?;
+        if let Outcome::Holds(..) = outcome {
+            // A strategy explains more, so it is preferred if it takes only a little longer.
+            meter.charge(preference(query, engine) as usize);
+        }
+        Ok(outcome)
+    }
+}
+
+fn decide(query: &Query, meter: &Meter) -> Work<Outcome> {
     let packing = &Packing::new(query)
         .ok_or_else(|| Stop::GaveUp("there are too many letters to list".into()))?;
-    meter.announce(Some(query.k), "listed Parikh counts");
+    meter.announce(Some(query.k), "explicit Parikh counts");
     // A step that takes any input can be given whichever the other steps leave over.
     let (left, right) = (
         Graph::new(query.left, packing, false, meter),
         Graph::new(query.right, packing, true, meter),
     );
-    let mut search =
-        Search { k: query.k, packing, left, right, answers: FxHashMap::default(), meter };
+    let mut search = Search {
+        k: query.k,
+        packing,
+        left,
+        right,
+        flows: None,
+        answers: FxHashMap::default(),
+        meter,
+    };
     match search.find_unmatched()? {
         Some(run) => Ok(Outcome::Fails(run)),
         None if query.modes.has_uniform_side() => {
             Err(Stop::GaveUp("counts do not show a uniform order".into()))
         }
-        None => Ok(Outcome::Holds(Method::Counters, None)),
+        None => Ok(Outcome::Holds(answer::Method::Counters, None)),
     }
 }
 
@@ -71,6 +102,7 @@ impl Search<'_> {
     /// The subset construction. A node is dropped if its left state was met beside fewer right ones.
     fn find_unmatched(&mut self) -> Work<Option<Run>> {
         let right = self.right.starts()?.into_iter().sorted().collect_vec();
+        self.flows = Flows::of(&mut self.right, self.packing, self.k, self.meter);
         let mut nodes = self
             .left
             .starts()?
@@ -131,12 +163,26 @@ impl Search<'_> {
         let mut reached = Vec::new();
         for &state in states {
             if !self.answers.contains_key(&(state, counts)) {
-                let ends = self.count_down(state, counts)?;
+                let ends = self.ends(state, counts)?;
                 self.answers.insert((state, counts), ends);
             }
             reached.extend_from_slice(&self.answers[&(state, counts)]);
         }
         Ok(reached.into_iter().sorted().dedup().collect())
+    }
+
+    /// The same from one state.
+    fn ends(&mut self, state: usize, counts: Counts) -> Work<Vec<usize>> {
+        let Some(flows) = &self.flows else { return self.count_down(state, counts) };
+        let ends = flows.ends(state, counts)?;
+        if self.meter.cross_checks() {
+            let twins = flows.twins.clone();
+            let counted = self.count_down(state, counts)?.into_iter().map(|end| twins[end]);
+            if !counted.sorted().dedup().eq(ends.iter().copied()) {
+                return Err(Stop::Inconsistent("flows and counting down disagree".into()));
+            }
+        }
+        Ok(ends)
     }
 
     /// Each field's counts add up to k, so k steps that overdraw none use up exactly the outputs.
@@ -154,7 +200,7 @@ impl Search<'_> {
             }
             layer = next;
         }
-        Ok(layer.into_iter().map(|(state, _)| state).unique().collect())
+        Ok(layer.into_iter().map(|(state, _)| state).sorted().dedup().collect())
     }
 
     /// A run of the left to the last of `nodes`.

@@ -45,11 +45,11 @@ impl<'a> Learner<'a> {
             counts_outputs: false,
             meter,
         };
-        let mut wishes = vec![learner.sampler.letter(0.0), learner.sampler.letter(1.0)];
-        wishes.resize_with(POOL_SIZE, || learner.sampler.any_letter());
+        let mut preferred = vec![learner.sampler.letter(0.0), learner.sampler.letter(1.0)];
+        preferred.resize_with(POOL_SIZE, || learner.sampler.any_letter());
         if let Some(start) = learner.sampler.start_state()?.filter(|_| query.k > 1) {
             learner.pool =
-                learner.sampler.walk(start, wishes)?.inputs.into_iter().unique().collect();
+                learner.sampler.walk(start, preferred)?.inputs.into_iter().unique().collect();
             learner.add_walks(2, ROUNDS_PER_WALK)?;
             // Every phase should be seen: those of one start state in sequence, and more by chance.
             let count = learner.phases()?.len();
@@ -99,10 +99,10 @@ impl<'a> Learner<'a> {
     fn add_walks(&mut self, count: usize, rounds: usize) -> Work<()> {
         for _ in 0..count {
             if let Some(start) = self.sampler.start_state()? {
-                let wishes = (0..rounds * self.query.k)
+                let preferred = (0..rounds * self.query.k)
                     .map(|_| self.pool.get(self.sampler.rng.usize(..self.pool.len().max(1))));
-                let wishes = wishes.flatten().cloned().collect_vec();
-                self.walks.push(self.sampler.walk(start, wishes)?);
+                let preferred = preferred.flatten().cloned().collect_vec();
+                self.walks.push(self.sampler.walk(start, preferred)?);
             }
         }
         Ok(())

@@ -12,8 +12,8 @@ mod start;
 mod tour;
 mod tree;
 
-use super::{Outcome, Tally, same_order};
-use crate::answer::{Method, Reordering};
+use super::{Method, Outcome, Tally, same_order};
+use crate::answer::{self, Reordering};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Order, is_refutation};
 use crate::logic::Lit;
@@ -47,19 +47,54 @@ struct Policy {
 /// How often the learner is corrected before the method gives up.
 const MOST_CORRECTIONS: usize = 48;
 
-/// Each sign that no strategy exists costs `setback` ticks, which lets other methods go first.
-pub(super) fn decide(query: &Query, engine: Engine, setback: u64, meter: &Meter) -> Work<Outcome> {
-    meter.announce(Some(query.k), "a learnt reordering");
+const HEAD_START: u64 = 400_000;
+const HEAD_START_PER_GATE: u64 = 150;
+const MOST_HEAD_START: u64 = 30_000_000;
+const HEAD_START_OF_ABC: u64 = 1_000_000_000;
+const MOST_PREFERENCE: u64 = 1_600_000;
+
+pub(super) struct Strategies;
+
+impl Method for Strategies {
+    fn name(&self) -> &'static str {
+        "strategy"
+    }
+
+    fn decide(&self, query: &Query, engine: Engine, meter: &Meter) -> Work<Outcome> {
+        decide(query, engine, head_start(query, engine), meter)
+    }
+}
+
+/// The ticks by which it starts ahead. It gives them up as soon as it meets trouble.
+pub(super) fn head_start(query: &Query, engine: Engine) -> u64 {
+    let gates = query.k * (query.left.aig.node_count() + query.right.aig.node_count());
+    match engine {
+        Engine::Abc => HEAD_START_OF_ABC,
+        Engine::BuiltIn => (HEAD_START + HEAD_START_PER_GATE * gates as u64).min(MOST_HEAD_START),
+    }
+}
+
+/// How much longer than a method without that delay it may take, and still be preferred for a `holds`.
+pub(super) fn preference(query: &Query, engine: Engine) -> u64 {
+    match engine {
+        Engine::Abc => HEAD_START_OF_ABC,
+        Engine::BuiltIn => (2 * head_start(query, engine)).min(MOST_PREFERENCE),
+    }
+}
+
+/// Each sign that no strategy exists costs `penalty` ticks, which lets other methods go first.
+fn decide(query: &Query, engine: Engine, penalty: u64, meter: &Meter) -> Work<Outcome> {
+    meter.announce(Some(query.k), "a learnt strategy");
     let mut learner = Learner::new(query, meter)?;
     let strategy = learner.strategy()?;
     // A trace that is matched step for step is matched in rounds of any length.
     if query.k > 1 && !learner.has_failed() && strategy.reordering() == Some(same_order(query.k)) {
-        let by_steps = |meter: &Meter| decide(&Query { k: 1, ..*query }, engine, setback, meter);
-        if let Some(Outcome::Holds(..)) = meter.attempt_in_background(setback / 2, by_steps)? {
+        let by_steps = |meter: &Meter| decide(&Query { k: 1, ..*query }, engine, penalty, meter);
+        if let Some(Outcome::Holds(..)) = meter.attempt_in_background(penalty / 2, by_steps)? {
             return Ok(strategy.outcome());
         }
     }
-    Ok(search(query, (learner, strategy), engine, setback as usize, meter)?.0)
+    Ok(search(query, (learner, strategy), engine, penalty as usize, meter)?.0)
 }
 
 /// A safety problem whose outputs stay low only if `query` holds. It uses the `given` reordering,
@@ -98,7 +133,7 @@ fn search(
     query: &Query,
     (mut learner, mut strategy): (Learner, Strategy),
     engine: Engine,
-    setback: usize,
+    penalty: usize,
     meter: &Meter,
 ) -> Work<(Outcome, Circuit)> {
     let mut tally = None;
@@ -106,7 +141,7 @@ fn search(
     let mut ignored = Vec::new();
     for _ in 0..MOST_CORRECTIONS {
         if learner.has_failed() || !ignored.is_empty() {
-            meter.spend(2 * setback)?;
+            meter.spend(2 * penalty)?;
         }
         if strategy.output.is_none() && tally.is_none() {
             tally = Some(Tally::of_outputs(query, meter)?);
@@ -175,7 +210,11 @@ impl Strategy {
     fn outcome(&self) -> Outcome {
         let reordering = self.reordering();
         Outcome::Holds(
-            if reordering.is_some() { Method::FixedReordering } else { Method::ReorderingByState },
+            if reordering.is_some() {
+                answer::Method::FixedReordering
+            } else {
+                answer::Method::ReorderingByState
+            },
             reordering,
         )
     }

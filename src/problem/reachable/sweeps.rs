@@ -7,7 +7,8 @@
 use crate::budget::{Meter, Work};
 use crate::evidence::Word;
 use crate::fixed::Sampler;
-use crate::model::{Circuit, Run, Simulator, Slices, Walks, broadcast, lanes_of_all_densities};
+use crate::logic::lanes_of_all_densities;
+use crate::model::{Circuit, Run, Simulator, Slices, Walks, broadcast};
 use crate::tuning::reachable::DRAINING_STEPS;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;

@@ -5,6 +5,7 @@ mod families;
 mod netlist;
 mod priority;
 mod slotted;
+pub mod streams;
 
 pub use counter::{Encoding, slot_counter, width_for};
 pub use families::{FAMILIES, Family};

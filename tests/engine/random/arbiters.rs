@@ -6,8 +6,8 @@ use super::tables::{mutate, orbit, table};
 use super::{one_in, pick};
 use crate::case::Case;
 use crate::oracle::{Alphabet, Ask, Code, Guard, Table, generated};
+use crate::seeds::Rng;
 use crate::text::Design;
-use fastrand::Rng;
 use roundsym::Permutation;
 
 pub fn arbiter(rng: &mut Rng) -> Case {

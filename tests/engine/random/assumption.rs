@@ -3,7 +3,7 @@
 use super::{one_in, pick};
 use crate::oracle::Expression::{self, Letters, Optional, Or, Plus, Star};
 use crate::oracle::{Alphabet, Code, all_permutations};
-use fastrand::Rng;
+use crate::seeds::Rng;
 use itertools::Itertools;
 
 pub fn assumption(rng: &mut Rng, inputs: &Alphabet, k: usize) -> Expression {

@@ -3,7 +3,7 @@
 use super::{any, one_in, pick};
 use crate::case::Case;
 use crate::oracle::{Alphabet, Guard, Interface, Table, port};
-use fastrand::Rng;
+use crate::seeds::Rng;
 
 /// A question about machines over signals, with a random interface.
 pub fn with_interface(rng: &mut Rng) -> Case {

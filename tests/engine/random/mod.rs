@@ -23,8 +23,8 @@ pub use symmetric::{
 
 use crate::case::Case;
 use crate::oracle::{Ask, Table};
+use crate::seeds::Rng;
 use crate::text::Design;
-use fastrand::Rng;
 
 pub fn pair(rng: &mut Rng) -> Case {
     pick(rng, &[scrambled_pair, scrambled_pair, mutated_pair, scheduled_pair, replicated_pair])(rng)

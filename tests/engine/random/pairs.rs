@@ -7,8 +7,8 @@ use super::tables::{has_a_format, longest_round, mutate, table, unrolled};
 use super::{one_in, pick, pose, pose_tables};
 use crate::case::Case;
 use crate::oracle::{Alphabet, Ask};
+use crate::seeds::Rng;
 use crate::text::Design;
-use fastrand::Rng;
 use roundsym::Modes;
 
 fn alphabets(rng: &mut Rng) -> [Alphabet; 2] {

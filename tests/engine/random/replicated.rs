@@ -2,7 +2,7 @@
 
 use super::{one_in, pick};
 use crate::circuits::{Encoding, Netlist, Wire, slot_counter};
-use fastrand::Rng;
+use crate::seeds::Rng;
 use itertools::Itertools;
 
 /// A random function of `wires`. The same seed gives the same function.

@@ -3,7 +3,7 @@
 
 use super::one_in;
 use crate::oracle::{Alphabet, Code, Table};
-use fastrand::Rng;
+use crate::seeds::Rng;
 use itertools::Itertools;
 
 /// How the signals of a letter are placed in a round.

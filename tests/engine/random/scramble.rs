@@ -2,7 +2,7 @@
 
 use super::{one_in, pick};
 use crate::oracle::{Alphabet, Code, Table, Word};
-use fastrand::Rng;
+use crate::seeds::Rng;
 use itertools::Itertools;
 use roundsym::{Mode, Modes};
 

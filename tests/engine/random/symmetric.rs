@@ -9,8 +9,8 @@ use super::tables::{
 use super::{one_in, pick, pose, pose_tables};
 use crate::case::Case;
 use crate::oracle::{Alphabet, Ask, Code, IdBus, Table, all_permutations, generated};
+use crate::seeds::Rng;
 use crate::text::Design;
-use fastrand::Rng;
 use roundsym::{Modes, Permutation};
 use std::collections::HashMap;
 

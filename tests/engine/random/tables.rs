@@ -2,7 +2,7 @@
 
 use super::{one_in, pick};
 use crate::oracle::{Alphabet, Edge, Table};
-use fastrand::Rng;
+use crate::seeds::Rng;
 use roundsym::Permutation;
 
 /// Whether a table may have two edges for one input. One with an id bus is written as a circuit.

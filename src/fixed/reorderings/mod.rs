@@ -4,13 +4,14 @@
 //! by SAT: either it is a counterexample, or its match shows a new order. As there are finitely
 //! many orders, that ends.
 
-use super::inclusion::{Automaton, Inclusion, Pruning};
-use super::{Outcome, Tally, same_order};
-use crate::answer::Method;
+use super::inclusion::{Automaton, Inclusion};
+use super::{Method, Outcome, Tally, same_order};
+use crate::answer;
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{Order, find_match, identity, orders_between, word_of};
 use crate::logic::{Lit, bits_for};
 use crate::model::{Alphabet, Circuit, Mode, Query, Run};
+use crate::safety::Engine;
 use crate::symbolic::{Layout, Stepper, Style, variable_order};
 use itertools::Itertools;
 
@@ -22,12 +23,19 @@ enum Comparison {
     Orders(Vec<Order>, Mode),
 }
 
-pub(super) fn decide(
-    query: &Query,
-    style: Style,
-    pruning: Pruning,
-    meter: &Meter,
-) -> Work<Outcome> {
+pub(super) struct Reorderings;
+
+impl Method for Reorderings {
+    fn name(&self) -> &'static str {
+        "reorderings"
+    }
+
+    fn decide(&self, query: &Query, _: Engine, meter: &Meter) -> Work<Outcome> {
+        decide(query, meter)
+    }
+}
+
+fn decide(query: &Query, meter: &Meter) -> Work<Outcome> {
     meter.announce(Some(query.k), "sets of reorderings");
     let comparison = |alphabet: &Alphabet, mode: Mode| {
         // Beside a uniform side, a narrow letter side is counted, which spares listing its orders.
@@ -42,7 +50,7 @@ pub(super) fn decide(
         comparison(&query.left.inputs, query.modes.input)?,
         comparison(&query.left.outputs, query.modes.output)?,
     ];
-    while let Some(run) = find_escape(query, &sides, style, pruning, meter)? {
+    while let Some(run) = find_escape(query, &sides, meter)? {
         if query.k == 1 {
             return Ok(Outcome::Fails(run));
         }
@@ -71,24 +79,20 @@ pub(super) fn decide(
         }
     }
     Ok(match &sides {
-        _ if query.k == 1 => Outcome::Holds(Method::FixedReordering, Some(same_order(1))),
-        [Comparison::Counts(_), Comparison::Counts(_)] => Outcome::Holds(Method::Counters, None),
-        _ => Outcome::Holds(Method::SetOfReorderings, None),
+        _ if query.k == 1 => Outcome::Holds(answer::Method::FixedReordering, Some(same_order(1))),
+        [Comparison::Counts(_), Comparison::Counts(_)] => {
+            Outcome::Holds(answer::Method::Counters, None)
+        }
+        _ => Outcome::Holds(answer::Method::SetOfReorderings, None),
     })
 }
 
 /// A run of the left circuit that the right cannot match with the orders of `sides`.
-fn find_escape(
-    query: &Query,
-    sides: &[Comparison; 2],
-    style: Style,
-    pruning: Pruning,
-    meter: &Meter,
-) -> Work<Option<Run>> {
+fn find_escape(query: &Query, sides: &[Comparison; 2], meter: &Meter) -> Work<Option<Run>> {
     let left = RoundCircuit::new(query, sides, false, meter)?;
     let right = RoundCircuit::new(query, sides, true, meter)?;
     let (joint, [left_part, right_part]) = Circuit::side_by_side(&left.circuit, &right.circuit);
-    let order = variable_order(&joint, style).into_iter().map(|placed| placed.leaf);
+    let order = variable_order(&joint, Style::ByProcess).into_iter().map(|placed| placed.leaf);
     let layout = Layout::in_order(&joint, order, meter)?;
     let automaton = |part: &Circuit| {
         let relation = Stepper::new(&layout, part).relation(&layout.reachable(part, 1)?)?;
@@ -97,7 +101,7 @@ fn find_escape(
     let (space, labels) = (&layout.space, &layout.variables(&joint.input_bits));
     let inclusion =
         Inclusion { space, left: &automaton(&left_part)?, right: &automaton(&right_part)?, labels };
-    let Some(passages) = inclusion.find_unmatched(pruning)? else {
+    let Some(passages) = inclusion.find_unmatched()? else {
         return Ok(None);
     };
     let stepper = Stepper::new(&layout, &left_part);

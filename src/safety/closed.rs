@@ -1,37 +1,11 @@
-//! Turns safety problems into the plain kind that every AIGER model checker takes.
+//! Any circuit as a safety problem, and the way back.
 
 use crate::logic::{Bits, Lit};
-use crate::model::{Alphabet, Circuit, Run, Symbol};
-
-/// One circuit without constraints whose one output can rise exactly if an output of one of
-/// `problems` can. Its inputs are theirs, in sequence.
-pub(crate) fn fold(problems: &[Circuit]) -> Circuit {
-    let width: usize = problems.iter().map(|problem| problem.input_bits.len()).sum();
-    let inputs = (0..width).map(|bit| Symbol::shared(format!("in{bit}"))).collect();
-    let mut folded = Circuit::new(Alphabet::of_signals(inputs), Alphabet::signals(["mismatch"]));
-    let mut unused = folded.input_bits.clone().into_iter();
-    for problem in problems {
-        let input: Vec<Lit> = unused.by_ref().take(problem.input_bits.len()).collect();
-        let outputs = folded.include(problem, &input);
-        let mut valid = std::mem::replace(&mut folded.allowed, Lit::TRUE);
-        if valid != Lit::TRUE {
-            let broken = folded.add_latch("constraint_broken", Some(false));
-            valid = folded.aig.and(valid, !broken);
-            folded.set_next(folded.latches.len() - 1, &[!valid]);
-        }
-        let raised = folded.aig.any(outputs);
-        let violated = folded.aig.and(valid, raised);
-        folded.output_bits[0] = folded.aig.or(folded.output_bits[0], violated);
-    }
-    for (index, latch) in folded.latches.iter_mut().enumerate() {
-        latch.name = format!("l{index}_{}", latch.name);
-    }
-    folded
-}
+use crate::model::{Alphabet, Circuit, Run};
 
 /// `circuit` as a safety problem with the same outputs. Further inputs stand for its choices and,
 /// in the first step, for its start state. Its acceptance is dropped.
-pub(crate) fn closed(circuit: &Circuit) -> Circuit {
+pub(super) fn closed(circuit: &Circuit) -> Circuit {
     let mut problem =
         Circuit::new(Alphabet::anonymous(circuit.inputs.bit_processes()), circuit.outputs.clone());
     let input = problem.input_bits.clone();

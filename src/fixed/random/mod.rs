@@ -3,12 +3,12 @@
 //! Words with few different letters come first: they have few reorderings, so they are quick to
 //! refute, and they make counterexamples that are easy to read.
 
-use super::Sampler;
+use super::{Method, Outcome, Sampler};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::is_refutation;
 use crate::logic::{Bits, Lit};
 use crate::model::{Query, Run, Simulator};
-use itertools::Itertools;
+use crate::safety::Engine;
 
 /// The effort for one word, beyond that of unrolling the circuit.
 const TICKS_PER_WORD: u64 = 2_000_000;
@@ -27,17 +27,19 @@ enum Shape {
     Dense,
 }
 
-/// A check that costs about as much as simulating a few rounds, and dismisses most round lengths.
-pub(super) fn hunt_constant_rounds(query: &Query, meter: &Meter) -> Work<Option<Run>> {
-    let mut sampler = Sampler::new(query.left, meter);
-    let wishes = vec![sampler.letter(1.0); query.k];
-    match accepted_walk(query, &mut sampler, wishes)? {
-        Some(run) if run.inputs.iter().all_equal() => try_run(query, run, meter),
-        _ => Ok(None),
+pub(super) struct Random;
+
+impl Method for Random {
+    fn name(&self) -> &'static str {
+        "random"
+    }
+
+    fn decide(&self, query: &Query, _: Engine, meter: &Meter) -> Work<Outcome> {
+        refute(query, meter).map(Outcome::Fails)
     }
 }
 
-pub(super) fn hunt(query: &Query, meter: &Meter) -> Work<Run> {
+fn refute(query: &Query, meter: &Meter) -> Work<Run> {
     meter.announce(Some(query.k), "random words");
     let mut sampler = Sampler::new(query.left, meter);
     let shapes = [
@@ -52,8 +54,8 @@ pub(super) fn hunt(query: &Query, meter: &Meter) -> Work<Run> {
         // Short rounds leave little to reorder, so their words may be long.
         let most = (2 + trial / 6).min(8) * (8 / query.k).max(1);
         let rounds = sampler.rng.usize(1..=most);
-        let wishes = word(shape, rounds, query.k, &mut sampler);
-        if let Some(run) = accepted_walk(query, &mut sampler, wishes)?
+        let preferred = word(shape, rounds, query.k, &mut sampler);
+        if let Some(run) = accepted_walk(query, &mut sampler, preferred)?
             && let Some(run) = try_run(query, run, meter)?
         {
             return Ok(run);
@@ -89,10 +91,10 @@ fn word(shape: Shape, rounds: usize, k: usize, sampler: &mut Sampler) -> Vec<Bit
     word
 }
 
-/// The longest trace of whole rounds along a run that follows `wishes` where it can.
-fn accepted_walk(query: &Query, sampler: &mut Sampler, wishes: Vec<Bits>) -> Work<Option<Run>> {
+/// The longest trace of whole rounds along a run that follows `preferred` where it can.
+fn accepted_walk(query: &Query, sampler: &mut Sampler, preferred: Vec<Bits>) -> Work<Option<Run>> {
     let Some(start) = sampler.start_state()? else { return Ok(None) };
-    let mut run = sampler.walk(start, wishes)?;
+    let mut run = sampler.walk(start, preferred)?;
     let mut simulator = Simulator::new(query.left);
     let steps = (query.left.accepting != Lit::TRUE).then(|| simulator.steps(&run)).flatten();
     let is_accepted = |rounds: &usize| {

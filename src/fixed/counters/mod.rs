@@ -3,26 +3,17 @@
 //!
 //! Two rounds are equivalent when their counts agree, so the query is an inclusion of closures.
 
-use super::inclusion::{Automaton, Inclusion, Passage, Pruning};
-use super::{Outcome, Tally};
-use crate::answer::Method;
+use super::inclusion::{Automaton, Inclusion, Passage};
+use super::{Method, Outcome, Tally};
+use crate::answer;
 use crate::budget::{Meter, Stop, Work};
 use crate::logic::{Lit, bits_for};
 use crate::model::{Circuit, Latch, Query, Run};
+use crate::safety::Engine;
 use crate::symbolic::{Bdd, Layout, Stepper, Style, variable_order};
 use itertools::Itertools;
 
-/// Where the counters' bits stand in the variable order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Arrangement {
-    /// Beside the signals and latches of their process.
-    Blocks,
-    /// All together, bit by bit, which suits counts that are tied by a sum.
-    Interleaved,
-}
-
-/// More interleaved counters than this make every BDD that relates them too large.
-const MOST_INTERLEAVED: usize = 24;
+pub(super) struct Counters;
 
 /// One circuit, and the same with counters after its other latches.
 struct Side {
@@ -30,11 +21,17 @@ struct Side {
     counting: Circuit,
 }
 
-pub(super) fn can_interleave(query: &Query) -> bool {
-    query.left.inputs.symbols.len() + query.left.outputs.symbols.len() <= MOST_INTERLEAVED
+impl Method for Counters {
+    fn name(&self) -> &'static str {
+        "counters"
+    }
+
+    fn decide(&self, query: &Query, _: Engine, meter: &Meter) -> Work<Outcome> {
+        decide(query, meter)
+    }
 }
 
-pub(super) fn decide(query: &Query, arrangement: Arrangement, meter: &Meter) -> Work<Outcome> {
+fn decide(query: &Query, meter: &Meter) -> Work<Outcome> {
     meter.announce(Some(query.k), "Parikh counters");
     let tallies = [Tally::of_inputs(query, meter)?, Tally::of_outputs(query, meter)?];
     let processes = tallies.iter().flat_map(Tally::processes).collect_vec();
@@ -58,9 +55,8 @@ pub(super) fn decide(query: &Query, arrangement: Arrangement, meter: &Meter) -> 
         .collect();
     for (bit, (counter, &process)) in (0..width).cartesian_product(counters.iter().zip(&processes))
     {
-        let block = process.filter(|_| arrangement == Arrangement::Blocks);
         // Counters of no process go last, since everything else feeds them.
-        order.push((block.or(Some(usize::MAX)), counter[bit]));
+        order.push((process.or(Some(usize::MAX)), counter[bit]));
     }
     order.sort_by_key(|&(process, _)| process);
     let layout = Layout::in_order(&joint, order.into_iter().map(|(_, leaf)| leaf), meter)?;
@@ -74,13 +70,13 @@ pub(super) fn decide(query: &Query, arrangement: Arrangement, meter: &Meter) -> 
         labels: &layout.now(&joint.latches[first..]),
     };
     // Equivalent rounds have equal counts in any case, so unmatched counts always refute.
-    match inclusion.find_unmatched(Pruning::BySimulation)? {
+    match inclusion.find_unmatched()? {
         Some(passages) => left.run_through(&layout, &passages, query.k).map(Outcome::Fails),
         None if query.modes.has_uniform_side() => {
             Err(Stop::GaveUp("counts do not show a uniform order".into()))
         }
         None if tallies.iter().all(|tally| tally.exact) => {
-            Ok(Outcome::Holds(Method::Counters, None))
+            Ok(Outcome::Holds(answer::Method::Counters, None))
         }
         None => Err(Stop::GaveUp("there are too many letters to count".into())),
     }

@@ -1,0 +1,97 @@
+//! Checks a certificate. It shares only the AIGER parser and the SAT solver with the engine, so a
+//! proof that it accepts does not rest on the engine.
+//!
+//! A certificate is a circuit with the inputs and latches of the miter, and perhaps more latches. If
+//! its output is low at the start, stays low once it is low, and is high whenever the miter's is,
+//! then the miter's output never rises.
+
+mod gates;
+mod netlist;
+
+use crate::error::{Error, Result};
+use gates::{Gates, Signal};
+use netlist::Netlist;
+use std::fmt;
+
+/// Why a certificate proves nothing about a miter.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flaw {
+    /// It is no AIGER circuit with one output and no constraints, for the reason given.
+    Malformed(String),
+    /// It has other inputs than the miter, or fewer latches.
+    Shape,
+    /// The latch at this position, from 0, has another reset value than the miter's.
+    Reset(usize),
+    /// The latch at this position has another next-state function than the miter's.
+    Transition(usize),
+    /// Its output can be high in the start state.
+    Initiation,
+    /// Its output can be low while the miter's is high.
+    Safety,
+    /// Its output can be low in one step and high in the next.
+    Consecution,
+}
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Flaw::Malformed(reason) => f.write_str(reason),
+            Flaw::Shape => f.write_str("it does not have the inputs and latches of the miter"),
+            Flaw::Reset(latch) => write!(f, "latch {latch} has another reset value in the miter"),
+            Flaw::Transition(latch) => {
+                write!(f, "latch {latch} has another next-state function in the miter")
+            }
+            Flaw::Initiation => f.write_str("its output can be high in the start state"),
+            Flaw::Safety => f.write_str("its output can be low while the miter's is high"),
+            Flaw::Consecution => {
+                f.write_str("its output can be low in one step and high in the next")
+            }
+        }
+    }
+}
+
+/// Checks that `certificate` shows that the output of `miter` never rises. Both are AIGER files, as
+/// [`Checker::miter`](crate::Checker::miter) and [`Checker::certificate`](crate::Checker::certificate)
+/// make them. Returns the first flaw, or `None` if it is valid.
+///
+/// # Errors
+/// If `miter` is no AIGER circuit with one output and no constraints.
+pub fn certify(miter: &[u8], certificate: &[u8]) -> Result<Option<Flaw>> {
+    let miter = Netlist::read(miter).map_err(Error::usage)?;
+    let witness = Netlist::read(certificate).map_err(Flaw::Malformed);
+    Ok(witness.and_then(|witness| check(&miter, &witness)).err())
+}
+
+fn check(miter: &Netlist, witness: &Netlist) -> Result<(), Flaw> {
+    if miter.inputs != witness.inputs || miter.resets.len() > witness.resets.len() {
+        return Err(Flaw::Shape);
+    }
+    if let Some(latch) = miter.resets.iter().zip(&witness.resets).position(|(a, b)| a != b) {
+        return Err(Flaw::Reset(latch));
+    }
+    let mut gates = Gates::new();
+    let [input, next_input] = [(); 2].map(|()| gates.variables(witness.inputs));
+    let state = gates.variables(witness.resets.len());
+    let (miter_next, miter_output) = miter.step(&mut gates, &input, &state[..miter.resets.len()]);
+    let (next, output) = witness.step(&mut gates, &input, &state);
+    for (latch, (&a, &b)) in miter_next.iter().zip(&next).enumerate() {
+        let differences = [gates.and(a, !b), gates.and(!a, b)];
+        if differences.into_iter().any(|differs| gates.can_hold(differs)) {
+            return Err(Flaw::Transition(latch));
+        }
+    }
+
+    let reset = |(reset, &any): (&Option<bool>, &Signal)| reset.map_or(any, Signal::constant);
+    let start: Vec<Signal> = witness.resets.iter().zip(&state).map(reset).collect();
+    let (_, first_output) = witness.step(&mut gates, &input, &start);
+    if gates.can_hold(first_output) {
+        return Err(Flaw::Initiation);
+    }
+    gates.assume(!output);
+    if gates.can_hold(miter_output) {
+        return Err(Flaw::Safety);
+    }
+    let (_, next_output) = witness.step(&mut gates, &next_input, &next);
+    if gates.can_hold(next_output) { Err(Flaw::Consecution) } else { Ok(()) }
+}
