@@ -57,11 +57,9 @@ pub(super) fn measure(
     meter: &Meter,
 ) -> Work<()> {
     meter.announce(None, "measuring the ports");
-    let layout = graph.layout(meter)?;
-    let view = graph.view(&layout, arbiter.asks()[known.port])?;
-    let first = view.successors(view.reachable())?;
-    known.can_ask = !first.is_empty();
-    let port = Port { arbiter, view: &view, own: known.port, first };
+    let view = graph.view(arbiter.asks()[known.port], meter)?;
+    let port = Port { arbiter, view: &view, own: known.port };
+    known.can_ask = port.has_step(&view.layout.space.constant(true))?;
     for finding in &mut known.findings {
         match finding.figure {
             Figure::Wait => port.count(finding, vec![(1, port.granted(port.own, false))], None)?,
@@ -81,11 +79,13 @@ struct Port<'p> {
     /// The steps in which it asks.
     view: &'p View<'p>,
     own: usize,
-    /// The successors of all reachable states.
-    first: Bdd,
 }
 
 impl Port<'_> {
+    fn has_step(&self, kind: &Bdd) -> Work<bool> {
+        Ok(self.view.if_reachable(self.view.sources(kind)?)?.is_some())
+    }
+
     fn granted(&self, port: usize, value: bool) -> Bdd {
         self.view.layout.space.cube([(self.view.grants[port], value)])
     }
@@ -94,9 +94,9 @@ impl Port<'_> {
     fn by_grants(&self, weight: impl Fn(i64, bool) -> Option<i64>) -> Work<Weights> {
         let (space, mut weights) = (&self.view.layout.space, Weights::new());
         // Only so many numbers are laid out as some step has.
-        let mut left = self.first.clone();
+        let mut left = space.constant(true);
         for all in 0.. {
-            if left.is_empty() {
+            if !self.has_step(&left)? {
                 break;
             }
             let kind = space.exactly(&self.view.grants, all);
@@ -116,7 +116,7 @@ impl Port<'_> {
     /// Raises `finding` to the heaviest stretch under `weights`, even if the search is stopped.
     fn count(&self, finding: &mut Finding, weights: Weights, other: Option<usize>) -> Work<()> {
         let mut search = Search::new(self.view, weights);
-        let cycle = search.run(&self.first);
+        let cycle = search.run();
         let amount = if let Ok(Some(_)) = cycle {
             Amount::Unbounded
         } else {
@@ -158,7 +158,7 @@ impl Port<'_> {
         let (mut p, mut q) = (1, 0);
         while p > 0 {
             let weights = self.by_grants(|all, own| Some(p * all - q * i64::from(own)))?;
-            let Some(cycle) = Search::new(self.view, weights).run(&self.first)? else { break };
+            let Some(cycle) = Search::new(self.view, weights).run()? else { break };
             let stretch = self.stretch(cycle, true, None)?;
             let amount = stretch.amount(&self.arbiter.core, Figure::Share, self.own);
             let Some(amount @ Amount::Fraction(own, all)) =

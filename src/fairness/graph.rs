@@ -1,11 +1,11 @@
 //! An arbiter's steps and reachable states as BDDs. Further latches hold the last step's grants, so
-//! one image of a set shows every way of granting, and weights are conditions on its result.
+//! a weight is a condition on where a step leads, and the inputs can be quantified once and for all.
 
 use super::Arbiter;
 use crate::budget::{Handicap, Meter, Work, first_answer};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Run};
-use crate::symbolic::{Assignment, Bdd, Layout, Steps, Style, Var, variable_order};
+use crate::symbolic::{Assignment, Bdd, Layout, Relation, Steps, Style, Var, variable_order};
 use itertools::Itertools;
 
 /// The order by process suits most arbiters.
@@ -20,7 +20,7 @@ pub(crate) struct Graph {
     /// How many latches are the arbiter's own.
     own: usize,
     order: Vec<Lit>,
-    transition: Vec<Bdd>,
+    relation: Relation,
     /// The states that at most 0, 1, 2 and so on steps reach. The last are all reachable states.
     rings: Vec<Bdd>,
 }
@@ -50,72 +50,111 @@ impl Graph {
     fn explore(circuit: Circuit, own: usize, style: Style, meter: &Meter) -> Work<Self> {
         let order =
             variable_order(&circuit, style).into_iter().map(|placed| placed.leaf).collect_vec();
-        let mut graph = Self { circuit, own, order, transition: Vec::new(), rings: Vec::new() };
-        let layout = graph.layout(meter)?;
-        graph.transition = layout.clustered_transition(&graph.circuit)?;
-        let (space, view) = (&layout.space, graph.view(&layout, Lit::TRUE)?);
-        let grants = layout.now(&graph.circuit.latches[own..]);
-        let mut rings = vec![space.exists(&layout.start_states(&graph.circuit)?, &grants)?];
+        let layout = Layout::in_order(&circuit, order.iter().copied(), meter)?;
+        let relation = Relation::new(&layout, &circuit, || {
+            layout.evaluate(&circuit, &circuit.next_state()[own..])
+        })?;
+        let (space, (latches, grants)) = (&layout.space, circuit.latches.split_at(own));
+        let (now, next, all) = (layout.now(latches), layout.next(latches), space.constant(true));
+        let forward = relation.steps(space, (&all, &all), &now, &layout.next(grants))?;
+        let mut rings = vec![space.exists(&layout.start_states(&circuit)?, &layout.now(grants))?];
         let mut fresh = rings[0].clone();
         loop {
             let reached = &rings[rings.len() - 1];
-            fresh = space.and_not(
-                &view.states(&view.successors(&fresh)?, &space.constant(true))?,
-                reached,
-            )?;
+            fresh = space
+                .and_not(&space.rename(&forward.image(space, &fresh)?, &next, &now), reached)?;
             if fresh.is_empty() {
-                break;
+                return Ok(Self { circuit, own, order, relation, rings });
             }
             rings.push(space.or(reached, &fresh)?);
         }
-        drop(view);
-        Ok(Self { rings, ..graph })
     }
 
-    pub(super) fn layout<'m>(&self, meter: &'m Meter) -> Work<Layout<'m>> {
-        Layout::in_order(&self.circuit, self.order.iter().copied(), meter)
+    fn reachable(&self) -> &Bdd {
+        &self.rings[self.rings.len() - 1]
     }
 
     /// The steps in which `condition`, a literal of the arbiter's core, holds.
-    pub(super) fn view<'v>(&'v self, layout: &'v Layout<'v>, condition: Lit) -> Work<View<'v>> {
+    pub(super) fn view<'v>(&'v self, condition: Lit, meter: &'v Meter) -> Work<View<'v>> {
+        let layout = Layout::in_order(&self.circuit, self.order.iter().copied(), meter)?;
         let condition = layout.evaluate_one(&self.circuit, condition)?;
         let (own, grants) = self.circuit.latches.split_at(self.own);
         Ok(View {
             graph: self,
-            layout,
-            steps: Steps::new(layout, &self.circuit, &self.transition, &condition)?,
+            backward: self.relation.steps(
+                &layout.space,
+                (&condition, self.reachable()),
+                &layout.next(&self.circuit.latches),
+                &[],
+            )?,
+            condition,
             now: layout.now(own),
             next: layout.next(own),
             grants: layout.next(grants),
+            layout,
         })
     }
 }
 
-/// Some of a graph's steps.
+/// Some of a graph's steps. Its sets of states may have any unreachable ones: no reachable state leads
+/// there, and sets that need not exclude them can be far smaller.
 pub(super) struct View<'v> {
     graph: &'v Graph,
-    pub layout: &'v Layout<'v>,
-    steps: Steps<'v>,
+    pub layout: Layout<'v>,
+    condition: Bdd,
+    backward: Steps,
     pub now: Vec<Var>,
     next: Vec<Var>,
-    /// For each port, the variable that says in a set of successors whether the step granted it.
+    /// For each port, the variable that says of an arrival whether the step granted it.
     pub grants: Vec<Var>,
 }
 
 impl View<'_> {
-    pub fn reachable(&self) -> &Bdd {
-        &self.graph.rings[self.graph.rings.len() - 1]
+    /// That a step with grants of this `kind` leads to one of `states`.
+    pub fn arrival(&self, kind: &Bdd, states: &Bdd) -> Work<Bdd> {
+        self.layout.space.and(kind, &self.layout.space.rename(states, &self.now, &self.next))
     }
 
-    /// The next states, each with the grants that lead to it.
-    pub fn successors(&self, states: &Bdd) -> Work<Bdd> {
-        self.steps.successors(states)
+    pub fn sources(&self, arrival: &Bdd) -> Work<Bdd> {
+        self.backward.image(&self.layout.space, arrival)
     }
 
-    /// The states among `successors` whose grants are of this `kind`.
-    pub fn states(&self, successors: &Bdd, kind: &Bdd) -> Work<Bdd> {
+    /// `states` or their reachable part, whichever is smaller. `None` if none is reachable.
+    pub fn if_reachable(&self, states: Bdd) -> Work<Option<Bdd>> {
+        let part = self.layout.space.and(&states, self.graph.reachable())?;
+        Ok((!part.is_empty()).then(|| if part.size() <= states.size() { part } else { states }))
+    }
+
+    /// One of `states`, which has a reachable one, that is reached as early as any.
+    pub fn earliest(&self, states: &Bdd) -> Work<Bits> {
+        let (space, rings) = (&self.layout.space, &self.graph.rings);
+        let (mut low, mut high) = (0, rings.len() - 1);
+        while low < high {
+            let middle = low.midpoint(high);
+            if space.and(states, &rings[middle])?.is_empty() {
+                low = middle + 1
+            } else {
+                high = middle
+            }
+        }
+        Ok(space.and(states, &rings[low])?.pick(false).of(&self.now))
+    }
+
+    /// The steps that leave `state`.
+    pub fn leaving(&self, state: &[bool]) -> Work<Bdd> {
         let space = &self.layout.space;
-        Ok(space.rename(&space.and_exists(successors, kind, &self.grants)?, &self.next, &self.now))
+        self.graph
+            .relation
+            .meeting(space, &space.and(&space.point(&self.now, state), &self.condition)?)
+    }
+
+    /// One of `steps` with few inputs high, and the state that it leads to.
+    pub fn pick(&self, steps: &Bdd) -> Work<(Edge, Bits)> {
+        let space = &self.layout.space;
+        let inputs = space.exists(steps, &[&self.next[..], &self.grants].concat())?.pick(false);
+        let inputs = space.part_of(&inputs, &self.layout.variables(&self.graph.circuit.input_bits));
+        let step = space.and(steps, &inputs)?.pick(false);
+        Ok((self.edge(&step), step.of(&self.next)))
     }
 
     /// `edges` as the end of a shortest run from a start state. With `is_cycle`, they are turned so
@@ -131,7 +170,7 @@ impl View<'_> {
         for ring in rings[..edges.last().map_or(0, depth)].iter().rev() {
             let arrival = space.point(&self.next, &edges[edges.len() - 1].state);
             edges.push(
-                self.edge(&space.leading_to(&self.graph.transition, ring, &arrival)?.pick(false)),
+                self.pick(&self.graph.relation.meeting(space, &space.and(ring, &arrival)?)?)?.0,
             );
         }
         let start = edges
@@ -147,43 +186,5 @@ impl View<'_> {
         let [input, choice] =
             [&circuit.input_bits, &circuit.choices].map(|leaves| self.layout.values(step, leaves));
         Edge { state: step.of(&self.now), input, choice }
-    }
-
-    /// A step of this `kind` from one of `states` to `target`, with few inputs high. It leaves one of
-    /// the `preferred` states if it can, and else one that is reached early.
-    pub fn edge_into(
-        &self,
-        states: &Bdd,
-        kind: &Bdd,
-        target: &[bool],
-        preferred: &Bdd,
-    ) -> Work<Option<Edge>> {
-        let space = &self.layout.space;
-        let arrival = space.and(&space.point(&self.next, target), kind)?;
-        let steps = space.leading_to(&self.steps.clusters, states, &arrival)?;
-        if steps.is_empty() {
-            return Ok(None);
-        }
-        let preferred = space.and(&steps, preferred)?;
-        Ok(Some(self.edge(&if preferred.is_empty() {
-            self.earliest(&steps)?
-        } else {
-            preferred.pick(false)
-        })))
-    }
-
-    /// A member of `set`, which has a reachable state, whose state is reached as early as any.
-    pub fn earliest(&self, set: &Bdd) -> Work<Assignment> {
-        let (space, rings) = (&self.layout.space, &self.graph.rings);
-        let (mut low, mut high) = (0, rings.len() - 1);
-        while low < high {
-            let middle = low.midpoint(high);
-            if space.and(set, &rings[middle])?.is_empty() {
-                low = middle + 1
-            } else {
-                high = middle
-            }
-        }
-        Ok(space.and(set, &rings[low])?.pick(false))
     }
 }
