@@ -7,6 +7,8 @@ use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Run};
 use crate::symbolic::{Assignment, Bdd, Layout, Relation, Steps, Style, Var, variable_order};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 
 /// The order by process suits most arbiters.
 const STYLES: [(Style, Handicap); 2] = [
@@ -88,6 +90,7 @@ impl Graph {
                 &[],
             )?,
             condition,
+            followed: RefCell::default(),
             now: layout.now(own),
             next: layout.next(own),
             grants: layout.next(grants),
@@ -103,6 +106,8 @@ pub(super) struct View<'v> {
     pub layout: Layout<'v>,
     condition: Bdd,
     backward: Steps,
+    /// The steps that leave some states. The worst traces of all figures pass through the same few.
+    followed: RefCell<FxHashMap<Bits, Bdd>>,
     pub now: Vec<Var>,
     next: Vec<Var>,
     /// For each port, the variable that says of an arrival whether the step granted it.
@@ -142,10 +147,13 @@ impl View<'_> {
 
     /// The steps that leave `state`.
     pub fn leaving(&self, state: &[bool]) -> Work<Bdd> {
+        if let Some(steps) = self.followed.borrow().get(state) {
+            return Ok(steps.clone());
+        }
         let space = &self.layout.space;
-        self.graph
-            .relation
-            .meeting(space, &space.and(&space.point(&self.now, state), &self.condition)?)
+        let steps = self.graph.relation.meeting(space, &space.and(&space.point(&self.now, state), &self.condition)?)?;
+        self.followed.borrow_mut().insert(state.to_vec(), steps.clone());
+        Ok(steps)
     }
 
     /// One of `steps` with few inputs high, and the state that it leads to.
