@@ -61,6 +61,39 @@ pub(crate) mod bdd {
     /// Reachability looks for a violation whenever its depth has grown by this factor. Each look
     /// builds the outputs anew; between looks it may run past a violation.
     pub const DEPTH_FACTOR: usize = 4;
+    /// The steps for single slots are dropped when together they have more nodes than this. That
+    /// saves memory, and they are built again in each round.
+    pub const CACHED_NODES: usize = 4_000_000;
+    /// Processes this much farther from a latch than the nearest still count as near. More makes
+    /// more latches shared.
+    pub const SLACK: u32 = 1;
+    /// A latch that is near more processes than this is shared. Shared latches go on top, where
+    /// each may double a BDD.
+    pub const MOST_OWNERS: usize = 3;
+    /// A search that has met no signal after so many nodes calls the latch shared, so that ordering
+    /// stays linear.
+    pub const MOST_VISITS: usize = 2_000;
+    /// Each cluster costs a pass over the set, so a few large ones beat many small ones, until
+    /// building them takes longer.
+    pub const CLUSTER_NODES: usize = 30_000;
+    /// So many clusters are worth an attempt to join them all, after which the inputs can go.
+    pub const FEW_CLUSTERS: usize = 4;
+    /// The size at which that attempt is abandoned, and its time lost.
+    pub const JOINED_NODES: usize = 500_000;
+    /// What an operation costs, and each of about four calls for a pair of nodes. These are weighed
+    /// against the figures for SAT.
+    pub const TICKS_PER_OPERATION: usize = 30;
+    pub const TICKS_PER_CALL: usize = 2;
+    /// Past this, the tables of an operation no longer fit the processor's caches, and a call
+    /// counts for more.
+    pub const CALLS_IN_CACHE: usize = 1 << 17;
+    /// The memory that an operation is taken to need. A higher figure gives up early, and a lower
+    /// one overshoots the limit.
+    pub const BYTES_PER_CALL: usize = 10;
+    /// How often an operation pays the meter, and looks at the memory. More often stops it sooner,
+    /// and slows it.
+    pub const CALLS_PER_POLL: usize = 1 << 12;
+    pub const CALLS_PER_MEMORY_POLL: usize = 1 << 18;
 }
 
 /// The SAT solver.
@@ -70,6 +103,12 @@ pub(crate) mod sat {
     pub const LEARNT_CLAUSES: i32 = 4_000;
     /// Sweeping simulates so many times 64 patterns. More of them propose fewer false pairs.
     pub const WORDS_PER_SWEEP: u64 = 32;
+    /// What the solver's steps cost. Figures that are too low take time from BDDs in a race, and
+    /// those that are too high give it to them.
+    pub const TICKS_PER_DECISION: usize = 20;
+    pub const TICKS_PER_PROPAGATION: usize = 10;
+    pub const TICKS_PER_CONFLICT: usize = 300;
+    pub const TICKS_PER_GATE: usize = 30;
 }
 
 /// The race of the methods for one round length.
@@ -92,4 +131,140 @@ pub(crate) mod race {
 pub(crate) mod explicit {
     /// Flows are solved once for each end state, so larger graphs are counted down instead.
     pub const MOST_STATES_OF_A_FLOW: usize = 256;
+    /// Each start state costs a SAT call and a search of its own; BDDs do better with more.
+    pub const MOST_START_STATES: usize = 1 << 10;
+    /// With more different partial rounds from one state, BDDs do better and take less memory.
+    pub const MOST_PARTIAL_ROUNDS: usize = 1 << 20;
+    /// What following an edge costs. Too low a figure takes time from the other racers.
+    pub const TICKS_PER_EDGE: usize = 3;
+}
+
+/// Threads and the meter.
+pub(crate) mod threads {
+    /// Ticks between two looks at the clock, the memory and the other jobs. Fewer stop a loser
+    /// sooner, and cost more system calls.
+    pub const QUANTUM: u64 = 100_000;
+    /// The effort after which an open-ended search ends by itself, so that every command does.
+    pub const TICKS_WITHOUT_A_TIMEOUT: u64 = 10_000_000_000;
+    /// How far a job may run ahead of a waiting one. Switching more often would cool the caches.
+    pub const LEAD: u64 = 1_000_000;
+    /// The obligations that are checked at a time. More meet an easy counterexample sooner, and
+    /// each takes threads and memory.
+    pub const SIDE_BY_SIDE: usize = 4;
+}
+
+/// Counterexamples and matches.
+pub(crate) mod evidence {
+    /// The effort for an explanation, which delays the report. Counting arguments can be out of
+    /// reach for SAT, and are then left out.
+    pub const TICKS_FOR_EXPLAINING: u64 = 50_000_000;
+    /// With more counts than this, only those that the solver used are candidates for the
+    /// explanation. That is quicker, but may name a less telling count.
+    pub const MOST_SINGLE_DEMANDS: usize = 64;
+    /// With a uniform side, up to this many combinations of orders are simply tried, in time linear
+    /// in the word. More go to one SAT problem.
+    pub const MOST_ORDERS: usize = 600;
+    /// The effort for shrinking. More gives plainer counterexamples, and delays every `fails`.
+    pub const TICKS_FOR_SHRINKING: u64 = 25_000_000;
+    /// The part of it that one hard candidate may take from the others.
+    pub const TICKS_PER_CANDIDATE: u64 = TICKS_FOR_SHRINKING / 10;
+}
+
+/// The search for a family of counterexamples.
+pub(crate) mod families {
+    /// A filler that takes longer than this to come back to a state is not used, as its family
+    /// would have long rounds.
+    pub const LONGEST_LOOP: usize = 1024;
+    /// The effort for each k that the search may try. More finds rarer families, and delays an
+    /// `unknown`.
+    pub const TICKS_PER_K: u64 = 5_000_000;
+    /// A small `--max-k` still gets the effort of this one.
+    pub const LEAST_ALLOWANCE: usize = 128;
+    /// The effort for each step of the first turn. It grows with the turns, so a hard family is put
+    /// off and not lost.
+    pub const TICKS_PER_STEP: u64 = 4_000_000;
+    /// The families that each turn takes from the loops of a counterexample, before it goes on to a
+    /// larger k.
+    pub const LOOP_GUESSES: usize = 12;
+    /// How far each turn advances the listing of all families, which is complete but seldom first.
+    pub const LISTED: usize = 40;
+    /// The families that the SMT solver gets in each turn. It is slow to start, and holds up the
+    /// other guesses.
+    pub const SOLVER_CALLS: usize = 4;
+    /// The most states and edges for a Presburger formula. Larger ones take the solver's time and
+    /// are seldom decided.
+    pub const LARGEST_TABLE: usize = 20_000;
+    /// How long the solver may take at first. A formula that needs more is put off.
+    pub const TIME_PER_FORMULA: std::time::Duration = std::time::Duration::from_secs(2);
+}
+
+/// Random words and runs.
+pub(crate) mod random {
+    /// The effort for matching one word, before an easier one is tried.
+    pub const TICKS_PER_WORD: u64 = 2_000_000;
+    /// What is added to that for each gate of the unrolled circuit.
+    pub const TICKS_PER_GATE: u64 = 100;
+    /// Random letters to try before the SAT solver, which is slower, is asked for an allowed one.
+    pub const GUESSES: usize = 4;
+    /// Preferred values that are given up one by one, at a SAT call each, before all from a
+    /// conflict on are.
+    pub const SINGLE_CONCESSIONS: usize = 64;
+}
+
+/// Learning a strategy.
+pub(crate) mod strategy {
+    /// The ticks by which a strategy starts ahead. They spare the other methods' work where it
+    /// wins, and delay them where it does not.
+    pub const HEAD_START: u64 = 400_000;
+    /// What is added to that for each gate of a round.
+    pub const HEAD_START_PER_GATE: u64 = 150;
+    /// The most that this can delay the others.
+    pub const MOST_HEAD_START: u64 = 30_000_000;
+    /// Whoever asks for ABC wants it to be used, even where another method is quicker.
+    pub const HEAD_START_OF_ABC: u64 = 1_000_000_000;
+    /// The most time that is spent to get a reordering for the report, when explicit counts have a
+    /// proof already.
+    pub const MOST_PREFERENCE: u64 = 1_600_000;
+    /// The effort for finding a strategy, for the sake of a miter, when another method had the proof.
+    /// There often is none, and the report waits meanwhile.
+    pub const TICKS_FOR_A_MITER: u64 = 500_000_000;
+    /// How often the learner is corrected before it gives up. Each correction costs a safety check.
+    pub const MOST_CORRECTIONS: usize = 48;
+    /// The length of the first random runs. Longer ones meet more states, and each state is probed.
+    pub const ROUNDS_PER_WALK: usize = 6;
+    /// Their length doubles with each correction, up to this.
+    pub const LONGEST_WALK: usize = 48;
+    /// The letters that the experiments draw from. More show rarer effects, and each is rarer
+    /// itself.
+    pub const POOL_SIZE: usize = 48;
+    /// The most rounds after an experiment in which delayed effects are looked for. Each costs as
+    /// much as the experiment.
+    pub const MOST_LOOKAHEAD: usize = 8;
+    /// Passes of colour refinement before a pair of states is given up. They are wasted where no
+    /// order serves.
+    pub const MOST_PASSES: usize = 96;
+    /// How many of them may find that no order keeps their colours, which may be chance.
+    pub const MOST_CONFLICTS: usize = 2;
+    /// After so many that tell nothing new, a tie is broken. Breaking it too early picks a wrong
+    /// order.
+    pub const PASSES_BEFORE_A_TIE_BREAK: usize = 12;
+    /// How long two machines are simulated so that they forget their start. Too few leave latches
+    /// unmatched.
+    pub const SETTLING_STEPS_PER_PROCESS: usize = 16;
+    /// The rounds after that in which latches are compared. Too few match the wrong ones.
+    pub const OBSERVED_ROUNDS: usize = 8;
+    /// The known orders that are tried at each pair of states. Later ones are found by probing,
+    /// which is cheaper than trying a long list.
+    pub const TRIED_EVERYWHERE: usize = 4;
+    /// Probing is the costly part, so it ends after it failed at this many pairs of states.
+    pub const MOST_FAILURES: usize = 2;
+}
+
+/// Parikh counters.
+pub(crate) mod counters {
+    /// Every value of a field this narrow is counted. That may take idle counters, and spares
+    /// asking which values occur.
+    pub const NARROW: usize = 2;
+    /// Signal mode has a counter for each value of an id bus, so counters give up on a wider one.
+    pub const WIDEST_ID: usize = 10;
 }

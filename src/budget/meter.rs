@@ -5,6 +5,7 @@
 
 use super::turns::Turns;
 use super::{Budget, Listener, Progress};
+use crate::tuning::threads::{QUANTUM, TICKS_WITHOUT_A_TIMEOUT};
 use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
@@ -51,11 +52,6 @@ impl fmt::Display for Stop {
 }
 
 pub(crate) type Work<T> = Result<T, Stop>;
-
-/// Ticks between two looks at the clock, the memory and the other jobs.
-const QUANTUM: u64 = 100_000;
-
-const PATIENCE: u64 = 10_000_000_000;
 
 /// What all jobs of one question share.
 pub(super) struct Shared {
@@ -206,7 +202,7 @@ impl Meter {
         if self.context.shared.deadline.is_some() {
             return search(self);
         }
-        match self.attempt(PATIENCE, |meter| Ok(search(meter)))? {
+        match self.attempt(TICKS_WITHOUT_A_TIMEOUT, |meter| Ok(search(meter)))? {
             None | Some(Err(Stop::Overtaken)) => self.look().and(Err(Stop::GaveUp(
                 "the search has used its default effort, which a timeout replaces".into(),
             ))),

@@ -1,5 +1,6 @@
 //! Lets a fixed number of jobs compute at a time: those that have done the least work.
 
+use crate::tuning::threads::LEAD;
 use std::collections::BTreeSet;
 use std::sync::{Condvar, Mutex, MutexGuard};
 
@@ -15,9 +16,6 @@ struct Queue {
     waiting: BTreeSet<(u64, u64)>,
     tickets: u64,
 }
-
-/// How far a job may run ahead of a waiting one. Switching more often would cool the caches.
-const LEAD: u64 = 1_000_000;
 
 impl Turns {
     /// The calling thread has the first turn.

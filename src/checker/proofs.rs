@@ -47,9 +47,8 @@ impl Checker {
         let mut problems = Vec::new();
         for obligation in self.obligations(question, Some(proof.k), meter)? {
             let checked = proof.checks.iter().find(|checked| checked.subject == obligation.subject);
-            let reordering = checked.and_then(|checked| checked.reordering.as_ref());
             let (terms, engine) = ((proof.k, self.modes), self.methods.engine);
-            problems.extend(obligation.miters(terms, reordering, engine, meter)?);
+            problems.extend(obligation.miters(terms, checked, engine, meter)?);
         }
         Ok(Miter::new(problems))
     }

@@ -6,12 +6,8 @@ use crate::answer::Mismatch;
 use crate::budget::{Meter, Stop, Work};
 use crate::logic::{Bits, Lit, from_bits, to_bits};
 use crate::model::{Alphabet, Mode, Query};
+use crate::tuning::evidence::{MOST_SINGLE_DEMANDS, TICKS_FOR_EXPLAINING};
 use itertools::Itertools;
-
-/// The effort for the whole explanation. Counting arguments can be out of reach for SAT.
-const TICKS: u64 = 50_000_000;
-/// With more counts than this, only those that the solver used are considered.
-const MOST_SINGLE_DEMANDS: usize = 64;
 
 pub(crate) struct Explanation {
     pub round: usize,
@@ -23,7 +19,7 @@ pub(crate) struct Explanation {
 /// effort, and stops as inconsistent if there is one.
 pub(crate) fn explain(query: &Query, word: &Word, meter: &Meter) -> Work<Explanation> {
     let mut explanation = Explanation::none(query, word);
-    match meter.attempt(TICKS, |meter| explanation.refine(query, word, meter)) {
+    match meter.attempt(TICKS_FOR_EXPLAINING, |meter| explanation.refine(query, word, meter)) {
         Ok(_) | Err(Stop::Time | Stop::Memory) => Ok(explanation),
         Err(stop) => Err(stop),
     }

@@ -9,14 +9,12 @@ use super::{Order, Word, identity, orders_between, reordered, word_of};
 use crate::budget::{Meter, Stop, Work};
 use crate::logic::Bits;
 use crate::model::{Circuit, Mode, Query, Run, Simulator};
+use crate::tuning::evidence::MOST_ORDERS;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A run, or the first round, from 0, that no run gets through.
 pub(crate) type Matched = Result<Run, usize>;
-
-/// With a uniform side, up to this many combinations of orders are simply tried.
-const MOST_ORDERS: usize = 600;
 
 /// An accepted run of `circuit` on `inputs`, or else the step at which all runs end.
 pub(crate) fn run_word(circuit: &Circuit, inputs: &[Bits], meter: &Meter) -> Work<Matched> {

@@ -4,16 +4,13 @@ use super::is_refutation;
 use crate::budget::{Meter, Stop, Work};
 use crate::logic::Lit;
 use crate::model::{Circuit, Query, Run, Slices};
+use crate::tuning::evidence::{TICKS_FOR_SHRINKING, TICKS_PER_CANDIDATE};
 use std::ops::Range;
-
-/// The effort for all of the shrinking, and for one candidate.
-const TICKS: u64 = 25_000_000;
-const TICKS_PER_CANDIDATE: u64 = TICKS / 10;
 
 /// Every change is checked, so the result is a counterexample if `run` is.
 pub(crate) fn shrink(query: &Query, run: Run, meter: &Meter) -> Work<Run> {
     let mut best = run;
-    match meter.attempt(TICKS, |meter| shrink_narrowly(query, &mut best, meter)) {
+    match meter.attempt(TICKS_FOR_SHRINKING, |meter| shrink_narrowly(query, &mut best, meter)) {
         // The verdict stands even if there is no budget left to make its trace pretty.
         Ok(_) | Err(Stop::Time | Stop::Memory) => Ok(best),
         Err(stop) => Err(stop),

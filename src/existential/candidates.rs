@@ -4,12 +4,10 @@ use super::pumped::{Move, Piece, Pumped};
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, to_bits};
 use crate::model::{Circuit, Run, Simulator};
+use crate::tuning::families::LONGEST_LOOP;
 use itertools::Itertools;
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
-
-/// A filler that takes longer than this to come back to a state is not used.
-const LONGEST_LOOP: usize = 1024;
 
 /// A round that begins with the first moves and goes on with the second, over and over.
 pub(super) type Outline = (Vec<Move>, Vec<Move>);

@@ -14,12 +14,9 @@ mod solver;
 use crate::answer::Verdict;
 use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
 use crate::problem::{Decision, Problem};
+use crate::tuning::families::{LEAST_ALLOWANCE, TICKS_PER_K};
 use refuter::Refuter;
 use std::sync::atomic::{AtomicUsize, Ordering};
-
-/// The effort for families, for each k that the search may try, and for at least this many.
-const TICKS_PER_K: u64 = 5_000_000;
-const LEAST_ALLOWANCE: usize = 128;
 
 pub(crate) enum Search {
     Decided(Verdict),

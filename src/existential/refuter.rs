@@ -11,19 +11,10 @@ use crate::fixed::{self, Outcome};
 use crate::model::{Query, Run, Simulator};
 use crate::problem::Problem;
 use crate::symbolic::{Table, tabulate};
+use crate::tuning::families::{LARGEST_TABLE, LISTED, LOOP_GUESSES, SOLVER_CALLS, TICKS_PER_STEP};
 use itertools::Itertools;
 use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// The effort for each single step in a turn. It grows with the turns, so that nothing is lost for good.
-const TICKS_PER_STEP: u64 = 4_000_000;
-/// How many families are taken from the loops of a counterexample, and how far the listing of all
-/// families advances, in each turn.
-const LOOP_GUESSES: usize = 12;
-const LISTED: usize = 40;
-/// The solver is slow to start, so it gets this many families in each turn.
-const SOLVER_CALLS: usize = 4;
-const LARGEST_TABLE: usize = 20_000;
 
 pub(super) struct Refutation {
     obligation: usize,

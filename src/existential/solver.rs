@@ -1,12 +1,11 @@
 //! An SMT solver as a subprocess.
 
 use crate::budget::{Meter, Stop, Work, find_program, run_program};
+use crate::tuning::families::TIME_PER_FORMULA;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
-
-const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(super) struct Solver {
     program: PathBuf,
@@ -17,7 +16,7 @@ pub(super) struct Solver {
 impl Solver {
     pub fn find() -> Option<Self> {
         find_program("ROUNDSYM_SOLVER", &["z3", "cvc5"])
-            .map(|program| Self { program, patience: PATIENCE })
+            .map(|program| Self { program, patience: TIME_PER_FORMULA })
     }
 
     /// Only a clean exit with the one word `unsat` counts; after an error, a solver may have skipped

@@ -3,13 +3,9 @@
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Bits, Lit, Sat, to_bits};
 use crate::model::{Circuit, Run, Simulator, Slices};
+use crate::tuning::random::{GUESSES, SINGLE_CONCESSIONS};
 use fastrand::Rng;
 use itertools::Itertools;
-
-/// Random letters to try before asking the SAT solver for an allowed one.
-const GUESSES: usize = 4;
-/// Preferred values that are given up one by one, before all from a conflict on are.
-const SINGLE_CONCESSIONS: usize = 64;
 
 pub(crate) struct Sampler<'a> {
     pub rng: Rng,

@@ -5,12 +5,8 @@ use crate::budget::{Meter, Stop, Work};
 use crate::logic::{Aig, Bits, Lit, to_bits};
 use crate::model::{Alphabet, Mode, Query, Simulator, broadcast};
 use crate::symbolic::{input_classes, output_letters};
+use crate::tuning::counters::{NARROW, WIDEST_ID};
 use itertools::Itertools;
-
-/// Every value of a field this narrow is counted, without asking which of them occur.
-const NARROW: usize = 2;
-/// Signal mode counts each value of an id bus, so there is a limit to its width.
-const WIDEST_ID: usize = 10;
 
 /// Conditions on one letter. Two rounds compare equal if each holds equally often in both.
 pub(crate) struct Tally {

@@ -3,6 +3,9 @@
 use super::{Aig, Bits, Lit};
 use crate::budget::{Meter, Work};
 use crate::tuning::sat::LEARNT_CLAUSES;
+use crate::tuning::sat::{
+    TICKS_PER_CONFLICT, TICKS_PER_DECISION, TICKS_PER_GATE, TICKS_PER_PROPAGATION,
+};
 use batsat::{
     Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, Theory, TheoryArg, lbool,
 };
@@ -16,11 +19,6 @@ pub(crate) struct Sat<'m> {
 }
 
 struct Metered<'m>(&'m Meter);
-
-const TICKS_PER_DECISION: usize = 20;
-const TICKS_PER_PROPAGATION: usize = 10;
-const TICKS_PER_CONFLICT: usize = 300;
-const TICKS_PER_GATE: usize = 30;
 
 impl Callbacks for Metered<'_> {
     fn on_new_clause(&mut self, clause: &[batsat::Lit], kind: ClauseKind) {

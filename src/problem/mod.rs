@@ -11,9 +11,7 @@ use crate::budget::{Handicap, Meter, Race, Work, race};
 use crate::evidence::shrink;
 use crate::fixed::{Methods, Outcome, has_a_round};
 use crate::model::{Modes, Run};
-
-/// Each obligation takes a few threads, so only this many are checked at a time.
-const SIDE_BY_SIDE: usize = 4;
+use crate::tuning::threads::SIDE_BY_SIDE;
 
 /// It holds if all of its obligations do.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! One simulation of a question, and the way back from its runs to the user's machine.
 
 use super::reachable::{Finding, ReachableStates, arrival, search};
-use crate::answer::{Counterexample, Method, Reordering, Subject, Trace};
+use crate::answer::{Checked, Counterexample, Method, Subject, Trace};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::{explain, find_match, replay, word_of};
 use crate::fixed::{self, Methods, Outcome, miter_for, same_order};
@@ -11,6 +11,7 @@ use crate::model::{
 };
 use crate::safety::{Engine, reachable_as_start};
 use crate::tuning::race::TICKS_PER_CROSS_CHECK;
+use crate::tuning::strategy::TICKS_FOR_A_MITER;
 use std::sync::Arc;
 
 /// A machine whose traces are to be matched.
@@ -148,15 +149,22 @@ impl Obligation {
         }
     }
 
-    /// Safety problems that are all safe only if it holds. `given` is the proof's reordering.
+    /// Safety problems that are all safe only if it holds, as `checked` says that it does.
     pub fn miters(
         &self,
         (k, modes): (usize, Modes),
-        given: Option<&Reordering>,
+        checked: Option<&Checked>,
         engine: Engine,
         meter: &Meter,
     ) -> Work<Vec<Circuit>> {
-        let mut miters = vec![miter_for(&self.query(k, modes), given, engine, meter)?];
+        let given = checked.and_then(|checked| checked.reordering.as_ref());
+        let search = |meter: &Meter| miter_for(&self.query(k, modes), given, engine, meter);
+        let mut miters = vec![match checked.map(|checked| checked.method) {
+            Some(Method::FixedReordering | Method::ReorderingByState) => search(meter)?,
+            _ => meter.attempt(TICKS_FOR_A_MITER, search)?.ok_or_else(|| {
+                Stop::GaveUp("no reordering was found that the state determines".into())
+            })?,
+        }];
         if let (Some(Settled::Anchored(Some((own, path)))), Some(anchor)) =
             (&self.settled, self.right.only_start())
         {

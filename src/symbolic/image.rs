@@ -5,11 +5,9 @@ use super::{Assignment, Bdd, Layout, Product, Var};
 use crate::budget::Work;
 use crate::logic::{Aig, Lit};
 use crate::model::{Circuit, Run};
+use crate::tuning::bdd::CACHED_NODES;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-
-/// The prepared steps are dropped when together they have more nodes than this.
-const CACHED_NODES: usize = 4_000_000;
 
 /// Sets are over the latches' present values. They may mention origin variables too, which stay.
 pub(crate) struct Stepper<'a> {

@@ -7,6 +7,7 @@
 
 use crate::logic::Lit;
 use crate::model::Circuit;
+use crate::tuning::bdd::{MOST_OWNERS, MOST_VISITS, SLACK};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -25,13 +26,6 @@ pub(crate) struct Placed {
     pub leaf: Lit,
     pub process: Option<usize>,
 }
-
-/// Processes this much farther from a latch than the nearest still count as near.
-const SLACK: u32 = 1;
-/// A latch that is near more processes than this is shared.
-const MOST_OWNERS: usize = 3;
-/// A search that has met no signal after so many nodes calls the latch shared.
-const MOST_VISITS: usize = 2_000;
 
 /// All latches, and the other leaves that matter, from the top of the order down.
 pub(crate) fn variable_order(circuit: &Circuit, style: Style) -> Vec<Placed> {

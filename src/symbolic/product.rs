@@ -2,14 +2,8 @@
 
 use super::{Bdd, Space, Var};
 use crate::budget::Work;
+use crate::tuning::bdd::{CLUSTER_NODES, FEW_CLUSTERS, JOINED_NODES};
 use rustc_hash::FxHashMap;
-
-/// Each cluster costs a pass over the set, so a few large ones beat many small ones.
-const CLUSTER_NODES: usize = 30_000;
-
-/// So many clusters are worth an attempt, of this size, to join them all.
-const FEW_CLUSTERS: usize = 4;
-const JOINED_NODES: usize = 500_000;
 
 /// A conjunction in clusters, each with the variables that can be quantified once it is applied.
 pub(crate) struct Product {

@@ -6,20 +6,16 @@
 
 use super::{Assignment, Bdd, Var};
 use crate::budget::{Meter, Stop, Work};
+use crate::tuning::bdd::{
+    BYTES_PER_CALL, CALLS_IN_CACHE, CALLS_PER_MEMORY_POLL, CALLS_PER_POLL, TICKS_PER_CALL,
+    TICKS_PER_OPERATION,
+};
 use biodivine_lib_bdd::{Bdd as Raw, BddNode, BddPointer, BddVariable, op_function};
 use itertools::Itertools;
 use std::cell::{Cell, OnceCell};
 
 /// The library keeps a variable in 16 bits, and reserves the last values.
 const MAX_VARIABLES: usize = 65_000;
-/// The closure is asked about four times for each pair of nodes.
-const TICKS_PER_CALL: usize = 2;
-/// Past this, the tables of an operation no longer fit the processor's caches.
-const CALLS_IN_CACHE: usize = 1 << 17;
-const BYTES_PER_CALL: usize = 10;
-const CALLS_PER_POLL: usize = 1 << 12;
-const CALLS_PER_MEMORY_POLL: usize = 1 << 18;
-const TICKS_PER_OPERATION: usize = 30;
 
 /// A number of variables, and the meter that operations on them are charged to.
 pub(crate) struct Space<'m> {

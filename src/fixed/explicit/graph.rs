@@ -3,13 +3,13 @@
 use crate::budget::{Meter, Stop, Work};
 use crate::logic::{Aig, Bits, Sat, bits_for, from_bits, to_bits};
 use crate::model::{Alphabet, Circuit, Mode, Query, Simulator, broadcast, lane};
+use crate::tuning::explicit::MOST_START_STATES;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// All inputs and choices of a state are simulated at once, in 64 lanes.
 const MOST_MOVE_BITS: usize = 6;
-const MOST_START_STATES: usize = 1 << 10;
 
 /// A counter for each value of each field, side by side. The top bit of each is kept clear.
 pub(super) type Counts = u128;

@@ -12,14 +12,11 @@ use crate::answer;
 use crate::budget::{Meter, Stop, Work};
 use crate::model::{Query, Run};
 use crate::safety::Engine;
+use crate::tuning::explicit::{MOST_PARTIAL_ROUNDS, TICKS_PER_EDGE};
 use flow::Flows;
 use graph::{Counts, Graph, Packing};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-const TICKS_PER_EDGE: usize = 3;
-/// The symbolic methods do better when a state has more different partial rounds than this.
-const MOST_PARTIAL_ROUNDS: usize = 1 << 20;
 
 /// The state after some steps of a round, with their counts.
 struct Partial {

@@ -9,10 +9,7 @@ use crate::evidence::is_refutation;
 use crate::logic::{Bits, Lit};
 use crate::model::{Query, Run, Simulator};
 use crate::safety::Engine;
-
-/// The effort for one word, beyond that of unrolling the circuit.
-const TICKS_PER_WORD: u64 = 2_000_000;
-const TICKS_PER_GATE: u64 = 100;
+use crate::tuning::random::{TICKS_PER_GATE, TICKS_PER_WORD};
 
 #[derive(Clone, Copy)]
 enum Shape {

@@ -4,7 +4,7 @@ use super::clusters::{Colouring, covering_orders};
 use super::phases::{Phase, phases, unphased};
 use super::probe::Prober;
 use super::start::StartMap;
-use super::tour::{Sample, TRIED_EVERYWHERE, Tour};
+use super::tour::{Sample, Tour};
 use super::tree::{Example, Tree};
 use super::{Policy, Strategy};
 use crate::budget::{Meter, Work};
@@ -12,12 +12,10 @@ use crate::evidence::{Order, identity};
 use crate::fixed::Sampler;
 use crate::logic::Bits;
 use crate::model::{Mode, Query, Run};
+use crate::tuning::strategy::{
+    LONGEST_WALK, MOST_LOOKAHEAD, POOL_SIZE, ROUNDS_PER_WALK, TRIED_EVERYWHERE,
+};
 use itertools::Itertools;
-
-const ROUNDS_PER_WALK: usize = 6;
-const POOL_SIZE: usize = 48;
-const LONGEST_WALK: usize = 48;
-const MOST_LOOKAHEAD: usize = 8;
 
 pub(super) struct Learner<'a> {
     query: &'a Query<'a>,

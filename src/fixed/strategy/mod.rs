@@ -19,6 +19,10 @@ use crate::evidence::{Order, is_refutation};
 use crate::logic::Lit;
 use crate::model::{Circuit, Mode, Query, Run};
 use crate::safety::{Engine, find_violation};
+use crate::tuning::strategy::{
+    HEAD_START, HEAD_START_OF_ABC, HEAD_START_PER_GATE, MOST_CORRECTIONS, MOST_HEAD_START,
+    MOST_PREFERENCE,
+};
 use itertools::Itertools;
 use learner::Learner;
 use phases::{Phase, unphased};
@@ -43,15 +47,6 @@ struct Policy {
     orders: Vec<Order>,
     tree: Tree,
 }
-
-/// How often the learner is corrected before the method gives up.
-const MOST_CORRECTIONS: usize = 48;
-
-const HEAD_START: u64 = 400_000;
-const HEAD_START_PER_GATE: u64 = 150;
-const MOST_HEAD_START: u64 = 30_000_000;
-const HEAD_START_OF_ABC: u64 = 1_000_000_000;
-const MOST_PREFERENCE: u64 = 1_600_000;
 
 pub(super) struct Strategies;
 

@@ -8,15 +8,11 @@ use crate::budget::{Meter, Work};
 use crate::evidence::{Order, reordered};
 use crate::logic::{Bits, mix};
 use crate::model::{Mode, Query, Simulator, broadcast};
+use crate::tuning::strategy::{MOST_CONFLICTS, MOST_PASSES, PASSES_BEFORE_A_TIE_BREAK};
 use fastrand::Rng;
 use itertools::Itertools;
 
 pub(super) const LANES: usize = 64;
-/// Passes of colour refinement before a pair of states is given up, how many of them may find that
-/// no order keeps their colours, and after how many that tell nothing new a tie is broken.
-const MOST_PASSES: usize = 96;
-const MOST_CONFLICTS: usize = 2;
-const PATIENCE: usize = 12;
 
 /// One letter in each lane.
 type Lanes = Vec<u64>;
@@ -112,7 +108,7 @@ impl<'a> Prober<'a> {
         let (mut conflicts, mut fruitless) = (0, 0);
         for pass in 0..MOST_PASSES {
             let before = colouring.count();
-            if fruitless >= PATIENCE {
+            if fruitless >= PASSES_BEFORE_A_TIE_BREAK {
                 colouring.break_a_tie();
             }
             let letters = [self.rng.u64(..), self.rng.u64(..), self.rng.u64(..)];
@@ -129,7 +125,7 @@ impl<'a> Prober<'a> {
                 fruitless += 1;
             } else if self.passes(states, colouring.order())? {
                 return Ok((colouring, true));
-            } else if fruitless < PATIENCE {
+            } else if fruitless < PASSES_BEFORE_A_TIE_BREAK {
                 fruitless = 0;
             }
             if colouring.count() == self.query.k {

@@ -5,11 +5,9 @@ use crate::budget::{Meter, Work};
 use crate::fixed::Sampler;
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Latch, Query, Simulator, broadcast};
+use crate::tuning::strategy::{OBSERVED_ROUNDS, SETTLING_STEPS_PER_PROCESS};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-
-const SETTLING_STEPS_PER_PROCESS: usize = 16;
-const OBSERVED_ROUNDS: usize = 8;
 
 /// For each latch of the right machine: the left latch that it copies, if any, and whether that
 /// value, or else 0, is negated. The miter checks that the result is a start state.

@@ -7,12 +7,8 @@ use crate::budget::{Meter, Work};
 use crate::evidence::reordered;
 use crate::logic::Bits;
 use crate::model::{Circuit, Mode, Query, Run, Simulator};
+use crate::tuning::strategy::{MOST_FAILURES, TRIED_EVERYWHERE};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// Later orders are found by probing, which is cheaper than trying a long list.
-pub(super) const TRIED_EVERYWHERE: usize = 4;
-/// Probing is the costly part, so it ends after this many pairs of states for which it failed.
-const MOST_FAILURES: usize = 2;
 
 /// A pair of states that was met at a round boundary.
 pub(super) struct Sample {

@@ -8,8 +8,8 @@
 //! is taken into account.
 
 mod arrival;
+mod guesser;
 mod states;
-mod sweeps;
 
 pub(super) use arrival::arrival;
 pub(crate) use states::ReachableStates;
@@ -20,7 +20,7 @@ use crate::fixed::{self, Methods, Outcome, Sampler};
 use crate::logic::Bits;
 use crate::model::{Circuit, Mode, Query, Run, Simulator};
 use crate::tuning::reachable::MOST_GUESSES;
-use sweeps::Sweeps;
+use guesser::Guesser;
 
 pub(super) enum Finding {
     /// The right machine from its anchor, and a run to that. Without a run, its own start serves.
@@ -33,7 +33,7 @@ struct Search<'a> {
     left: &'a Circuit,
     right: &'a Circuit,
     states: &'a mut ReachableStates,
-    sweeps: Sweeps<'a>,
+    guesser: Guesser<'a>,
     methods: Methods,
     meter: &'a Meter,
 }
@@ -47,8 +47,10 @@ pub(super) fn search(
     meter: &Meter,
 ) -> Work<Option<Finding>> {
     meter.announce(Some(1), "the search for a matching state");
-    let Some(sweeps) = Sweeps::new(right, states.slices(), order, meter)? else { return Ok(None) };
-    match (Search { left, right, states, sweeps, methods, meter }).run() {
+    let Some(guesser) = Guesser::new(right, states.slices(), order, meter)? else {
+        return Ok(None);
+    };
+    match (Search { left, right, states, guesser, methods, meter }).run() {
         Err(Stop::GaveUp(_)) => Ok(None),
         found => found,
     }
@@ -122,7 +124,7 @@ impl Search<'_> {
     /// A run of the right machine to a state that has the traces of all `runs` of the left.
     fn state_with(&mut self, runs: &[Run]) -> Work<Option<Run>> {
         let words = runs.iter().rev().map(|run| self.word(run)).collect::<Work<Vec<Word>>>()?;
-        match self.sweeps.state_with(&words)? {
+        match self.guesser.state_with(&words)? {
             Some(path) => Ok(Some(path)),
             None => self.states.state_with(&words, self.meter),
         }

@@ -13,13 +13,13 @@ use crate::tuning::reachable::DRAINING_STEPS;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-/// The lanes that sweep. The five bits of their place among these say how.
-const SWEEPING: u64 = 0x5555_5555_5555_5555;
+/// The lanes that serve the processes in turn. The five bits of their place among these say how.
+const IN_TURN: u64 = 0x5555_5555_5555_5555;
 /// The lanes in which all shared inputs are high, and those in which each is high by chance.
 const SHARED_HIGH: u64 = 0x0000_0000_0000_ffff;
 const SHARED_RANDOM: u64 = 0xffff_ffff_0000_0000;
 
-pub(super) struct Sweeps<'a> {
+pub(super) struct Guesser<'a> {
     circuit: &'a Circuit,
     order: &'a [usize],
     walks: Walks<'a>,
@@ -30,7 +30,7 @@ pub(super) struct Sweeps<'a> {
     meter: &'a Meter,
 }
 
-impl<'a> Sweeps<'a> {
+impl<'a> Guesser<'a> {
     /// `None` if the circuit has no start state.
     pub fn new(
         circuit: &'a Circuit,
@@ -97,8 +97,8 @@ impl<'a> Sweeps<'a> {
         let mut input = vec![0; self.circuit.input_bits.len()];
         for &(bit, shared) in &self.control {
             let process = self.circuit.inputs.process_of_bit(bit);
-            let swept = process.map_or(shared, |own| served.get(&own).copied().unwrap_or(0));
-            input[bit] = swept & SWEEPING | lanes_of_all_densities(&mut self.rng) & !SWEEPING;
+            let in_turn = process.map_or(shared, |own| served.get(&own).copied().unwrap_or(0));
+            input[bit] = in_turn & IN_TURN | lanes_of_all_densities(&mut self.rng) & !IN_TURN;
         }
         input
     }
