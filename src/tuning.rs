@@ -24,18 +24,16 @@ pub(crate) mod safety {
     /// The effort for sweeping, for each gate; it halves with each repetition. Gates that stay apart
     /// make the SAT calls for latches and outputs harder.
     pub const SWEEPING_TICKS_PER_GATE: u64 = 600;
+    /// Its limit on a large circuit, where each proof is slow and most gates stay apart anyway.
+    pub const MOST_SWEEPING_TICKS: u64 = 4_000_000;
     /// Random steps that may split the classes of latches before each SAT pass, which costs more.
     pub const SIMULATIONS_PER_CORRESPONDENCE: usize = 4;
     /// PDR replaces its solvers after so many temporary clauses. Those slow a solver down, but a
     /// new one has to learn everything again.
     pub const CLAUSES_PER_SOLVER: usize = 500;
-    /// The terms for PDR, BDDs by process, and BDDs in depth-first order. A delay lets PDR settle
-    /// the easy problems alone; a slower pace costs the problems that only that prover can do.
-    pub const HANDICAPS: [Handicap; 3] = [
-        Handicap::NONE,
-        Handicap { delay: 1_000_000, pace: 1 },
-        Handicap { delay: 4_000_000, pace: 4 },
-    ];
+    /// The terms on which BDDs race with PDR. The delay lets PDR settle the easy problems alone. After
+    /// that neither is the better bet: BDDs win on round robins, and PDR on matrices and rare faults.
+    pub const BDD_TERMS: Handicap = Handicap { delay: 1_000_000, pace: 1 };
 }
 
 /// Questions from every reachable state.

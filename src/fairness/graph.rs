@@ -50,8 +50,10 @@ impl Graph {
     }
 
     fn explore(circuit: Circuit, own: usize, style: Style, meter: &Meter) -> Work<Self> {
-        let order =
-            variable_order(&circuit, style).into_iter().map(|placed| placed.leaf).collect_vec();
+        let order = variable_order(&circuit, style, meter)?
+            .into_iter()
+            .map(|placed| placed.leaf)
+            .collect_vec();
         let layout = Layout::in_order(&circuit, order.iter().copied(), meter)?;
         let relation = Relation::new(&layout, &circuit, || {
             layout.evaluate(&circuit, &circuit.next_state()[own..])
@@ -151,7 +153,10 @@ impl View<'_> {
             return Ok(steps.clone());
         }
         let space = &self.layout.space;
-        let steps = self.graph.relation.meeting(space, &space.and(&space.point(&self.now, state), &self.condition)?)?;
+        let steps = self
+            .graph
+            .relation
+            .meeting(space, &space.and(&space.point(&self.now, state), &self.condition)?)?;
         self.followed.borrow_mut().insert(state.to_vec(), steps.clone());
         Ok(steps)
     }

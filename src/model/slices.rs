@@ -13,7 +13,7 @@ use crate::tuning::slices::COLOUR_ROUNDS;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-/// The slices that have copies: of each kind the original, and then its copies.
+/// Of each kind of slice the original, and then its copies.
 pub(crate) struct Slices {
     kinds: Vec<Vec<Slice>>,
     conjuncts: Vec<Lit>,
@@ -42,7 +42,10 @@ impl Slices {
             kinds.resize_with(kinds.len().max(kind + 1), Vec::new);
             kinds[kind].push(slice);
         }
-        kinds.retain(|kind| kind.len() > 1);
+        // Without any copy, the slices are more likely ports than bits of a payload.
+        if kinds.iter().all(|kind| kind.len() == 1) {
+            kinds.clear();
+        }
         Ok(Self { kinds, conjuncts })
     }
 
@@ -55,7 +58,7 @@ impl Slices {
         self.kinds.iter().flat_map(|kind| &kind[1..]).flat_map(|copy| copy.roots.iter().copied())
     }
 
-    /// The inputs of the slices that have copies, and of the copies.
+    /// The inputs that no control depends on.
     pub fn payload_inputs(&self) -> impl Iterator<Item = usize> {
         self.kinds.iter().flatten().flat_map(|slice| slice.inputs.iter().copied())
     }

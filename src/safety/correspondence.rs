@@ -10,7 +10,8 @@ use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Bits, Lit, Sat, lanes_of_all_densities};
 use crate::model::Circuit;
 use crate::tuning::safety::{
-    SIMULATIONS_PER_CORRESPONDENCE, SWEEPING_TICKS_PER_GATE, TICKS_PER_CORRESPONDENCE,
+    MOST_SWEEPING_TICKS, SIMULATIONS_PER_CORRESPONDENCE, SWEEPING_TICKS_PER_GATE,
+    TICKS_PER_CORRESPONDENCE,
 };
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -39,7 +40,8 @@ impl Classes {
         });
         let mut classes = Self { leaders: vec![None; initial.len()], initial }.split(moves, vec![]);
         let mut rng = fastrand::Rng::with_seed(0);
-        let mut effort = SWEEPING_TICKS_PER_GATE * circuit.aig.node_count() as u64;
+        let gates = circuit.aig.node_count() as u64;
+        let mut effort = (SWEEPING_TICKS_PER_GATE * gates).min(MOST_SWEEPING_TICKS);
         loop {
             meter.spend(3 * circuit.aig.node_count())?;
             let (mut merged, mut moved) = classes.merged_with_moves(circuit);

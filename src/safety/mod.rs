@@ -4,7 +4,7 @@
 //! going wrong, and counts only if its step and all before it are allowed.
 //!
 //! The problem is reduced to its control and one payload slice of each kind, and equal latches are
-//! merged. PDR and BDDs race on what is left, and their answer is carried back through both steps.
+//! merged. The provers race on what is left, and their answer is carried back through both steps.
 
 mod abc;
 mod closed;
@@ -21,11 +21,11 @@ pub(crate) use invariant::Invariant;
 pub(crate) use miter::Miter;
 pub(crate) use reachable::{Reach, can_happen, path_to, reach, reachable_as_start};
 
-use crate::budget::{Meter, Stop, Work, first_answer};
+use crate::budget::{Handicap, Meter, Stop, Work, first_answer};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Simulator, Slices};
-use crate::symbolic::{Style, reached_or_path};
-use crate::tuning::safety::{HANDICAPS, TICKS_FOR_A_PLAIN_VIOLATION};
+use crate::symbolic::reached_or_path;
+use crate::tuning::safety::{BDD_TERMS, TICKS_FOR_A_PLAIN_VIOLATION};
 use correspondence::Classes;
 use samples::Samples;
 
@@ -45,6 +45,10 @@ pub(crate) enum Safety {
     /// The inputs of a run whose last step raises an output.
     Unsafe(Vec<Bits>),
 }
+
+type Prover = fn(&Circuit, &Meter) -> Work<Safety>;
+
+const PROVERS: [(Prover, Handicap); 2] = [(pdr::check, Handicap::NONE), (check_by_bdds, BDD_TERMS)];
 
 /// Decides `problem`. The answer is about its own latches and inputs.
 pub(crate) fn check(problem: &Circuit, meter: &Meter) -> Work<Safety> {
@@ -92,16 +96,14 @@ fn race_provers(problem: &Circuit, meter: &Meter) -> Work<Safety> {
     if is_silent(problem) {
         return Ok(Safety::Safe(Invariant::new(|_, _| Lit::TRUE)));
     }
-    let job = |index: usize, meter: &Meter| match index {
-        0 => pdr::check(problem, meter),
-        1 => check_by_bdds(problem, Style::ByProcess, meter),
-        _ => check_by_bdds(problem, Style::DepthFirst, meter),
-    };
-    first_answer(meter, &HANDICAPS, job, |found| matches!(found, Safety::Safe(_)))
+    let job = |index: usize, meter: &Meter| PROVERS[index].0(problem, meter);
+    first_answer(meter, &PROVERS.map(|(_, handicap)| handicap), job, |found| {
+        matches!(found, Safety::Safe(_))
+    })
 }
 
-fn check_by_bdds(problem: &Circuit, style: Style, meter: &Meter) -> Work<Safety> {
-    Ok(match reached_or_path(problem, style, meter)? {
+fn check_by_bdds(problem: &Circuit, meter: &Meter) -> Work<Safety> {
+    Ok(match reached_or_path(problem, meter)? {
         Ok(reached) => Safety::Safe(Invariant::new(move |aig, state| reached.build(aig, state))),
         Err(inputs) => Safety::Unsafe(inputs),
     })

@@ -3,7 +3,6 @@
 //! Frame `i` holds in every state reached within `i` steps. It consists of the negations of the
 //! cubes stored at `i` and above. When a level runs empty, two frames are equal and so an invariant.
 
-use super::samples::Samples;
 use super::{Invariant, Safety};
 use crate::budget::{Meter, Stop, Work};
 use crate::logic::{Aig, Bits, Lit, Sat};
@@ -29,7 +28,6 @@ struct Pdr<'a> {
     circuit: &'a Circuit,
     aig: Aig,
     read_inputs: Vec<Lit>,
-    samples: Samples,
     frames: Vec<Vec<Cube>>,
     /// The activation literal of each level's clauses. That of level 0 is the start state.
     activations: Vec<Lit>,
@@ -42,34 +40,30 @@ struct Pdr<'a> {
 }
 
 pub(super) fn check(circuit: &Circuit, meter: &Meter) -> Work<Safety> {
-    let mut pdr = Pdr::new(circuit, meter)?;
-    // One output at a time: the solver wanders about in a disjunction of many easy ones.
-    let outputs = circuit.output_bits.iter().copied().filter(|&o| o != Lit::FALSE).collect_vec();
+    let mut pdr = Pdr::new(circuit, meter);
+    let bad = pdr.aig.any(circuit.output_bits.iter().copied());
     loop {
         let top = pdr.frames.len() - 1;
-        for &bad in &outputs {
-            while pdr.stepper.solve(&pdr.aig, &[&pdr.activations[top..], &[bad]].concat())? {
-                let first = pdr.lift(&[bad], None)?;
-                if let Some(inputs) = pdr.block(first, top)? {
-                    return Ok(Safety::Unsafe(inputs));
-                }
+        while pdr.stepper.solve(&pdr.aig, &[&pdr.activations[top..], &[bad]].concat())? {
+            let first = pdr.lift(&[bad], None)?;
+            if let Some(inputs) = pdr.block(first, top)? {
+                return Ok(Safety::Unsafe(inputs));
             }
         }
         pdr.frames.push(Vec::new());
         pdr.activations.push(pdr.aig.leaf());
         if let Some(level) = pdr.propagate()? {
-            return pdr.checked_invariant(level, &outputs).map(Safety::Safe);
+            return pdr.checked_invariant(level, bad).map(Safety::Safe);
         }
     }
 }
 
 impl<'a> Pdr<'a> {
-    fn new(circuit: &'a Circuit, meter: &'a Meter) -> Work<Self> {
+    fn new(circuit: &'a Circuit, meter: &'a Meter) -> Self {
         let mut aig = circuit.aig.clone();
         let mut pdr = Self {
             circuit,
             read_inputs: circuit.read_inputs().iter().map(|&at| circuit.input_bits[at]).collect(),
-            samples: Samples::of(circuit, meter)?,
             frames: vec![Vec::new()],
             activations: vec![aig.leaf()],
             aig,
@@ -80,7 +74,7 @@ impl<'a> Pdr<'a> {
             meter,
         };
         pdr.renew_solvers();
-        Ok(pdr)
+        pdr
     }
 
     fn renew_solvers(&mut self) {
@@ -151,21 +145,10 @@ impl<'a> Pdr<'a> {
                 part.extend(cube.iter().find(|&&literal| !self.is_initial(literal)));
                 part.sort_unstable();
             }
-            // A part that some run reaches would have to be replaced at a later level.
-            for &literal in cube {
-                if self.is_sampled(&part) && !self.is_sampled(cube) && !part.contains(&literal) {
-                    part.insert(part.partition_point(|&other| other < literal), literal);
-                }
-            }
             part
         });
         self.stepper.add_clause(&self.aig, &[!activation]);
         Ok(part)
-    }
-
-    fn is_sampled(&self, cube: &[Literal]) -> bool {
-        self.meter.charge(50);
-        self.samples.has(cube.iter().copied())
     }
 
     /// Shows `first` unreachable within `top` steps, or returns the inputs of a run through it.
@@ -195,13 +178,9 @@ impl<'a> Pdr<'a> {
 
     /// Drops literals from a blocked cube and stores it at the highest level it can, which it returns.
     fn generalise(&mut self, mut cube: Cube, mut level: usize, top: usize) -> Work<usize> {
-        let is_reachable = self.is_sampled(&cube);
         for dropped in cube.clone().into_iter().sorted_by_key(|&(latch, _)| self.activity[latch]) {
             let smaller: Cube = cube.iter().copied().filter(|&other| other != dropped).collect();
-            if smaller.len() < cube.len()
-                && !self.holds_initially(&smaller)
-                && (is_reachable || !self.is_sampled(&smaller))
-            {
+            if smaller.len() < cube.len() && !self.holds_initially(&smaller) {
                 cube = self.relatively_inductive(&smaller, level)?.unwrap_or(cube);
             }
         }
@@ -241,17 +220,14 @@ impl<'a> Pdr<'a> {
     }
 
     /// Checks the proof on a fresh solver, so that a verdict does not rest on the search above.
-    fn checked_invariant(mut self, level: usize, outputs: &[Lit]) -> Work<Invariant> {
+    fn checked_invariant(mut self, level: usize, bad: Lit) -> Work<Invariant> {
         let cubes = self.frames.split_off(level).concat();
         let mut sat = Sat::new(self.meter);
         sat.require(&self.aig, self.circuit.allowed);
         for cube in &cubes {
             sat.add_clause(&self.aig, &excluding(&self.now(cube), Lit::TRUE));
         }
-        let mut sound = true;
-        for &bad in outputs {
-            sound &= !sat.solve(&self.aig, &[bad])?;
-        }
+        let mut sound = !sat.solve(&self.aig, &[bad])?;
         for cube in &cubes {
             sound &= !self.holds_initially(cube) && !sat.solve(&self.aig, &self.primed(cube))?;
         }

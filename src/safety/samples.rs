@@ -1,5 +1,4 @@
-//! States that random runs reach. Whatever excludes one of them is no invariant, which spares SAT
-//! calls.
+//! States that random runs reach. Latches that differ in one of them need no SAT call to tell apart.
 
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, lanes_of_all_densities};
@@ -39,16 +38,5 @@ impl Samples {
         }
         let history = |latch| walks.states.iter().map(|state| state[latch]).collect();
         Ok(Self { histories: (0..start.len()).map(history).collect(), violation })
-    }
-
-    /// Whether some sample gives each of these latches its value.
-    pub fn has(&self, values: impl Iterator<Item = (usize, bool)> + Clone) -> bool {
-        let survivors = |time: usize| {
-            values.clone().try_fold(u64::MAX, |lanes, (latch, high)| {
-                let own = self.histories[latch][time];
-                Some(lanes & if high { own } else { !own }).filter(|&lanes| lanes != 0)
-            })
-        };
-        (0..self.histories.first().map_or(1, Vec::len)).any(|time| survivors(time).is_some())
     }
 }

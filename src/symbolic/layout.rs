@@ -16,10 +16,9 @@ pub(crate) struct Layout<'m> {
 
 impl<'m> Layout<'m> {
     pub fn new(circuit: &Circuit, style: Style, meter: &'m Meter) -> Work<Self> {
-        meter.spend(8 * circuit.aig.node_count())?;
         Self::with_only(
             circuit,
-            variable_order(circuit, style).iter().map(|placed| placed.leaf),
+            variable_order(circuit, style, meter)?.iter().map(|placed| placed.leaf),
             meter,
         )
     }

@@ -41,7 +41,8 @@ pub(crate) fn input_classes(
     meter: &Meter,
 ) -> Work<Option<Vec<(Lit, Bits)>>> {
     let (joint, [left, mut right]) = Circuit::side_by_side(left, right);
-    let order = variable_order(&joint, Style::ByProcess).into_iter().map(|placed| placed.leaf);
+    let order =
+        variable_order(&joint, Style::ByProcess, meter)?.into_iter().map(|placed| placed.leaf);
     let layout = Layout::in_order(&joint, order, meter)?;
     let space = &layout.space;
     let inputs = layout.variables(&joint.input_bits);

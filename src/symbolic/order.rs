@@ -5,6 +5,7 @@
 //! near. In a circuit that holds a machine and its permuted copy, this puts each latch beside the
 //! one that plays its part in the other copy.
 
+use crate::budget::{Meter, Work};
 use crate::logic::Lit;
 use crate::model::Circuit;
 use crate::tuning::bdd::{MOST_OWNERS, MOST_VISITS, SLACK};
@@ -28,23 +29,29 @@ pub(crate) struct Placed {
 }
 
 /// All latches, and the other leaves that matter, from the top of the order down.
-pub(crate) fn variable_order(circuit: &Circuit, style: Style) -> Vec<Placed> {
+pub(crate) fn variable_order(circuit: &Circuit, style: Style, meter: &Meter) -> Work<Vec<Placed>> {
+    meter.spend(8 * circuit.aig.node_count())?;
     let leaves = depth_first(circuit);
     if style == Style::DepthFirst {
-        return leaves.into_iter().map(|leaf| Placed { leaf, process: None }).collect();
+        return Ok(leaves.into_iter().map(|leaf| Placed { leaf, process: None }).collect());
     }
     let graph = Graph::new(circuit);
-    let placed = leaves.into_iter().map(|leaf| Placed { leaf, process: graph.owner(leaf.node()) });
+    let place = |leaf: Lit| {
+        let process = graph.owner(leaf.node(), meter);
+        meter.spend(1).map(|()| Placed { leaf, process })
+    };
+    let placed: Vec<Placed> = leaves.into_iter().map(place).try_collect()?;
     let shared_inputs = || {
         let bits = circuit.input_bits.iter().enumerate();
         bits.filter(|&(bit, _)| circuit.inputs.process_of_bit(bit).is_none()).map(|(_, &leaf)| leaf)
     };
     let is_shared_input: rustc_hash::FxHashSet<Lit> = shared_inputs().collect();
     let mut order: Vec<Placed> = placed
+        .into_iter()
         .map(|p| Placed { process: p.process.filter(|_| !is_shared_input.contains(&p.leaf)), ..p })
         .collect();
     order.sort_by_key(|placed| placed.process);
-    order
+    Ok(order)
 }
 
 /// Leaves as a search from the outputs meets them, deeper operands first. The next-state functions
@@ -115,7 +122,7 @@ impl Graph {
         Self { neighbours, signals }
     }
 
-    fn owner(&self, leaf: usize) -> Option<usize> {
+    fn owner(&self, leaf: usize, meter: &Meter) -> Option<usize> {
         if let Some(&process) = self.signals.get(&leaf) {
             return Some(process);
         }
@@ -136,6 +143,7 @@ impl Graph {
             }
             // A node with many readers, such as an enable, brings nothing close together.
             let toll = if node == leaf { 0 } else { self.neighbours[node].len().max(2).ilog2() };
+            meter.charge(4 * self.neighbours[node].len());
             pending.extend(
                 self.neighbours[node].iter().map(|&n| Reverse((distance + toll, n as usize))),
             );

@@ -95,10 +95,9 @@ pub(crate) fn states_with_a_step(circuit: &mut Circuit, meter: &Meter) -> Work<L
 /// last step does. `circuit` has no choices.
 pub(crate) fn reached_or_path(
     circuit: &Circuit,
-    style: Style,
     meter: &Meter,
 ) -> Work<Result<Formula, Vec<Bits>>> {
-    let layout = Layout::new(circuit, style, meter)?;
+    let layout = Layout::new(circuit, Style::ByProcess, meter)?;
     let space = &layout.space;
     let inputs = layout.variables(&circuit.input_bits);
     // For each output, the steps from `states` that raise it. Their union may be huge.

@@ -33,7 +33,8 @@ pub(crate) struct Cube {
 /// Gives up if there are more than `most` states, or about that many cubes.
 pub(crate) fn tabulate(circuit: &Circuit, most: usize, meter: &Meter) -> Work<Table> {
     let latched = circuit.with_outputs_latched();
-    let order = variable_order(&latched, Style::ByProcess).into_iter().map(|placed| placed.leaf);
+    let order =
+        variable_order(&latched, Style::ByProcess, meter)?.into_iter().map(|placed| placed.leaf);
     let layout = Layout::in_order(&latched, order, meter)?;
     let space = &layout.space;
     let (now, next) = (layout.now(&circuit.latches), layout.next(&circuit.latches));

@@ -36,7 +36,7 @@ fn decide(query: &Query, meter: &Meter) -> Work<Outcome> {
     let tallies = [Tally::of_inputs(query, meter)?, Tally::of_outputs(query, meter)?];
     let processes = tallies.iter().flat_map(Tally::processes).collect_vec();
     let (mut joint, parts) = Circuit::side_by_side(query.left, query.right);
-    let mut order = variable_order(&joint, Style::ByProcess)
+    let mut order = variable_order(&joint, Style::ByProcess, meter)?
         .into_iter()
         .map(|p| (p.process, p.leaf))
         .collect_vec();

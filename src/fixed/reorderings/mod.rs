@@ -92,7 +92,8 @@ fn find_escape(query: &Query, sides: &[Comparison; 2], meter: &Meter) -> Work<Op
     let left = RoundCircuit::new(query, sides, false, meter)?;
     let right = RoundCircuit::new(query, sides, true, meter)?;
     let (joint, [left_part, right_part]) = Circuit::side_by_side(&left.circuit, &right.circuit);
-    let order = variable_order(&joint, Style::ByProcess).into_iter().map(|placed| placed.leaf);
+    let order =
+        variable_order(&joint, Style::ByProcess, meter)?.into_iter().map(|placed| placed.leaf);
     let layout = Layout::in_order(&joint, order, meter)?;
     let automaton = |part: &Circuit| {
         let relation = Stepper::new(&layout, part).relation(&layout.reachable(part, 1)?)?;

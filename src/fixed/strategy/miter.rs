@@ -35,7 +35,9 @@ pub(super) fn build(
     let (right_latches, right_state) = round.add_state(right, &start);
     let starts =
         right.starts_in(&mut round.problem.aig, &start, &copied(&round.seeds, right.seeds.len()));
-    let no_start = round.in_first_round(!starts);
+    // Each conjunct is a fault of its own, so that those about a payload do not tie its slices together.
+    let conjuncts = round.problem.aig.conjuncts(starts).into_iter();
+    let no_start = conjuncts.map(|term| round.in_first_round(!term)).collect_vec();
     let states = [&round.state[..], &right_state].concat();
     let kept = [
         (Some(&strategy.input), query.modes.input),
@@ -71,7 +73,9 @@ pub(super) fn build(
     round.close(left_end, allowed);
     let problem = &mut round.problem;
     problem.set_next(right_latches, right_end);
-    faults.push(no_start);
+    let right_allows = !faults.remove(0);
+    faults
+        .extend(problem.aig.conjuncts(right_allows).into_iter().map(|term| !term).chain(no_start));
     let accepted = left.accepts_in(&mut problem.aig, left_end);
     let rejected = !right.accepts_in(&mut problem.aig, right_end);
     if accepted == Lit::TRUE {
