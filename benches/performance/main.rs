@@ -2,13 +2,14 @@
 //!
 //! `cargo bench --bench performance` runs everything. Adding `-- targets scaling/tdma` runs only the
 //! rows whose name, `section/row`, contains one of those words. The sections are `targets`, `abc`,
-//! `wide`, `scaling` and `pairs`. It fails if any answer is wrong; a missed target is only reported.
+//! `wide`, `fairness`, `scaling` and `pairs`. It fails if any answer is wrong; a missed target is only reported.
 
 #[path = "../../tests/engine/circuits/mod.rs"]
 #[expect(dead_code, reason = "only the tests use some of the designs")]
 mod circuits;
 
 mod abc;
+mod fairness;
 mod harness;
 mod machines;
 mod measure;
@@ -28,7 +29,8 @@ fn main() -> ExitCode {
     } else if arguments.iter().any(|argument| argument == "--bench") {
         let filters = arguments.into_iter().filter(|argument| !argument.starts_with('-'));
         let mut harness = Harness::new(filters.collect());
-        for section in [targets::run, abc::run, wide::run, scaling::run, pairs::run] {
+        for section in [targets::run, abc::run, wide::run, fairness::run, scaling::run, pairs::run]
+        {
             section(&mut harness);
         }
         return harness.finish();

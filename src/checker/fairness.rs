@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::fairness::{Arbiter, Findings, Graph, measure_all, sample, worst};
 use crate::hardware::interface::{self, Condition};
 use crate::logic::Lit;
-use crate::model::{Machine, Permutation, listing};
+use crate::model::{Circuit, Machine, Permutation, listing};
 use crate::problem::Decision;
 use crate::safety::reachable_as_start;
 use itertools::Itertools;
@@ -57,13 +57,7 @@ impl Checker {
         let meter = Meter::new(&self.budget, self.listener.clone());
         let mut traces = Vec::new();
         let mut stop;
-        // Without an assumption, the stretches from reachable states are those from start states.
-        let whole = match &acceptor {
-            None => Ok(watched.circuit.clone()),
-            Some(acceptor) if !machine.starts_anywhere => Ok(watched.circuit.assuming(acceptor)),
-            Some(acceptor) => reachable_as_start(&watched.circuit, &meter)
-                .map(|anywhere| anywhere.assuming(acceptor)),
-        };
+        let whole = under_assumption(&watched, acceptor.as_ref(), &meter);
         match whole.and_then(|whole| Arbiter::new(whole, guards, processes.clone(), &meter)) {
             Err(cause) => stop = Some(cause),
             Ok(arbiter) => {
@@ -185,7 +179,7 @@ impl FairnessQuestion {
         Ok(Figure::ALL.into_iter().filter(is_wanted).collect())
     }
 
-    fn positions(&self, processes: &[usize]) -> Result<Vec<usize>> {
+    pub(super) fn positions(&self, processes: &[usize]) -> Result<Vec<usize>> {
         if let Some(stranger) = self.ports.iter().find(|port| !processes.contains(port)) {
             return Err(Error::usage(format!(
                 "there is no port {stranger}; the ports are {}",
@@ -212,9 +206,26 @@ impl FairnessQuestion {
     }
 }
 
+/// Without an assumption, the stretches from reachable states are those from start states.
+pub(super) fn under_assumption(
+    machine: &Machine,
+    acceptor: Option<&Circuit>,
+    meter: &Meter,
+) -> Work<Circuit> {
+    Ok(match acceptor {
+        None => machine.circuit.clone(),
+        Some(acceptor) if !machine.starts_anywhere => machine.circuit.assuming(acceptor),
+        Some(acceptor) => reachable_as_start(&machine.circuit, meter)?.assuming(acceptor),
+    })
+}
+
 /// The ports are those of the guards, so other buses need not be assigned to them. Returns their
 /// processes, and their requests and then their grants.
-fn guards(machine: &mut Machine, request: &str, grant: &str) -> Result<(Vec<usize>, Vec<Lit>)> {
+pub(super) fn guards(
+    machine: &mut Machine,
+    request: &str,
+    grant: &str,
+) -> Result<(Vec<usize>, Vec<Lit>)> {
     let (asks, granted) = (
         interface::lower(machine, "--request", request)?,
         interface::lower(machine, "--grant", grant)?,

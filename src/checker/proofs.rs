@@ -1,10 +1,15 @@
 //! The files with which others can check a `holds`.
 
-use super::{Checker, Failure, Question, check_length};
-use crate::answer::Proof;
+use super::fairness::{guards, under_assumption};
+use super::{Checker, Failure, FairnessQuestion, Question, check_length};
+use crate::answer::{Amount, Figure, Proof};
 use crate::budget::Meter;
 use crate::error::{Error, Result};
+use crate::fairness::with_counter;
+use crate::logic::Lit;
+use crate::model::Machine;
 use crate::safety::Miter;
+use itertools::Itertools;
 
 impl Checker {
     /// A safety problem in binary AIGER with which any model checker can confirm `proof`: if its one
@@ -25,6 +30,59 @@ impl Checker {
         self.evidence("certificate", |meter| {
             Ok(self.miter_of(question, proof, meter)?.certificate(meter)?)
         })
+    }
+
+    /// A safety problem in binary AIGER whose one output can rise exactly if a port of `machine`
+    /// breaks a limit of `question`. It has a counter for each port and limit.
+    ///
+    /// # Errors
+    /// If there is no limit or one on the share, and as for [`Checker::fairness`].
+    pub fn limits_miter(&self, machine: &Machine, question: &FairnessQuestion) -> Result<Vec<u8>> {
+        self.evidence("miter", |meter| Ok(self.counters_of(machine, question, meter)?.file()))
+    }
+
+    /// A witness circuit for [`limits_miter`](Self::limits_miter), which [`certify`](crate::certify) checks.
+    ///
+    /// # Errors
+    /// Also if a limit is broken, or if the budget runs out before an invariant is found.
+    pub fn limits_certificate(
+        &self,
+        machine: &Machine,
+        question: &FairnessQuestion,
+    ) -> Result<Vec<u8>> {
+        self.evidence("certificate", |meter| {
+            Ok(self.counters_of(machine, question, meter)?.certificate(meter)?)
+        })
+    }
+
+    fn counters_of(
+        &self,
+        machine: &Machine,
+        question: &FairnessQuestion,
+        meter: &Meter,
+    ) -> Result<Miter, Failure> {
+        let count = |&(figure, limit): &(Figure, Amount)| match limit {
+            Amount::Count(count) if figure != Figure::Share => {
+                Some((figure, u32::try_from(count).ok()? as usize))
+            }
+            _ => None,
+        };
+        let limits: Option<Vec<_>> = question.limits.iter().map(count).collect();
+        let limits = limits.filter(|limits| !limits.is_empty());
+        let limits = limits.ok_or_else(|| {
+            Error::usage("only limits below 2^32 on the wait, overtaken and lag have a miter")
+        })?;
+        let mut watched = machine.clone();
+        let (processes, guards) = guards(&mut watched, &question.request, &question.grant)?;
+        let acceptor =
+            self.assumption.as_ref().map(|assumption| assumption.acceptor(&machine.circuit.inputs));
+        let mut whole = under_assumption(&watched, acceptor.transpose()?.as_ref(), meter)?;
+        whole.accepting = Lit::TRUE;
+        let arbiter = whole.slice(&guards).0;
+        let cases = question.positions(&processes)?.into_iter().cartesian_product(limits);
+        Ok(Miter::new(
+            cases.map(|(port, (figure, limit))| with_counter(&arbiter, port, figure, limit)),
+        ))
     }
 
     fn evidence(

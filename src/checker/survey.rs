@@ -11,6 +11,9 @@ use std::time::{Duration, Instant};
 /// Without a timeout, a survey ends after about this long.
 const DEFAULT_TIME: Duration = Duration::from_secs(26);
 
+/// A longer timeout is as good as none, and would overflow.
+const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
+
 /// What [`Checker::survey`] has found. The parts come in this order.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -63,7 +66,7 @@ impl Checker {
     }
 
     /// Answers all three questions about the first of `readings`, and calls `on_part` after each. A
-    /// part may take half of the time that is left, and the last all of it. Without a timeout, the
+    /// part may take three quarters of the time that is left, and the last all of it. Without a timeout, the
     /// whole has 26 seconds.
     ///
     /// # Errors
@@ -75,15 +78,19 @@ impl Checker {
         mut on_part: impl FnMut(&Survey),
     ) -> Result<Survey> {
         let started = Instant::now();
-        let with_share = |divisor: u32| {
+        let with_share = |share: f64| {
             let mut checker = self.clone();
             checker.budget.timeout = Some(
-                self.budget.timeout.unwrap_or(DEFAULT_TIME).saturating_sub(started.elapsed())
-                    / divisor,
+                self.budget
+                    .timeout
+                    .unwrap_or(DEFAULT_TIME)
+                    .saturating_sub(started.elapsed())
+                    .min(YEAR)
+                    .mul_f64(share),
             );
             checker
         };
-        let fairness = with_share(2).fairness_as_inferred(
+        let fairness = with_share(0.75).fairness_as_inferred(
             readings,
             &FairnessQuestion { wants_every_figure: true, ..question.clone() },
         )?;
@@ -92,10 +99,10 @@ impl Checker {
         let [anywhere, from_reset] = [true, false]
             .map(|starts_anywhere| Machine { starts_anywhere, ..readings[0].machine.clone() });
         survey.group = Some(
-            with_share(2).group(&anywhere, 1).unwrap_or_else(|error| Err(unanswerable(&error))),
+            with_share(0.75).group(&anywhere, 1).unwrap_or_else(|error| Err(unanswerable(&error))),
         );
         on_part(&survey);
-        let verdict = with_share(1).least_k(&Question::symmetry(&from_reset));
+        let verdict = with_share(1.0).least_k(&Question::symmetry(&from_reset));
         survey.symmetry =
             Some(verdict.unwrap_or_else(|error| Verdict::Unknown(unanswerable(&error))));
         on_part(&survey);

@@ -6,7 +6,8 @@ use super::report::{Figures, Report, survey};
 use super::session::Session;
 use super::{Refusal, evidence, hints};
 use roundsym::{
-    Amount, FairnessQuestion, Figure, GroupShape, Inference, LoadOptions, Machine, Start, Survey,
+    Amount, Checker, Fairness, FairnessQuestion, Figure, GroupShape, Inference, LoadOptions,
+    Machine, Start, Survey,
 };
 
 pub fn fair(job: &Fair, session: &Session) -> Answer {
@@ -30,6 +31,7 @@ pub fn fair(job: &Fair, session: &Session) -> Answer {
     let mut report = figures.report(inferred.map(|readings| &readings[0]));
     figures.show_trace(&mut report, usize::MAX);
     evidence::of_worst(&mut report, &job.evidence, machine, figures.shown, &session);
+    prove(&mut report, job, machine, (&fairness, &question), &session);
     session.keep(&report, "looking for a promise that would help");
     report.hints.extend(hints::after_fairness(machine, &fairness, &question, &checker, &session));
     Ok(report)
@@ -55,6 +57,7 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
     let mut report = report_of(&survey);
     let shown = Figures::new(machine, &survey.fairness, &question, job.show).shown;
     evidence::of_worst(&mut report, &job.evidence, machine, shown, &session);
+    prove(&mut report, job, machine, (&survey.fairness, &question), &session);
     session.keep(&report, "looking for a promise that would help");
     report.hints.extend(hints::after_fairness(
         machine,
@@ -64,7 +67,8 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
         &session,
     ));
     if let Some(Ok(group)) = &survey.group
-        && let (GroupShape::Trivial, Some(found)) = (&group.shape, &group.counterexample)
+        && let Some(found) = &group.counterexample
+        && !matches!(group.shape, GroupShape::Rotations(_))
     {
         let mut options = reading.options.clone();
         options.start = Start::Reachable;
@@ -77,6 +81,27 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
         ));
     }
     Ok(report)
+}
+
+fn prove(
+    report: &mut Report,
+    job: &Fair,
+    machine: &Machine,
+    (fairness, question): (&Fairness, &FairnessQuestion),
+    session: &Session,
+) {
+    let mut question = question.clone();
+    (question.request, question.grant) = (fairness.request.clone(), fairness.grant.clone());
+    let checker = || -> Result<Checker, Refusal> {
+        fairness.keeps_limits.filter(|&is_kept| is_kept).ok_or("no limits are proved")?;
+        session.checker(Some(&job.assume))
+    };
+    evidence::add(report, session, "miter", &job.emit_miter, || {
+        Ok(checker()?.limits_miter(machine, &question)?)
+    });
+    evidence::add(report, session, "certificate", &job.certificate, || {
+        Ok(checker()?.limits_certificate(machine, &question)?)
+    });
 }
 
 /// The design is read once. Guards and ids wait, as they may need the ports that are yet to be found.

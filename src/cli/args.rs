@@ -215,6 +215,12 @@ pub struct Fair {
     pub show: Option<Figure>,
     #[command(flatten)]
     pub evidence: TraceFlags,
+    /// If the limits are kept, write them as a binary AIGER safety problem
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub emit_miter: Option<PathBuf>,
+    /// Write a witness circuit that proves that problem safe
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub certificate: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
 }

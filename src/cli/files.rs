@@ -101,9 +101,11 @@ fn paths(job: &Job) -> (Vec<&PathBuf>, Vec<&PathBuf>) {
         [claim.evidence.paths(), vec![&claim.emit_miter, &claim.certificate]].concat()
     }
     let (models, inputs, outputs) = match job {
-        Job::Check(job) | Job::Fair(job) => {
-            (vec![&job.model], vec![&job.assume.assume_file], job.evidence.paths())
-        }
+        Job::Check(job) | Job::Fair(job) => (
+            vec![&job.model],
+            vec![&job.assume.assume_file],
+            [job.evidence.paths(), vec![&job.emit_miter, &job.certificate]].concat(),
+        ),
         Job::Sym(sym) => {
             (vec![&sym.model], vec![&sym.claim.assume.assume_file], evidence(&sym.claim))
         }

@@ -7,12 +7,14 @@ mod arbiter;
 mod figures;
 mod graph;
 mod heaviest;
+mod limits;
 mod sampling;
 mod stretch;
 
 pub(crate) use arbiter::Arbiter;
 pub(crate) use figures::{Finding, Findings};
 pub(crate) use graph::Graph;
+pub(crate) use limits::with_counter;
 pub(crate) use sampling::sample;
 
 use crate::answer::Figure;

@@ -48,7 +48,7 @@ pub(super) fn reset_notes(machine: &Machine) -> Vec<String> {
 }
 
 /// An input with the name of a reset, and the value at which it is active.
-fn likely_reset(circuit: &Circuit) -> Option<(usize, bool)> {
+pub(crate) fn likely_reset(circuit: &Circuit) -> Option<(usize, bool)> {
     let is_named = |name: &str| {
         let lower = name.to_ascii_lowercase();
         (lower.contains("rst") || lower.contains("reset")) && RESET_NAME.is_match(name)

@@ -16,6 +16,7 @@ mod reset;
 pub(crate) mod verilog;
 pub(crate) mod vhdl;
 
+pub(crate) use advice::likely_reset;
 pub(crate) use grouping::credible_processes;
 pub(crate) use names::{Lookups, bus_of, one_of, select, shell_word};
 pub use options::{LoadOptions, Sample, Start, VerilogOptions};

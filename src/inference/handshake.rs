@@ -4,7 +4,7 @@ use super::flow::reached;
 use super::groupings::{Bus, Grouping};
 use super::probe::{Probe, Waves, covers, lanes_of};
 use super::qualifiers::id_of_ports;
-use super::vocabulary::{Role, is_active_low, suggests};
+use super::vocabulary::{Role, is_active_low, suggests, words};
 use crate::budget::Work;
 use crate::hardware::LoadOptions;
 use crate::logic::Sat;
@@ -155,6 +155,13 @@ impl Handshake<'_> {
             ));
             terms.push(active(last));
         }
+        if let Some(valid) = self.qualifier(probe, grant, options) {
+            reasons.push(format!(
+                "`{}` can be high while `{}` is low, and does not count then",
+                grant.name, valid.name
+            ));
+            terms.push(active(valid));
+        }
         if let Some((name, level)) = self.acknowledgement(probe, grant)? {
             reasons.push(format!(
                 "the arbiter stands still unless `{name}` is {}, so only then does a grant count",
@@ -163,6 +170,32 @@ impl Handshake<'_> {
             terms.push(format!("{}{}", if level { "" } else { "!" }, spell(name)));
         }
         Ok((request, Some(terms.join(" & ")), reasons))
+    }
+
+    /// A shared output that says when the grants mean something. One that goes with a payload
+    /// belongs to a later stage, where a buffer may hold it back.
+    fn qualifier<'p>(
+        &self,
+        probe: &'p Probe,
+        grant: &Bus,
+        options: &LoadOptions,
+    ) -> Option<&'p Bus> {
+        let granted = |step: &[u64]| grant.bits.iter().fold(0, |any, &bit| any | step[bit]);
+        let qualifies = |valid: &&Bus| match valid.bits[..] {
+            [bit] if !valid.is_input && !self.grouping.members.contains(&(false, bit)) => {
+                let is_named =
+                    words(&valid.name).iter().any(|word| word == "valid" || word == "vld");
+                is_named
+                    && self.solo.ever(|step| granted(step) & !step[bit]) != 0
+                    && self.solo.ever(|step| granted(step) & step[bit]) != 0
+            }
+            _ => false,
+        };
+        let is_plain = suggests(&grant.name, Role::Grant)
+            && !is_active_low(&grant.name)
+            && options.valid.is_empty()
+            && options.ids.is_empty();
+        probe.buses.iter().filter(|_| is_plain).find(qualifies)
     }
 
     /// A shared input, with its level, that the grant does not wait for, but without which the state

@@ -2,6 +2,7 @@
 //! its registers to one state.
 
 use super::vocabulary::{Role, suggests};
+use crate::hardware::likely_reset;
 use crate::logic::{Aig, Lit};
 use crate::model::{Circuit, Machine};
 use itertools::Itertools;
@@ -30,7 +31,8 @@ pub(super) fn candidates(machine: &Machine) -> Vec<Reset> {
     });
     let (named, unnamed): (Vec<_>, Vec<_>) =
         forcing.partition(|&(input, _)| suggests(name(input), Role::Reset));
-    let sure = wired.chain(named).unique_by(|reset| reset.0).collect_vec();
+    let sure =
+        wired.chain(named).chain(likely_reset(circuit)).unique_by(|reset| reset.0).collect_vec();
     let choices = match sure.is_empty() {
         false => vec![sure],
         true => {

@@ -5,6 +5,7 @@ mod aiger;
 mod children;
 mod differential;
 mod evidence;
+mod fairness;
 mod file_lists;
 mod files;
 mod groupings;

@@ -5,7 +5,7 @@ use crate::oracle::Arbiter;
 use crate::random;
 use crate::seeds::{Rng, Share, for_cases, labelled};
 use itertools::Itertools;
-use roundsym::{Amount, Fairness, FairnessQuestion, Figure, Mode, Start};
+use roundsym::{Amount, Fairness, FairnessQuestion, Figure, Machine, Mode, Start};
 use std::hash::BuildHasher;
 
 /// Random guards for a case, perhaps from every reachable state.
@@ -39,11 +39,15 @@ impl<'c> Posed<'c> {
         }
     }
 
-    /// `None` if no port can ask, as the oracle has to confirm.
-    fn answer(&self) -> Option<Fairness> {
+    fn machine(&self) -> Machine {
         let mut options = self.case.options.clone();
         options.start = if self.starts_anywhere { Start::Reachable } else { Start::Reset };
-        let machine = self.case.machines()[0].rewired(&options).unwrap();
+        self.case.machines()[0].rewired(&options).unwrap()
+    }
+
+    /// `None` if no port can ask, as the oracle has to confirm.
+    fn answer(&self) -> Option<Fairness> {
+        let machine = self.machine();
         let answer = self.case.checker(Mode::Letter.into()).fairness(&machine, &self.question);
         let is_chosen =
             |port: &usize| self.question.ports.is_empty() || self.question.ports.contains(port);
@@ -123,6 +127,36 @@ fn a_limit_is_kept_exactly_if_no_chosen_port_is_worse() {
         assert_eq!(fairness.keeps_limits, Some(expected), "{:?}", posed.question);
         assert!(fairness.ports.iter().all(|port| port.measures.len() == 1));
         kept.count(expected);
+    });
+    kept.at_least(20, "limits that are kept");
+}
+
+#[test]
+fn the_miter_of_a_limit_has_a_certificate_exactly_if_the_limit_is_kept() {
+    let mut kept = Share::default();
+    for_cases(60, random::arbiter, |case| {
+        let mut posed = Posed::new(case);
+        let figure = Figure::ALL[posed.rng.usize(..3)];
+        let worst = (0..posed.oracle.ports)
+            .map(|port| posed.oracle.figure(figure, port))
+            .max_by(|a, b| a.severity(*b));
+        let tight = if let Some(Amount::Count(count)) = worst { count } else { 3 };
+        let (checker, machine) = (case.checker(Mode::Letter.into()), posed.machine());
+        for limit in [tight.saturating_sub(1), tight].map(Amount::Count) {
+            posed.question.limits = vec![(figure, limit)];
+            let certificate = checker.limits_certificate(&machine, &posed.question);
+            assert_eq!(
+                certificate.is_ok(),
+                worst.unwrap().severity(limit).is_le(),
+                "{:?}",
+                posed.question
+            );
+            kept.count(certificate.is_ok());
+            if let Ok(certificate) = certificate {
+                let miter = checker.limits_miter(&machine, &posed.question).unwrap();
+                assert!(roundsym::certify(&miter, &certificate).unwrap().is_none());
+            }
+        }
     });
     kept.at_least(20, "limits that are kept");
 }

@@ -8,6 +8,7 @@ use roundsym::{
     Amount, Checker, Fairness, FairnessQuestion, Field, Figure, Letter, Machine, Side, Worst,
 };
 use std::collections::VecDeque;
+use std::time::Duration;
 
 const MAX_TRIALS: usize = 24;
 const MAX_FLAGS: usize = 3;
@@ -19,27 +20,37 @@ pub fn after_fairness(
     question: &FairnessQuestion,
     checker: &Checker,
     session: &Session,
-) -> Option<String> {
+) -> Vec<String> {
     let unbounded = |figure: Figure| {
         fairness
             .worst
             .iter()
             .find(|worst| worst.figure == figure && worst.amount == Amount::Unbounded)
     };
-    let worst = unbounded(Figure::Overtaken).or_else(|| unbounded(Figure::Wait))?;
-    let mut narrow = FairnessQuestion::new(&fairness.request, &fairness.grant);
-    (narrow.ports, narrow.limits) =
-        (question.ports.clone(), vec![(worst.figure, Amount::Unbounded)]);
-    let (flags, bound) = search(machine, worst, &narrow, &Trials::new(checker, session, 1))?;
-    let flags = flags.iter().map(Flag::typed).join(" ");
-    Some(match worst.figure {
-        Figure::Wait => {
-            format!("to rule out the stall, pass `{flags}`: then the worst wait is {bound}")
-        }
-        _ => format!(
-            "if the interface allows it, pass `{flags}`: then no port starves, and the worst overtaken is {bound}"
-        ),
-    })
+    let wanted = unbounded(Figure::Overtaken).map_or_else(
+        || [unbounded(Figure::Wait), unbounded(Figure::Lag)],
+        |worst| [Some(worst), None],
+    );
+    let trials = Trials::new(checker, session, 1);
+    let hint = |worst: &Worst| {
+        let mut narrow = FairnessQuestion::new(&fairness.request, &fairness.grant);
+        (narrow.ports, narrow.limits) =
+            (question.ports.clone(), vec![(worst.figure, Amount::Unbounded)]);
+        let (flags, bound) = search(machine, worst, &narrow, &trials)?;
+        let flags = flags.iter().map(Flag::typed).join(" ");
+        Some(match worst.figure {
+            Figure::Wait => {
+                format!("to rule out the stall, pass `{flags}`: then the worst wait is {bound}")
+            }
+            Figure::Lag => {
+                format!("if the interface allows it, pass `{flags}`: then the worst lag is {bound}")
+            }
+            _ => format!(
+                "if the interface allows it, pass `{flags}`: then no port starves, and the worst overtaken is {bound}"
+            ),
+        })
+    };
+    wanted.into_iter().flatten().filter_map(hint).collect()
 }
 
 /// Breadth first, each further flag forbidding the trace that the others leave.
@@ -52,7 +63,8 @@ fn search(
     let mut queue: VecDeque<Vec<Flag>> =
         promises(machine, worst, question).into_iter().map(|flag| vec![flag]).collect();
     for _ in 0..MAX_TRIALS {
-        let flags = queue.pop_front()?;
+        let flags =
+            queue.pop_front().filter(|_| trials.budget().timeout != Some(Duration::ZERO))?;
         let mut options = trials.session.options.clone();
         options.budget = trials.budget();
         flags.iter().for_each(|flag| flag.add_to(&mut options));

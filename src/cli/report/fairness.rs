@@ -239,8 +239,7 @@ impl<'f> Figures<'f> {
         let stalled = self
             .ports_where(|port| is(port, Figure::Wait, Amount::Unbounded) && never_starves(port));
         let stalled = stalled.map(|_| {
-            "The wait is unbounded only through a stall, in which no port at all is granted."
-                .to_owned()
+            "The wait has no bound only because all grants can stall, which is no bias.".to_owned()
         });
         let outrun = self
             .ports_where(|port| is(port, Figure::Lag, Amount::Unbounded) && never_starves(port));

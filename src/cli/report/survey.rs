@@ -1,6 +1,6 @@
 //! The answer to `check`, on one screen. Each part only adds paragraphs to those before it.
 
-use super::{Figures, Report, Undecided, group, verdict};
+use super::{Figures, Report, Undecided, group, ports, verdict, wording};
 use roundsym::{Group, GroupShape, Inference, Modes, Survey, Unknown, Verdict};
 use serde_json::{Map, json};
 
@@ -65,7 +65,16 @@ fn in_words(figures: &Figures, found: &Result<Group, Unknown>) -> String {
         }
         (GroupShape::All, _) => "all ports are interchangeable".to_owned(),
         (GroupShape::Rotations(_), _) => "the rotations, as in a round robin".to_owned(),
-        _ => super::group::shape(&figures.description, group).1,
+        (GroupShape::Interchangeable(_), _) => super::group::shape(&figures.description, group).1,
+        _ => {
+            let generators =
+                group.generators.iter().map(|by| ports::cycles(&figures.description, by));
+            format!(
+                "{} permutations, made of {}",
+                group.order,
+                wording::and(&generators.collect::<Vec<_>>())
+            )
+        }
     };
     let bound = if group.incomplete.is_some() { ", and perhaps more" } else { "" };
     format!("{words}{bound}{}", figures.topic().reservation(group.vacuous))

@@ -50,7 +50,7 @@ pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Machine>> 
             .iter()
             .map(|error| remedy(job, error, may_drop))
             .find(|flag| !remedies.contains(flag));
-        let sva = errors.iter().find(|error| is_about_a_property(error));
+        let sva = errors.iter().find(|error| is_about_a_property(&error.message));
         unsupported = unsupported
             .or(sva.and_then(|error| job.project.sandbox.line(error.location.as_deref())));
         // Reading `.v` files as plain Verilog is a guess, and its errors may not be the real ones.
@@ -133,8 +133,9 @@ fn diagnostics(ran: &Ran) -> Vec<Diagnostic> {
     serde_json::from_str(&ran.diagnostics).unwrap_or_default()
 }
 
-fn is_about_a_property(error: &Diagnostic) -> bool {
-    error.message.contains("SVA")
+/// A function that Yosys lacks, such as `$onehot0`, is mostly called in an assertion.
+pub(super) fn is_about_a_property(message: &str) -> bool {
+    message.contains("SVA") || message.contains("unsupported system task")
 }
 
 /// The flag that may get past `error`.
@@ -144,7 +145,7 @@ fn remedy(job: &Job, error: &Diagnostic, may_drop_properties: bool) -> &'static 
         _ if error.message.contains(IGNORE_DELAYS) && !job.project.outline.waits_for_events => {
             IGNORE_DELAYS
         }
-        _ if is_about_a_property(error) && may_drop_properties => IGNORE_PROPERTIES,
+        _ if is_about_a_property(&error.message) && may_drop_properties => IGNORE_PROPERTIES,
         _ => PLAIN_VERILOG,
     }
 }
