@@ -173,7 +173,7 @@ fn certify_accepts_a_certificate_only_for_its_own_miter() {
         desk.run(&format!("certify {name}.aig {name}-proof.aig")).exits(0).says("is valid");
     }
     desk.run("certify a.aig b-proof.aig").exits(1).says("NOT valid");
-    assert_eq!(desk.json("certify b.aig b.aig")["verdict"], "fails");
+    assert_eq!(desk.json("certify b.aig a-proof.aig")["verdict"], "fails");
     desk.write("cut.aig", &std::fs::read(desk.path("a-proof.aig")).unwrap()[..40]);
     desk.run("certify a.aig cut.aig").exits(1).says("at byte");
     desk.run("certify cut.aig a-proof.aig").exits(2);
@@ -235,7 +235,11 @@ fn abc_as_the_engine_gives_the_same_verdicts() {
     let desk = Desk::with("opens.aag", combination_lock(true));
     desk.write("jammed.aag", combination_lock(false));
     for (question, verdict, status) in [
-        ("sym models/circuits/matrix-4.aag -k 1 --start reachable", "holds", "snl_UNSAT"),
+        (
+            "sym models/arbiters/rotating-priority.rsm -k 1 --start reachable --perm (0,1,2)",
+            "holds",
+            "snl_UNSAT",
+        ),
         ("sim opens.aag jammed.aag -k 1", "fails", "snl_SAT"),
     ] {
         let (report, statuses) = asking_abc(&desk, question);

@@ -62,7 +62,9 @@ fn it_drives_the_way_to_a_reachable_start_state() {
         always @(posedge clk) count <= rst ? 0 : count + go;
         assign gnt = count == 5 ? {1'b0, req[0]} : req;
       endmodule";
-    let bench = confirm(source, "sym d.sv --reset rst --start reachable -k 1", ("== 5", "== 6"));
+    // Without an assumption, the counterexample would begin at the reset.
+    let question = "sym d.sv --reset rst --start reachable -k 1 --assume .";
+    let bench = confirm(source, question, ("== 5", "== 6"));
     assert!(bench.contains("approach 5"), "{bench}");
 }
 

@@ -14,7 +14,7 @@ const BRIEFLY: Option<Duration> = Some(Duration::from_millis(300));
 pub fn search(case: &Case, modes: Modes, max_k: usize, patience: Option<Duration>) -> Verdict {
     let mut budget = Budget::default();
     (budget.max_k, budget.timeout) = (Some(max_k), patience);
-    case.checker(modes).cross_checking().budget(budget).least_k(&case.question()).unwrap()
+    case.checker(modes).budget(budget).least_k(&case.question()).unwrap()
 }
 
 pub fn audit_search(case: &Case, modes: Modes, verdict: &Verdict) {
@@ -71,7 +71,7 @@ fn searches_agree(count: u32, generator: Generator) {
 
 #[test]
 fn the_search_is_right_on_random_pairs() {
-    searches_agree(24, random::pair);
+    searches_agree(30, random::pair);
 }
 
 #[test]
@@ -89,6 +89,21 @@ fn the_search_is_right_on_narrow_alphabets() {
         decided.count(!matches!(verdict, Verdict::Unknown(_)));
     });
     decided.at_least(60, "searches that are decided");
+}
+
+/// The counterexamples below the least k are shown to nobody, so here each is matched once more.
+#[test]
+fn the_refutations_below_the_least_k_have_no_match() {
+    let mut above_one = Share::default();
+    for_cases(12, random::scrambled_pair, |case| {
+        if case.problem.holds(case.k, Mode::Letter.into()) {
+            let checker = case.checker(Mode::Letter.into()).cross_checking();
+            let verdict = checker.least_k(&case.question()).unwrap();
+            audit_search(case, Mode::Letter.into(), &verdict);
+            above_one.count(matches!(verdict, Verdict::Holds(proof) if proof.k > 1));
+        }
+    });
+    above_one.at_least(30, "searches that refute some k");
 }
 
 /// On a clock, writes `lead` once and then `cycle` for ever.

@@ -25,6 +25,8 @@ fn tagged_case(rng: &mut Rng) -> Case {
     let (logic, k) = (rng.u64(..), if rng.usize(..4) == 0 { 3 } else { 2 });
     let (ask, machines) = if rng.bool() { (Ask::Symmetry, 1) } else { (Ask::Simulation, 2) };
     let design = |_| {
+        // Two circuits with the same logic seldom differ.
+        let logic = logic.wrapping_add(rng.usize(..2) as u64);
         let net = replicated(rng, logic, 2, k);
         Design {
             text: ascii(&tagged(net.clone(), 7)),
