@@ -24,7 +24,7 @@ const STYLE: &str = "text{font:13px 'DejaVu Sans Mono',Menlo,Consolas,monospace;
     .title{font-weight:bold}.minor{fill:#59636e;font-size:11px}.middle{text-anchor:middle}\
     .step{stroke:#e6e9ed}.round{stroke:#8c959f}.mark{fill:#fff1c2}.mark1{fill:#ffd2cc}\
     .input,.output,.focus{fill:none;stroke-width:1.6;stroke-linejoin:round}\
-    .input{stroke:#0969da}.output{stroke:#1a7f37}.focus{stroke:#cf222e}";
+    .input{stroke:#0969da}.output{stroke:#1a7f37}.focus{stroke:#cf222e}.high{fill:#0969da;opacity:.13}";
 
 struct Row {
     label: String,
@@ -45,8 +45,10 @@ impl Traces<'_> {
     /// The signals of the ports in `focus` stand out.
     pub fn svg(&self, title: &str, focus: &[usize]) -> Vec<u8> {
         let (rows, length) = (self.picture_rows(focus), self.length());
-        let labels =
-            rows.iter().filter(|row| !row.cells.is_empty()).map(|row| row.label.chars().count());
+        let labels = rows
+            .iter()
+            .filter(|row| !row.cells.is_empty() || row.label.len() <= MAX_CHARACTERS)
+            .map(|row| row.label.chars().count());
         let values = rows
             .iter()
             .filter(|row| !row.is_level)
@@ -122,7 +124,7 @@ impl Traces<'_> {
     fn block(&self, rows: &[Row], steps: Range<usize>, frame: &Frame, top: usize) -> Vec<String> {
         let x = |step: usize| frame.left + (step - steps.start) * frame.step;
         let (upper, lower) = (top + ROW, top + (rows.len() + 1) * ROW);
-        let mut parts = Vec::new();
+        let (mut parts, mut labels) = (Vec::new(), Vec::new());
         for (index, (label, marked)) in self.marks.iter().enumerate() {
             let (from, to) = (marked.start.max(steps.start), marked.end.min(steps.end));
             if from < to {
@@ -135,7 +137,7 @@ impl Traces<'_> {
                     x(from),
                     x(to) - x(from)
                 ));
-                parts.push(text(
+                labels.push(text(
                     x(from).midpoint(x(to)),
                     upper + height - 8,
                     "minor middle",
@@ -143,6 +145,7 @@ impl Traces<'_> {
                 ));
             }
         }
+        parts.extend(labels);
         let k = self.k.unwrap_or(1);
         parts.push(text(
             MARGIN,
@@ -230,6 +233,8 @@ fn wave(row: &Row, cells: &[Option<String>], frame: &Frame, y: usize) -> Vec<Str
         let end = x + steps * frame.step;
         path += &match cell {
             _ if row.is_level => {
+                let shade = format!(r#"<path class="high" d="M{x} {high}H{end}V{low}H{x}"/>"#);
+                parts.extend(cell.is_some().then_some(shade));
                 let level = if cell.is_some() { high } else { low };
                 format!("{}{x} {level}H{end}", if path.is_empty() { 'M' } else { 'L' })
             }
