@@ -302,6 +302,13 @@ fn slang_says_that_it_leaves_out_a_temporal_property() {
 }
 
 #[test]
+#[ignore = "needs a recent Yosys"]
+fn slang_reads_a_design_whose_assertion_calls_an_unknown_function() {
+    let desk = counting("always @(posedge clk) begin g <= r; assert ($onehot0(r)); end");
+    slang(&desk, "info d.sv --ports r").exits(0).says("read_slang").omits("old `read_verilog`");
+}
+
+#[test]
 #[ignore = "needs both Yosys versions"]
 fn slang_and_the_old_reader_believe_a_full_case_only_with_a_note() {
     let desk = counting("always @* unique case (r) 0: g = 1; 1: g = 2; endcase");
@@ -331,4 +338,22 @@ fn only_the_active_text_counts_for_the_top_module() {
     Desk::with("d.v", "`define A `A\n`A")
         .run("info d.v")
         .refuses("d.v:2:1: macros or includes expand without end");
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs Yosys"]
+fn a_yosys_that_writes_numbers_for_names_is_asked_for_the_names() {
+    let desk = Desk::new();
+    desk.script(
+        "numbering-yosys",
+        "grep -q -- -readable roundsym.ys && asked=1
+         sed -i.old 's/ -readable//' roundsym.ys
+         yosys \"$@\" || exit
+         [ \"$asked\" ] || printf 'autoidx 1\\nmetadata\\nend\\n' > roundsym.il",
+    );
+    let mut command = desk.command("info models/verilog/round_robin.v");
+    let ran: Ran =
+        command.env("ROUNDSYM_YOSYS", desk.path("numbering-yosys")).output().unwrap().into();
+    ran.exits(0).says("gnt[0..3]");
 }

@@ -42,8 +42,18 @@ impl<'p> Yosys<'p> {
         Ok(Self { program: std::path::absolute(program).map_err(temporary)?, sandbox, budget })
     }
 
-    /// Runs `script`, and again whenever it lacks a file that can be provided.
+    /// Yosys 0.71 writes numbers in place of names unless it gets a flag that older ones refuse.
     pub fn run(&self, script: &str) -> Result<Ran> {
+        let ran = self.run_with_files(script)?;
+        let has_numbers = || self.netlist().lines().take(8).any(|line| line == "metadata");
+        match ran.succeeded && script.contains("write_rtlil ") && has_numbers() {
+            true => self.run_with_files(&script.replace("write_rtlil ", "write_rtlil -readable ")),
+            false => Ok(ran),
+        }
+    }
+
+    /// Runs `script`, and again whenever it lacks a file that can be provided.
+    fn run_with_files(&self, script: &str) -> Result<Ran> {
         static WANTED: LazyLock<Regex> = LazyLock::new(|| {
             Regex::new(r"(?:failed to open file '|Can ?not open file `)([^'`\n]+)['`]")
                 .expect("it is valid")
