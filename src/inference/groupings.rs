@@ -37,6 +37,17 @@ pub(super) struct Grouping {
     pub members: Vec<(bool, usize)>,
 }
 
+impl Grouping {
+    /// Whether `machine` has these ports without any flag, as it does for `r0` and `r1`.
+    pub fn is_default_of(&self, machine: &Machine) -> bool {
+        let own = given(machine);
+        let has_family = |family: &Bus| own.families.contains(family);
+        own.members.iter().sorted().eq(self.members.iter().sorted())
+            && self.families.iter().all(has_family)
+            && machine.processes().is_ok()
+    }
+}
+
 /// All signals, each in the bus that its name shows or else alone.
 pub(super) fn buses(inputs: &Alphabet, outputs: &Alphabet) -> Vec<Bus> {
     let side = |is_input: bool, alphabet: &Alphabet| {

@@ -120,6 +120,7 @@ impl Subject<'_> {
             match &handshake.grouping.scheme {
                 Scheme::Given => {}
                 Scheme::Indexed => options.ports.clone_from(&roles.ports),
+                Scheme::Regex(_) if handshake.grouping.is_default_of(&self.machine) => {}
                 Scheme::Regex(regex) => options.ports_regex = Some(regex.clone()),
             }
             qualifiers::add(&mut options, &probe, &handshake, &roles);

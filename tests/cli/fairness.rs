@@ -24,6 +24,7 @@ fn the_figures_come_with_traces_that_attain_them() {
 #[test]
 fn limits_set_the_exit_code_and_choose_what_is_computed() {
     let desk = Desk::new();
+    desk.run(&format!("fair {TABLE}")).says("Read as: --request r --grant g\n");
     desk.run(&format!("fair {TABLE}")).exits(0).says("Ports 1, 2 can STARVE");
     desk.run(&format!("fair {TABLE} --max-wait 5")).exits(1).says("is worse for ports 1, 2");
     desk.run(&format!("fair {TABLE} --max-wait 0 --min-share 1 --port 0"))
