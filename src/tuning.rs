@@ -170,6 +170,8 @@ pub(crate) mod evidence {
 
 /// The search for a family of counterexamples.
 pub(crate) mod families {
+    /// The effort that BDDs get alone on a monitor, which is lost on a wide circuit.
+    pub const TICKS_FOR_BDDS: u64 = 8_000_000;
     /// A filler that takes longer than this to come back to a state is not used, as its family
     /// would have long rounds.
     pub const LONGEST_LOOP: usize = 1024;

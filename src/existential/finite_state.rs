@@ -6,9 +6,11 @@
 
 use super::pumped::Demand;
 use crate::budget::{Meter, Work};
-use crate::fixed::has_a_round;
+use crate::fixed::accepted_round;
 use crate::logic::{Lit, bits_for};
 use crate::model::Circuit;
+use crate::safety::{Safety, check, check_by_bdds};
+use crate::tuning::families::TICKS_FOR_BDDS;
 use itertools::Itertools;
 
 /// Whether no accepted run of `right` meets `demands`, when "at least" counts only up to `cap`.
@@ -68,7 +70,10 @@ pub(super) fn refutes(
             }
         }
     }
-    Ok(!has_a_round(&monitored, 1, meter)?)
+    // BDDs are far better with counters, and the race of provers with wide circuits.
+    let problem = accepted_round(&monitored, 1, meter)?;
+    let by_bdds = meter.attempt(TICKS_FOR_BDDS, |meter| check_by_bdds(&problem, meter))?;
+    Ok(matches!(by_bdds.map_or_else(|| check(&problem, meter), Ok)?, Safety::Safe(_)))
 }
 
 fn require_if(circuit: &mut Circuit, condition: Lit, consequence: Lit) {

@@ -18,7 +18,7 @@ mod tally;
 
 pub use choice::MethodName;
 pub(crate) use choice::Methods;
-pub(crate) use round::has_a_round;
+pub(crate) use round::{accepted_round, has_a_round};
 pub(crate) use sampler::Sampler;
 pub(crate) use strategy::miter_for;
 
@@ -36,6 +36,11 @@ trait Method: Sync {
 
     /// Proves its answer, or stops with [`Stop::GaveUp`](crate::budget::Stop::GaveUp).
     fn decide(&self, query: &Query, engine: Engine, meter: &Meter) -> Work<Outcome>;
+
+    /// An answer that costs less than starting a race, if it has one.
+    fn at_a_glance(&self, _: &Query, _: &Meter) -> Work<Option<Outcome>> {
+        Ok(None)
+    }
 }
 
 pub(crate) enum Outcome {
@@ -50,6 +55,11 @@ pub(crate) fn same_order(k: usize) -> Reordering {
 
 pub(crate) fn decide(query: &Query, methods: Methods, meter: &Meter) -> Work<Outcome> {
     let (racers, handicaps): (Vec<_>, Vec<_>) = methods.racers(query).into_iter().unzip();
+    for method in &racers {
+        if let Some(outcome) = method.at_a_glance(query, meter)? {
+            return Ok(outcome);
+        }
+    }
     let job = |index: usize, meter: &Meter| racers[index].decide(query, methods.engine, meter);
     first_answer(meter, &handicaps, job, |outcome| matches!(outcome, Outcome::Holds(..)))
 }

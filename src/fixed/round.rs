@@ -125,6 +125,11 @@ pub(crate) fn has_a_round(circuit: &Circuit, k: usize, meter: &Meter) -> Work<bo
             return Ok(true);
         }
     }
+    Ok(matches!(check(&accepted_round(circuit, k, meter)?, meter)?, Safety::Unsafe(_)))
+}
+
+/// A safety problem whose output rises where a trace of `circuit` of whole rounds ends.
+pub(crate) fn accepted_round(circuit: &Circuit, k: usize, meter: &Meter) -> Work<Circuit> {
     let mut round = OpenRound::new(circuit, k);
     let steps = circuit.unroll(
         &mut round.problem.aig,
@@ -135,5 +140,5 @@ pub(crate) fn has_a_round(circuit: &Circuit, k: usize, meter: &Meter) -> Work<bo
     round.close(&steps.end, steps.allowed);
     let accepted = circuit.accepts_in(&mut round.problem.aig, &steps.end);
     round.set_outputs(vec![accepted]);
-    Ok(matches!(check(&round.problem, meter)?, Safety::Unsafe(_)))
+    Ok(round.problem)
 }

@@ -32,7 +32,7 @@ pub(super) static TABLE: [(&dyn Method, Terms); 5] = [
     (&Strategies, |query| {
         Some(if query.has_few_starts { query.behind(OUTSIDER) } else { Handicap::NONE })
     }),
-    (&Random, |query| (!query.is_plain).then_some(UNDERDOG)),
+    (&Random, |query| (!query.is_plain).then(|| query.behind(UNDERDOG))),
     (&Explicit, |query| query.is_narrow.then_some(Handicap::NONE)),
     (&Counters, |query| {
         (!query.is_stepwise)

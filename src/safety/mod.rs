@@ -102,7 +102,8 @@ fn race_provers(problem: &Circuit, meter: &Meter) -> Work<Safety> {
     })
 }
 
-fn check_by_bdds(problem: &Circuit, meter: &Meter) -> Work<Safety> {
+/// Decides `problem` by BDDs alone, without reducing it.
+pub(crate) fn check_by_bdds(problem: &Circuit, meter: &Meter) -> Work<Safety> {
     Ok(match reached_or_path(problem, meter)? {
         Ok(reached) => Safety::Safe(Invariant::new(move |aig, state| reached.build(aig, state))),
         Err(inputs) => Safety::Unsafe(inputs),

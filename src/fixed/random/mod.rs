@@ -3,14 +3,12 @@
 //! Words with few different letters come first: they have few reorderings, so they are quick to
 //! refute, and they make counterexamples that are easy to read.
 
-use super::strategy::head_start;
 use super::{Method, Outcome, Sampler};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::is_refutation;
 use crate::logic::{Bits, Lit};
 use crate::model::{Query, Run, Simulator};
 use crate::safety::Engine;
-use crate::tuning::race::UNDERDOG;
 use crate::tuning::random::{TICKS_PER_GATE, TICKS_PER_WORD};
 use itertools::Itertools;
 
@@ -34,23 +32,17 @@ impl Method for Random {
         "random"
     }
 
-    fn decide(&self, query: &Query, engine: Engine, meter: &Meter) -> Work<Outcome> {
-        if let Some(run) = constant_round(query, meter)? {
-            return Ok(Outcome::Fails(run));
-        }
-        // Further words are seldom as quick as a strategy, so they wait for its head start.
-        meter.spend((head_start(query, engine) / UNDERDOG.pace) as usize)?;
+    fn decide(&self, query: &Query, _: Engine, meter: &Meter) -> Work<Outcome> {
         refute(query, meter).map(Outcome::Fails)
     }
-}
 
-/// One round of full load costs little more than simulating it, and dismisses most round lengths.
-fn constant_round(query: &Query, meter: &Meter) -> Work<Option<Run>> {
-    let mut sampler = Sampler::new(query.left, meter);
-    let letter = sampler.letter(1.0);
-    match accepted_walk(query, &mut sampler, vec![letter; query.k])? {
-        Some(run) if run.inputs.iter().all_equal() => try_run(query, run, meter),
-        _ => Ok(None),
+    /// One round of full load costs little more than simulating it, and dismisses most round lengths.
+    fn at_a_glance(&self, query: &Query, meter: &Meter) -> Work<Option<Outcome>> {
+        let mut sampler = Sampler::new(query.left, meter);
+        let letter = sampler.letter(1.0);
+        let run = accepted_walk(query, &mut sampler, vec![letter; query.k])?;
+        let Some(run) = run.filter(|run| run.inputs.iter().all_equal()) else { return Ok(None) };
+        Ok(try_run(query, run, meter)?.map(Outcome::Fails))
     }
 }
 
