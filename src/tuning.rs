@@ -51,6 +51,19 @@ pub(crate) mod reachable {
     pub const DRAINING_STEPS: usize = 16;
 }
 
+/// The figures of an arbiter.
+pub(crate) mod fairness {
+    /// What it costs to work out one node of a sum or a maximum, weighed against the BDD library.
+    pub const TICKS_PER_RESULT: usize = 12;
+    /// How often that pays the meter. More often stops it sooner, and slows it.
+    pub const RESULTS_PER_POLL: usize = 1 << 8;
+    /// So many results and nodes may pile up before those of past rounds are forgotten. More spare
+    /// work, until the tables no longer fit the processor's caches. A multiple of the above.
+    pub const SPARE_RESULTS: usize = 1 << 18;
+    /// The further memory that a result takes when the tables double.
+    pub const BYTES_PER_RESULT: usize = 200;
+}
+
 /// Binary decision diagrams.
 pub(crate) mod bdd {
     /// A gate's BDD may be this many times as large as its operands before it is cut down to the

@@ -6,7 +6,6 @@ use super::heaviest::{Search, Weights};
 use super::stretch::Stretch;
 use crate::answer::{Amount, Figure};
 use crate::budget::{Meter, Work};
-use crate::symbolic::Bdd;
 
 /// What is known of a port. Ports are positions among the arbiter's processes.
 #[derive(Clone)]
@@ -59,13 +58,11 @@ pub(super) fn measure(
     meter.announce(None, "measuring the ports");
     let view = graph.view(arbiter.asks()[known.port], meter)?;
     let port = Port { arbiter, view: &view, own: known.port };
-    known.can_ask = port.has_step(&view.layout.space.constant(true))?;
+    known.can_ask = Search::new(&view, &port.weights(1, Some(0), |_| 0))?.lengthen()?;
     for finding in &mut known.findings {
         match finding.figure {
-            Figure::Wait => port.count(finding, vec![(1, port.granted(port.own, false))], None)?,
-            Figure::Overtaken => {
-                port.count(finding, port.by_grants(|all, own| (!own).then_some(all))?, None)?
-            }
+            Figure::Wait => port.count(finding, &port.weights(1, None, |_| 0), None)?,
+            Figure::Overtaken => port.count(finding, &port.weights(0, None, |_| 1), None)?,
             Figure::Lag => port.lag(finding)?,
             Figure::Share => port.share(finding)?,
         }
@@ -82,40 +79,15 @@ struct Port<'p> {
 }
 
 impl Port<'_> {
-    fn has_step(&self, kind: &Bdd) -> Work<bool> {
-        Ok(self.view.if_reachable(self.view.sources(kind)?)?.is_some())
-    }
-
-    fn granted(&self, port: usize, value: bool) -> Bdd {
-        self.view.layout.space.cube([(self.view.grants[port], value)])
-    }
-
-    /// Weights by the number of grants in a step, and by whether one is the port's own.
-    fn by_grants(&self, weight: impl Fn(i64, bool) -> Option<i64>) -> Work<Weights> {
-        let (space, mut weights) = (&self.view.layout.space, Weights::new());
-        // Only so many numbers are laid out as some step has.
-        let mut left = space.constant(true);
-        for all in 0.. {
-            if !self.has_step(&left)? {
-                break;
-            }
-            let kind = space.exactly(&self.view.grants, all);
-            left = space.and_not(&left, &kind)?;
-            for own in [false, true] {
-                let kind = space.and(&kind, &self.granted(self.own, own))?;
-                weights.extend(
-                    weight(all as i64, own)
-                        .filter(|_| !kind.is_empty())
-                        .map(|weight| (weight, kind)),
-                );
-            }
-        }
-        Ok(weights)
+    /// With the weight of any step, of a grant to this port, and of a grant to each other one.
+    fn weights(&self, step: i64, own: Option<i64>, other: impl Fn(usize) -> i64) -> Weights {
+        let grant = |port| if port == self.own { own } else { Some(other(port)) };
+        Weights { step, grants: (0..self.view.grants.len()).map(grant).collect() }
     }
 
     /// Raises `finding` to the heaviest stretch under `weights`, even if the search is stopped.
-    fn count(&self, finding: &mut Finding, weights: Weights, other: Option<usize>) -> Work<()> {
-        let mut search = Search::new(self.view, weights);
+    fn count(&self, finding: &mut Finding, weights: &Weights, other: Option<usize>) -> Work<()> {
+        let mut search = Search::new(self.view, weights)?;
         let cycle = search.run();
         let amount = if let Ok(Some(_)) = cycle {
             Amount::Unbounded
@@ -136,15 +108,9 @@ impl Port<'_> {
     }
 
     fn lag(&self, finding: &mut Finding) -> Work<()> {
-        let space = &self.view.layout.space;
         for other in (0..self.view.grants.len()).filter(|&other| other != self.own) {
-            let (own, ahead) = (self.granted(self.own, true), self.granted(other, true));
-            let weights = vec![
-                (1, space.and_not(&ahead, &own)?),
-                (0, space.iff(&ahead, &own)?),
-                (-1, space.and_not(&own, &ahead)?),
-            ];
-            self.count(finding, weights, Some(other))?;
+            let weights = self.weights(0, Some(-1), |port| i64::from(port == other));
+            self.count(finding, &weights, Some(other))?;
             if finding.amount == Amount::Unbounded {
                 break;
             }
@@ -157,8 +123,8 @@ impl Port<'_> {
     fn share(&self, finding: &mut Finding) -> Work<()> {
         let (mut p, mut q) = (1, 0);
         while p > 0 {
-            let weights = self.by_grants(|all, own| Some(p * all - q * i64::from(own)))?;
-            let Some(cycle) = Search::new(self.view, weights).run()? else { break };
+            let weights = self.weights(0, Some(p - q), |_| p);
+            let Some(cycle) = Search::new(self.view, &weights)?.run()? else { break };
             let stretch = self.stretch(cycle, true, None)?;
             let amount = stretch.amount(&self.arbiter.core, Figure::Share, self.own);
             let Some(amount @ Amount::Fraction(own, all)) =

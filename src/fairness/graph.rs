@@ -2,13 +2,12 @@
 //! a weight is a condition on where a step leads, and the inputs can be quantified once and for all.
 
 use super::Arbiter;
+use super::narrowed::Narrowed;
 use crate::budget::{Handicap, Meter, Work, first_answer};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Run};
-use crate::symbolic::{Assignment, Bdd, Layout, Relation, Steps, Style, Var, variable_order};
+use crate::symbolic::{Assignment, Bdd, Layout, Relation, Style, Var, variable_order};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
 
 /// The order by process suits most arbiters.
 const STYLES: [(Style, Handicap); 2] = [
@@ -23,6 +22,7 @@ pub(crate) struct Graph {
     own: usize,
     order: Vec<Lit>,
     relation: Relation,
+    narrowed: Narrowed,
     /// The states that at most 0, 1, 2 and so on steps reach. The last are all reachable states.
     rings: Vec<Bdd>,
 }
@@ -59,8 +59,8 @@ impl Graph {
             layout.evaluate(&circuit, &circuit.next_state()[own..])
         })?;
         let (space, (latches, grants)) = (&layout.space, circuit.latches.split_at(own));
-        let (now, next, all) = (layout.now(latches), layout.next(latches), space.constant(true));
-        let forward = relation.steps(space, (&all, &all), &now, &layout.next(grants))?;
+        let (now, next) = (layout.now(latches), layout.next(latches));
+        let forward = relation.steps(space, &now, &layout.next(grants))?;
         let mut rings = vec![space.exists(&layout.start_states(&circuit)?, &layout.now(grants))?];
         let mut fresh = rings[0].clone();
         loop {
@@ -68,14 +68,11 @@ impl Graph {
             fresh = space
                 .and_not(&space.rename(&forward.image(space, &fresh)?, &next, &now), reached)?;
             if fresh.is_empty() {
-                return Ok(Self { circuit, own, order, relation, rings });
+                let narrowed = Narrowed::new(&layout, latches, &relation, reached)?;
+                return Ok(Self { circuit, own, order, relation, narrowed, rings });
             }
             rings.push(space.or(reached, &fresh)?);
         }
-    }
-
-    fn reachable(&self) -> &Bdd {
-        &self.rings[self.rings.len() - 1]
     }
 
     /// The steps in which `condition`, a literal of the arbiter's core, holds.
@@ -83,16 +80,19 @@ impl Graph {
         let layout = Layout::in_order(&self.circuit, self.order.iter().copied(), meter)?;
         let condition = layout.evaluate_one(&self.circuit, condition)?;
         let (own, grants) = self.circuit.latches.split_at(self.own);
+        let (space, Narrowed { relation, reachable, dropped }) = (&layout.space, &self.narrowed);
+        let narrow_condition = match dropped.is_empty() {
+            true => condition.clone(),
+            false => space.and_exists(&condition, &self.rings[self.rings.len() - 1], dropped)?,
+        };
+        let arrivals = layout.next(&self.circuit.latches);
+        let kept = own.iter().filter(|latch| !dropped.contains(&layout.variable(latch.value)));
         Ok(View {
             graph: self,
-            backward: self.relation.steps(
-                &layout.space,
-                (&condition, self.reachable()),
-                &layout.next(&self.circuit.latches),
-                &[],
-            )?,
+            backward: relation.stages(space, (&narrow_condition, reachable), &arrivals)?,
+            reachable,
             condition,
-            followed: RefCell::default(),
+            kept: layout.next(&kept.cloned().collect_vec()),
             now: layout.now(own),
             next: layout.next(own),
             grants: layout.next(grants),
@@ -101,68 +101,46 @@ impl Graph {
     }
 }
 
-/// Some of a graph's steps. Its sets of states may have any unreachable ones: no reachable state leads
-/// there, and sets that need not exclude them can be far smaller.
+/// Some of a graph's steps.
 pub(super) struct View<'v> {
     graph: &'v Graph,
     pub layout: Layout<'v>,
     condition: Bdd,
-    backward: Steps,
-    /// The steps that leave some states. The worst traces of all figures pass through the same few.
-    followed: RefCell<FxHashMap<Bits, Bdd>>,
+    /// The steps as a union of conjunctions, right at least for those that leave a reachable state.
+    /// With each part come the variables, other than the present state's, that no later part reads.
+    pub backward: Vec<Vec<(Bdd, Vec<Var>)>>,
+    /// Like those steps, without the latches that the others determine.
+    pub reachable: &'v Bdd,
+    /// The next values of the other latches.
+    pub kept: Vec<Var>,
     pub now: Vec<Var>,
-    next: Vec<Var>,
-    /// For each port, the variable that says of an arrival whether the step granted it.
+    pub next: Vec<Var>,
+    /// For each port, the variable that says whether a step grants it.
     pub grants: Vec<Var>,
 }
 
 impl View<'_> {
-    /// That a step with grants of this `kind` leads to one of `states`.
-    pub fn arrival(&self, kind: &Bdd, states: &Bdd) -> Work<Bdd> {
-        self.layout.space.and(kind, &self.layout.space.rename(states, &self.now, &self.next))
+    /// The states that at most 0, 1, 2 and so on steps reach. The last are all reachable states.
+    pub fn rings(&self) -> &[Bdd] {
+        &self.graph.rings
     }
 
-    pub fn sources(&self, arrival: &Bdd) -> Work<Bdd> {
-        self.backward.image(&self.layout.space, arrival)
+    /// The inputs and the choices, which with the state decide a step.
+    pub fn free(&self) -> &[Var] {
+        &self.graph.relation.free
     }
 
-    /// `states` or their reachable part, whichever is smaller. `None` if none is reachable.
-    pub fn if_reachable(&self, states: Bdd) -> Work<Option<Bdd>> {
-        let part = self.layout.space.and(&states, self.graph.reachable())?;
-        Ok((!part.is_empty()).then(|| if part.size() <= states.size() { part } else { states }))
-    }
-
-    /// One of `states`, which has a reachable one, that is reached as early as any.
-    pub fn earliest(&self, states: &Bdd) -> Work<Bits> {
-        let (space, rings) = (&self.layout.space, &self.graph.rings);
-        let (mut low, mut high) = (0, rings.len() - 1);
-        while low < high {
-            let middle = low.midpoint(high);
-            if space.and(states, &rings[middle])?.is_empty() {
-                low = middle + 1
-            } else {
-                high = middle
-            }
-        }
-        Ok(space.and(states, &rings[low])?.pick(false).of(&self.now))
-    }
-
-    /// The steps that leave `state`.
-    pub fn leaving(&self, state: &[bool]) -> Work<Bdd> {
-        if let Some(steps) = self.followed.borrow().get(state) {
-            return Ok(steps.clone());
-        }
-        let space = &self.layout.space;
-        let steps = self
-            .graph
-            .relation
-            .meeting(space, &space.and(&space.point(&self.now, state), &self.condition)?)?;
-        self.followed.borrow_mut().insert(state.to_vec(), steps.clone());
-        Ok(steps)
+    /// A step from `state` with these `grants` that gives these values to the `kept` latches, and the
+    /// state that it leads to. There must be one.
+    pub fn step(&self, state: &[bool], grants: &[bool], kept: &[bool]) -> Work<(Edge, Bits)> {
+        let (space, vars) =
+            (&self.layout.space, [&self.now[..], &self.grants, &self.kept].concat());
+        let ends = space.point(&vars, &[state, grants, kept].concat());
+        self.pick(&self.graph.relation.meeting(space, &space.and(&ends, &self.condition)?)?)
     }
 
     /// One of `steps` with few inputs high, and the state that it leads to.
-    pub fn pick(&self, steps: &Bdd) -> Work<(Edge, Bits)> {
+    fn pick(&self, steps: &Bdd) -> Work<(Edge, Bits)> {
         let space = &self.layout.space;
         let inputs = space.exists(steps, &[&self.next[..], &self.grants].concat())?.pick(false);
         let inputs = space.part_of(&inputs, &self.layout.variables(&self.graph.circuit.input_bits));

@@ -1,143 +1,184 @@
-//! The heaviest stretch, or else a cycle of positive weight: Bellman and Ford's method on sets.
+//! The heaviest stretch, or else a cycle of positive weight: Bellman and Ford's method, for all
+//! states at once.
 //!
-//! Every state begins with the empty stretch, of weight 0. Each round puts one step in front of the
-//! stretches that became the heaviest from their first state in the round before.
+//! Round r gives each state the weight of the heaviest stretch of at most r steps from there. What it
+//! gives to unreachable states does not matter, since no reachable state leads to one.
 
 use super::graph::{Edge, View};
+use super::scores::{Hidden, Score, Scores};
 use crate::budget::Work;
 use crate::logic::Bits;
-use crate::symbolic::Bdd;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 
-/// Kinds of steps by their grants, each with its weight. Other steps end a stretch.
-pub(super) type Weights = Vec<(i64, Bdd)>;
-
-/// Sets by a weight.
-type Levels = BTreeMap<i64, Bdd>;
+/// A step weighs `step`, and more for each port that it grants.
+pub(super) struct Weights {
+    pub step: i64,
+    /// `None` if a stretch has no grant to that port.
+    pub grants: Vec<Option<i64>>,
+}
 
 pub(super) struct Search<'s> {
     view: &'s View<'s>,
-    weights: Weights,
-    /// For each round, the states that it improved, by their new weight.
-    rounds: Vec<Levels>,
-    /// The states with a stretch of at least each weight above 0.
-    at_least: Levels,
+    scores: Scores<'s>,
+    /// The view's steps, and its reachable states.
+    backward: Vec<Vec<(Score, Hidden)>>,
+    reachable: Score,
+    /// The weight of a step, by its grants.
+    gain: Score,
+    rounds: Vec<Score>,
+    /// The last round on the reachable states alone.
+    latest: Score,
+    /// The first round with a stretch as heavy as any so far.
+    record: usize,
 }
 
 impl<'s> Search<'s> {
-    pub fn new(view: &'s View<'s>, weights: Weights) -> Self {
-        let empty = Levels::from([(0, view.layout.space.constant(true))]);
-        Self { view, weights, rounds: vec![empty], at_least: Levels::new() }
+    pub fn new(view: &'s View<'s>, weights: &Weights) -> Work<Self> {
+        let mut scores = Scores::new(view.layout.space.meter);
+        let mut backward = Vec::new();
+        for stages in &view.backward {
+            view.layout.space.meter.spend(stages.len())?;
+            let stages = stages.iter().map(|(part, vars)| (scores.of_set(part), scores.hide(vars)));
+            backward.push(stages.collect());
+        }
+        let reachable = scores.of_set(view.reachable);
+        let mut gain = Score::ZERO.plus(weights.step);
+        for (&var, weight) in view.grants.iter().zip(&weights.grants).sorted().rev() {
+            gain = scores.branch(var, [gain, weight.map_or(Score::NOWHERE, |own| gain.plus(own))]);
+        }
+        let rounds = vec![Score::ZERO];
+        Ok(Self { view, scores, backward, reachable, gain, rounds, latest: reachable, record: 0 })
     }
 
     /// Of the heaviest stretch so far.
     pub fn weight(&self) -> u64 {
-        self.at_least.last_key_value().map_or(0, |(weight, _)| weight.unsigned_abs())
+        self.latest.top().map_or(0, i64::unsigned_abs)
     }
 
     /// Goes on until no stretch is heavier, or returns a cycle of positive weight.
     ///
-    /// If there is such a cycle, every round improves some state. The stretch from a state of round
-    /// r has r steps, so in the end it repeats a state, and that was improved in between.
+    /// If there is such a cycle, every round improves some state. The best step from there leads to
+    /// a state that the round before improved, and so on. In the end that repeats a state, which was
+    /// improved in between.
     pub fn run(&mut self) -> Work<Option<Vec<Edge>>> {
-        loop {
-            let (round, improved) = (self.rounds.len(), self.extend()?);
-            if improved.is_empty() {
-                return Ok(None);
-            }
-            self.rounds.push(improved);
-            if round.is_power_of_two()
-                && let (cycle, true) = self.follow(round)?
-            {
-                return Ok(Some(cycle));
+        while self.lengthen()? {
+            let round = self.rounds.len() - 1;
+            if round.is_power_of_two() {
+                let growth = self.scores.difference(self.latest, self.rounds[round - 1])?;
+                if let (cycle, true) = self.follow(round, growth)? {
+                    return Ok(Some(cycle));
+                }
             }
         }
+        Ok(None)
     }
 
     /// A stretch of the greatest weight, and of those one with the fewest steps.
-    pub fn stretch(&self) -> Work<Vec<Edge>> {
-        let round =
-            self.rounds.iter().position(|levels| levels.contains_key(&(self.weight() as i64)));
-        Ok(self.follow(round.unwrap_or(0))?.0)
+    pub fn stretch(&mut self) -> Work<Vec<Edge>> {
+        Ok(self.follow(self.record, self.rounds[self.record])?.0)
     }
 
-    fn extend(&mut self) -> Work<Levels> {
-        let (view, space) = (self.view, &self.view.layout.space);
-        let mut arrivals = Levels::new();
-        for (after, states) in &self.rounds[self.rounds.len() - 1] {
-            for (gain, kind) in self.weights.iter().filter(|(gain, _)| after + gain > 0) {
-                let arrival = arrivals.entry(after + gain).or_insert_with(|| space.constant(false));
-                *arrival = space.or(arrival, &view.arrival(kind, states)?)?;
-            }
+    /// Adds a round, unless it improves no reachable state.
+    pub fn lengthen(&mut self) -> Work<bool> {
+        self.tidy();
+        let (arrival, mut all) = (self.arrival(self.rounds.len() - 1)?, Score::ZERO);
+        let scores = &mut self.scores;
+        for stages in &self.backward {
+            let sources = stages
+                .iter()
+                .try_fold(arrival, |sum, &(part, hidden)| scores.best_sum(sum, part, hidden))?;
+            all = scores.max(all, sources)?;
         }
-        let mut improved = Levels::new();
-        for (weight, arrival) in arrivals.into_iter().rev() {
-            let as_heavy = self
-                .at_least
-                .range(weight..)
-                .next()
-                .map_or_else(|| space.constant(false), |(_, set)| set.clone());
-            let Some(fresh) =
-                view.if_reachable(space.and_not(&view.sources(&arrival)?, &as_heavy)?)?
-            else {
-                continue;
-            };
-            self.at_least.insert(weight, space.or(&as_heavy, &fresh)?);
-            for (_, lighter) in self.at_least.range_mut(..weight).rev() {
-                if space.implies(&fresh, lighter)? {
-                    break;
-                }
-                *lighter = space.or(lighter, &fresh)?;
-            }
-            improved.insert(weight, fresh);
+        let latest = scores.sum(all, self.reachable)?;
+        if latest == self.latest {
+            return Ok(false);
         }
-        Ok(improved)
+        if latest.top() > self.latest.top() {
+            self.record = self.rounds.len();
+        }
+        // Either may be far smaller: unreachable states can be erratic, or hard to tell from the rest.
+        let size = scores.size(all, usize::MAX);
+        self.rounds.push(if scores.size(latest, size) < size { latest } else { all });
+        self.latest = latest;
+        Ok(true)
     }
 
-    /// Follows the heaviest stretch of a round to its end, or to a state that it has been in.
-    /// Returns its steps or those of that cycle, and whether it is a cycle.
-    fn follow(&self, round: usize) -> Work<(Vec<Edge>, bool)> {
+    fn tidy(&mut self) {
+        let parts = self.backward.iter_mut().flatten().map(|(part, _)| part);
+        let others = [&mut self.reachable, &mut self.gain, &mut self.latest];
+        self.scores.tidy(parts.chain(others).chain(&mut self.rounds));
+    }
+
+    /// The weight of a step and of what `round` gives to the state that it leads to.
+    fn arrival(&mut self, round: usize) -> Work<Score> {
+        let rest = self.scores.of_next_state(self.rounds[round])?;
+        self.scores.sum(self.gain, rest)
+    }
+
+    /// Follows the stretch of `round` from a reachable state at which `merit` is greatest, to its end
+    /// or to a state that it has been in. Returns its steps or those of that cycle, and whether it is
+    /// a cycle.
+    fn follow(&mut self, round: usize, merit: Score) -> Work<(Vec<Edge>, bool)> {
         let (view, space) = (self.view, &self.view.layout.space);
-        let (&top, starts) =
-            self.rounds[round].last_key_value().expect("a round improves some state");
-        if round == 0 {
-            return Ok((Vec::new(), false));
-        }
-        let (mut weight, mut state) = (top, view.earliest(starts)?);
+        let (mut state, mut visited) = (self.earliest_peak(merit)?, Score::NOWHERE);
         let (mut edges, mut seen) = (Vec::new(), FxHashMap::<Bits, usize>::default());
-        let mut visited = space.constant(false);
-        for later in self.rounds[..round].iter().rev() {
-            visited = space.or(&visited, &space.point(&view.now, &state))?;
+        let present = self.scores.hide(&view.now);
+        let all_but_grants = self.scores.hide(&[&view.next[..], view.free()].concat());
+        for later in (0..round).rev() {
+            let here = self.scores.of_set(&space.point(&view.next, &state));
+            visited = self.scores.max(visited, here)?;
             seen.insert(state.clone(), edges.len());
-            let (gain, (edge, next)) = self.step_from(&state, weight, later, &visited)?;
-            (weight, state) = (weight - gain, next);
+
+            let (steps, arrival) = (self.leaving(&state, present)?, self.arrival(later)?);
+            let steps = self.scores.sum(steps, arrival)?;
+            let closing = self.scores.sum(steps, visited)?;
+            let best = if closing.top() == steps.top() { closing } else { steps };
+            // The grants are chosen first, so that a trace has no needless ones.
+            let by_grants = self.scores.best_sum(best, Score::ZERO, all_but_grants)?;
+            let grants = self.scores.peak(by_grants, &view.grants);
+            let granting = self.scores.of_set(&space.point(&view.grants, &grants));
+            let best = self.scores.sum(best, granting)?;
+            let (edge, next) = view.step(&state, &grants, &self.scores.peak(best, &view.kept))?;
             edges.push(edge);
-            if let Some(&first) = seen.get(&state) {
+            if let Some(&first) = seen.get(&next) {
                 return Ok((edges.split_off(first), true));
             }
+            state = next;
         }
         Ok((edges, false))
     }
 
-    /// A step by which `state` got its `weight` from one of the `later` states, a `visited` one if it can.
-    fn step_from(
-        &self,
-        state: &[bool],
-        weight: i64,
-        later: &Levels,
-        visited: &Bdd,
-    ) -> Work<(i64, (Edge, Bits))> {
-        let (view, space) = (self.view, &self.view.layout.space);
-        let leaving = view.leaving(state)?;
-        for (gain, kind) in &self.weights {
-            let Some(targets) = later.get(&(weight - gain)) else { continue };
-            let steps = space.and(&leaving, &view.arrival(kind, targets)?)?;
-            if !steps.is_empty() {
-                let closing = view.arrival(&steps, visited)?;
-                return Ok((*gain, view.pick(if closing.is_empty() { &steps } else { &closing })?));
+    /// The steps that leave `state`, without its variables, which are those `present`.
+    fn leaving(&mut self, state: &[bool], present: Hidden) -> Work<Score> {
+        let (view, scores) = (self.view, &mut self.scores);
+        let (state, mut all) =
+            (scores.of_set(&view.layout.space.point(&view.now, state)), Score::NOWHERE);
+        for stages in &self.backward {
+            let mut steps = Score::ZERO;
+            for &(part, _) in stages {
+                let part = scores.best_sum(state, part, present)?;
+                steps = scores.sum(steps, part)?;
             }
+            all = scores.max(all, steps)?;
         }
-        unreachable!("an improved state has a successor in the round before")
+        Ok(all)
+    }
+
+    /// Of the reachable states at which `merit` is greatest, one that is reached as early as any.
+    fn earliest_peak(&mut self, merit: Score) -> Work<Bits> {
+        let (rings, scores) = (self.view.rings(), &mut self.scores);
+        let top = scores.sum(merit, self.reachable)?.top();
+        let mut within = |ring: usize| {
+            let ring = scores.of_set(&rings[ring]);
+            scores.sum(merit, ring)
+        };
+        let (mut low, mut high) = (0, rings.len() - 1);
+        while low < high {
+            let middle = low.midpoint(high);
+            if within(middle)?.top() == top { high = middle } else { low = middle + 1 }
+        }
+        let best = within(low)?;
+        Ok(self.scores.peak(best, &self.view.now))
     }
 }

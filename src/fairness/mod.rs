@@ -1,14 +1,16 @@
 //! The exact worst-case wait, overtaking, lag and share of each port.
 //!
 //! All four are heaviest paths or cycles among the steps in which the port asks, under different
-//! weights. They are found on sets of states, in the part of the circuit that the guards depend on.
+//! weights. They are found for all states at once, in the part of the circuit that the guards depend on.
 
 mod arbiter;
 mod figures;
 mod graph;
 mod heaviest;
 mod limits;
+mod narrowed;
 mod sampling;
+mod scores;
 mod stretch;
 
 pub(crate) use arbiter::Arbiter;

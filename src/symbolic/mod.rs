@@ -20,5 +20,5 @@ pub(crate) use order::{Style, variable_order};
 pub(crate) use product::Product;
 pub(crate) use reach::{reachable_as_start, reached_or_path, states_with_a_step};
 pub(crate) use space::Space;
-pub(crate) use steps::{Relation, Steps};
+pub(crate) use steps::Relation;
 pub(crate) use table::{Cube, Table, tabulate};

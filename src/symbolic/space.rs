@@ -11,7 +11,6 @@ use crate::tuning::bdd::{
     TICKS_PER_OPERATION,
 };
 use biodivine_lib_bdd::{Bdd as Raw, BddNode, BddPointer, BddVariable, op_function};
-use itertools::Itertools;
 use std::cell::{Cell, OnceCell};
 
 /// The library keeps a variable in 16 bits, and reserves the last values.
@@ -89,26 +88,6 @@ impl<'m> Space<'m> {
             nodes.push(BddNode::mk_node(BddVariable::from_index(var), low, high));
         }
         self.assemble(&nodes)
-    }
-
-    /// That exactly `count` of `vars` are high.
-    pub fn exactly(&self, vars: &[Var], count: usize) -> Bdd {
-        let mut nodes =
-            vec![BddNode::mk_zero(self.count as u16), BddNode::mk_one(self.count as u16)];
-        // For each number that the variables below must still give, the node that checks it.
-        let mut below = vec![BddPointer::zero(); count + 1];
-        below[0] = BddPointer::one();
-        for (above, &var) in vars.iter().sorted().enumerate().rev() {
-            for wanted in (count.saturating_sub(above)..=count).rev() {
-                let high = wanted.checked_sub(1).map_or(BddPointer::zero(), |rest| below[rest]);
-                if below[wanted] != high {
-                    nodes.push(BddNode::mk_node(BddVariable::from_index(var), below[wanted], high));
-                    below[wanted] = BddPointer::from_index(nodes.len() - 1);
-                }
-            }
-        }
-        self.meter.charge(nodes.len());
-        if below[count].is_zero() { self.constant(false) } else { self.assemble(&nodes) }
     }
 
     pub fn point(&self, vars: &[Var], values: &[bool]) -> Bdd {

@@ -7,20 +7,23 @@ use super::product::cluster;
 use super::{Bdd, Layout, Product, Space, Var};
 use crate::budget::Work;
 use crate::model::Circuit;
+use crate::tuning::bdd::JOINED_NODES;
+use rustc_hash::FxHashSet;
 
 /// Beyond this size a case gains nothing from being in one piece, or from being joined to others.
 const CASE_NODES: usize = 30_000;
 
+#[derive(Clone)]
 pub(crate) struct Relation {
     /// The conjunction of these is the whole relation.
     clusters: Vec<Bdd>,
-    /// So is the union of these. Each has a condition and the clusters that say the rest.
+    /// So is the union of these, unless it is cut down. Each has a condition and the clusters that say the rest.
     cases: Vec<(Bdd, Vec<Bdd>)>,
     /// The inputs and the choices.
-    free: Vec<Var>,
+    pub free: Vec<Var>,
 }
 
-/// Some steps of a relation, prepared for images in one direction.
+/// The steps of a relation, prepared for images in one direction.
 pub(crate) struct Steps(Vec<Product>);
 
 impl Relation {
@@ -31,8 +34,13 @@ impl Relation {
         splitters: impl FnOnce() -> Work<Vec<Bdd>>,
     ) -> Work<Self> {
         let space = &layout.space;
-        let clusters = cluster(space, layout.transition(circuit)?)?;
-        let cases = if clusters.len() > 1 { split(space, &clusters, &splitters()?)? } else { None };
+        // Tests are too small to need clusters, so a cross-check keeps every part apart.
+        let (parts, is_apart) = (layout.transition(circuit)?, space.meter.cross_checks());
+        let clusters = if is_apart { parts } else { cluster(space, parts)? };
+        let cases = match clusters.len() > 1 && !is_apart {
+            true => split(space, &clusters, &splitters()?)?,
+            false => None,
+        };
         Ok(Self {
             cases: cases.unwrap_or_else(|| vec![(space.constant(true), clusters.clone())]),
             clusters,
@@ -40,22 +48,83 @@ impl Relation {
         })
     }
 
-    /// The steps that meet `condition`, right at least for those that leave a state of `care`. An
-    /// image quantifies the variables `shared` with its set, and those that are `hidden` anyway.
-    pub fn steps(
+    pub fn size(&self) -> usize {
+        self.cases.iter().flat_map(|(_, clusters)| clusters).map(Bdd::size).sum()
+    }
+
+    /// The steps that leave `care`, without the variables `dropped`, if that has fewer clusters or
+    /// fewer nodes. Those are the present and next values of latches that `care` determines.
+    ///
+    /// They can be quantified in each cluster alone: the present value is the same in all, and only
+    /// one cluster reads the next.
+    pub fn within(&self, space: &Space, care: &Bdd, dropped: &[Var]) -> Work<Option<Self>> {
+        let mut cases = Vec::new();
+        for (case, clusters) in &self.cases {
+            let (sources, mut parts) = (space.and(care, case)?, Vec::new());
+            for cluster in clusters {
+                let Some(part) = space.and_within(&sources, cluster, JOINED_NODES)? else {
+                    return Ok(None);
+                };
+                parts.push(space.exists(&part, dropped)?);
+            }
+            let Some(whole) = joined(space, &parts[0], &parts[1..], JOINED_NODES)? else {
+                return Ok(None);
+            };
+            let parts = if space.meter.cross_checks() { parts } else { vec![whole] };
+            cases.push((space.constant(true), parts));
+        }
+        let narrowed = Self { clusters: self.clusters.clone(), cases, free: self.free.clone() };
+        let was_apart = self.cases.iter().any(|(_, clusters)| clusters.len() > 1);
+        Ok((was_apart || narrowed.size() < self.size()).then_some(narrowed))
+    }
+
+    /// An image quantifies the variables `shared` with its set, and those that are `hidden` anyway.
+    pub fn steps(&self, space: &Space, shared: &[Var], hidden: &[Var]) -> Work<Steps> {
+        let (all, private) = (space.constant(true), [&self.free, hidden].concat());
+        let products = self.conjunctions(space, (&all, &all), &private)?.into_iter();
+        let products = products.map(|parts| Product::of_clusters(space, parts, shared, &private));
+        Ok(Steps(products.collect::<Work<_>>()?))
+    }
+
+    /// The steps that meet `condition`, right at least for those that leave a state of `care`, as a
+    /// union of conjunctions. With each part come the `shared` and free variables that can be
+    /// quantified once it is applied.
+    pub fn stages(
         &self,
         space: &Space,
         (condition, care): (&Bdd, &Bdd),
         shared: &[Var],
-        hidden: &[Var],
-    ) -> Work<Steps> {
-        let private = [&self.free, hidden].concat();
-        let (mut products, mut pieces) = (Vec::new(), Vec::<Bdd>::new());
+    ) -> Work<Vec<Vec<(Bdd, Vec<Var>)>>> {
+        let staged = |mut parts: Vec<Bdd>| {
+            let (mut left, mut stages) = ([shared, &self.free].concat(), Vec::new());
+            for part in parts.split_off(1).into_iter().rev() {
+                let support: FxHashSet<Var> = part.support().into_iter().collect();
+                stages.push((part, left.extract_if(.., |var| support.contains(var)).collect()));
+            }
+            stages.push((parts.remove(0), left));
+            stages.reverse();
+            stages
+        };
+        Ok(self
+            .conjunctions(space, (condition, care), &self.free)?
+            .into_iter()
+            .map(staged)
+            .collect())
+    }
+
+    /// The cases that meet `condition`. Those in one piece lose the `private` variables.
+    fn conjunctions(
+        &self,
+        space: &Space,
+        (condition, care): (&Bdd, &Bdd),
+        private: &[Var],
+    ) -> Work<Vec<Vec<Bdd>>> {
+        let (mut conjunctions, mut pieces) = (Vec::new(), Vec::<Bdd>::new());
         for (case, clusters) in &self.cases {
             let case = space.and(case, condition)?;
             match &clusters[..] {
                 [only] => {
-                    let piece = space.and_exists(only, &case, &private)?;
+                    let piece = space.and_exists(only, &case, private)?;
                     match pieces.last_mut().filter(|last| last.size() + piece.size() <= CASE_NODES)
                     {
                         Some(last) => *last = space.or(last, &piece)?,
@@ -63,12 +132,7 @@ impl Relation {
                     }
                 }
                 _ if space.and(&case, care)?.is_empty() => {}
-                _ => products.push(Product::of_clusters(
-                    space,
-                    [&[case], &clusters[..]].concat(),
-                    shared,
-                    &private,
-                )?),
+                _ => conjunctions.push([&[case], &clusters[..]].concat()),
             }
         }
         for piece in pieces {
@@ -76,9 +140,9 @@ impl Relation {
                 .and_within(&piece, care, piece.size())?
                 .filter(|cut| cut.size() < piece.size())
                 .unwrap_or(piece);
-            products.push(Product::of_clusters(space, vec![piece], shared, &[])?);
+            conjunctions.push(vec![piece]);
         }
-        Ok(Steps(products))
+        Ok(conjunctions)
     }
 
     /// The steps, with their inputs, that meet `condition`. That should fix most of one of their states.
@@ -89,18 +153,19 @@ impl Relation {
     }
 }
 
+/// The conjunction, unless it has much more than `nodes` nodes on the way.
+fn joined(space: &Space, first: &Bdd, rest: &[Bdd], nodes: usize) -> Work<Option<Bdd>> {
+    let mut whole = first.clone();
+    for part in rest {
+        let Some(more) = space.and_within(&whole, part, nodes)? else { return Ok(None) };
+        whole = more;
+    }
+    Ok(Some(whole))
+}
+
 /// `None` if the conditions do not make the relation small.
 fn split(space: &Space, clusters: &[Bdd], splitters: &[Bdd]) -> Work<Option<Vec<(Bdd, Vec<Bdd>)>>> {
-    let joined = |case: &Bdd| -> Work<Option<Bdd>> {
-        let mut whole = case.clone();
-        for cluster in clusters {
-            let Some(more) = space.and_within(&whole, cluster, CASE_NODES)? else {
-                return Ok(None);
-            };
-            whole = more;
-        }
-        Ok(Some(whole))
-    };
+    let joined = |case: &Bdd| joined(space, case, clusters, CASE_NODES);
     let (mut rest, mut cases) = (space.constant(true), Vec::new());
     for splitter in splitters {
         let case = space.and(&rest, splitter)?;
@@ -118,5 +183,17 @@ impl Steps {
         self.0.iter().try_fold(space.constant(false), |all, product| {
             space.or(&all, &product.apply(space, set)?)
         })
+    }
+}
+
+impl Bdd {
+    /// Rebuilds it from the bottom up, out of the values for false and true.
+    pub fn fold<T: Copy>(&self, constants: [T; 2], mut branch: impl FnMut(Var, [T; 2]) -> T) -> T {
+        let (bdd, mut built) = (&self.0, constants.to_vec());
+        for node in bdd.pointers().skip(2) {
+            let children = [bdd.low_link_of(node), bdd.high_link_of(node)];
+            built.push(branch(bdd.var_of(node).to_index(), children.map(|n| built[n.to_index()])));
+        }
+        built[bdd.root_pointer().to_index()]
     }
 }

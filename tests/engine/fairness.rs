@@ -13,6 +13,8 @@ struct Posed<'c> {
     case: &'c Case,
     question: FairnessQuestion,
     starts_anywhere: bool,
+    /// Makes a small design take the paths of a large one.
+    cross_checks: bool,
     oracle: Arbiter,
     rng: Rng,
 }
@@ -34,6 +36,7 @@ impl<'c> Posed<'c> {
             case,
             question: FairnessQuestion::new(request.to_string(), grant.to_string()),
             starts_anywhere,
+            cross_checks: false,
             oracle,
             rng,
         }
@@ -48,7 +51,9 @@ impl<'c> Posed<'c> {
     /// `None` if no port can ask, as the oracle has to confirm.
     fn answer(&self) -> Option<Fairness> {
         let machine = self.machine();
-        let answer = self.case.checker(Mode::Letter.into()).fairness(&machine, &self.question);
+        let checker = self.case.checker(Mode::Letter.into());
+        let checker = if self.cross_checks { checker.cross_checking() } else { checker };
+        let answer = checker.fairness(&machine, &self.question);
         let is_chosen =
             |port: &usize| self.question.ports.is_empty() || self.question.ports.contains(port);
         assert_eq!(
@@ -66,8 +71,8 @@ fn every_figure_is_exact_and_attained_with_and_without_the_orbit_shortcut() {
         [(); 5].map(|()| Share::default());
     for_cases(160, random::arbiter, |case| {
         let mut posed = Posed::new(case);
-        for by_orbits in [true, false] {
-            posed.question.by_orbits = Some(by_orbits);
+        for (by_orbits, cross_checks) in [(true, false), (false, false), (false, true)] {
+            (posed.question.by_orbits, posed.cross_checks) = (Some(by_orbits), cross_checks);
             let Some(fairness) = posed.answer() else { return };
             labelled(format!("{:?}", posed.question), || audit(&fairness, &posed.oracle));
             starving.count(fairness.ports.iter().any(|port| port.starves()));
