@@ -108,7 +108,7 @@ impl Checker {
     ) -> Work<()> {
         let mut sampled = known.to_vec();
         sample(arbiter, &mut sampled, meter)?;
-        let outcome = Graph::new(arbiter, meter).and_then(|graph| {
+        let outcome = Graph::new(arbiter, self.cross_checks, meter).and_then(|graph| {
             let (first, others) = known.split_at_mut(1);
             let before = meter.ticks();
             measure_all(arbiter, &graph, first, meter)?;

@@ -59,14 +59,21 @@ pub(super) fn measure(
     let view = graph.view(arbiter.asks()[known.port], meter)?;
     let port = Port { arbiter, view: &view, own: known.port };
     known.can_ask = Search::new(&view, &port.weights(1, Some(0), |_| 0))?.lengthen()?;
+    let mut starvation: Option<Stretch> = None;
     for finding in &mut known.findings {
         match finding.figure {
+            Figure::Lag | Figure::Share if let Some(cycle) = &starvation => {
+                port.starve(finding, cycle)
+            }
             Figure::Wait => port.count(finding, &port.weights(1, None, |_| 0), None)?,
             Figure::Overtaken => port.count(finding, &port.weights(0, None, |_| 1), None)?,
             Figure::Lag => port.lag(finding)?,
             Figure::Share => port.share(finding)?,
         }
         finding.is_exact = true;
+        if (finding.figure, finding.amount) == (Figure::Overtaken, Amount::Unbounded) {
+            starvation = finding.stretch.clone();
+        }
     }
     Ok(())
 }
@@ -105,6 +112,16 @@ impl Port<'_> {
                 Some(self.stretch(cycle.map_or_else(|| search.stretch(), Ok)?, is_cycle, other)?);
         }
         Ok(())
+    }
+
+    /// Settles the lag or the share by a cycle that grants only other ports. On it one of those gets
+    /// ahead without bound and the share is 0, and nothing is worse.
+    fn starve(&self, finding: &mut Finding, cycle: &Stretch) {
+        let (amount, other) = match finding.figure {
+            Figure::Share => (Amount::fraction(0, 1), None),
+            _ => (Amount::Unbounded, cycle.first_granted(&self.arbiter.core)),
+        };
+        (finding.amount, finding.stretch) = (amount, Some(Stretch { other, ..cycle.clone() }));
     }
 
     fn lag(&self, finding: &mut Finding) -> Work<()> {

@@ -25,6 +25,8 @@ pub(crate) struct Graph {
     narrowed: Narrowed,
     /// The states that at most 0, 1, 2 and so on steps reach. The last are all reachable states.
     rings: Vec<Bdd>,
+    /// For tests: a small design takes the paths of a large one.
+    feigns_size: bool,
 }
 
 /// One step, by the state that it leaves.
@@ -36,7 +38,7 @@ pub(super) struct Edge {
 }
 
 impl Graph {
-    pub fn new(arbiter: &Arbiter, meter: &Meter) -> Work<Self> {
+    pub fn new(arbiter: &Arbiter, feigns_size: bool, meter: &Meter) -> Work<Self> {
         meter.announce(None, "computing the reachable states");
         let (mut circuit, own) = (arbiter.core.clone(), arbiter.core.latches.len());
         for _ in arbiter.grants() {
@@ -44,18 +46,24 @@ impl Graph {
         }
         circuit.set_next(own, arbiter.grants());
         let job = |index: usize, meter: &Meter| {
-            Self::explore(circuit.clone(), own, STYLES[index].0, meter)
+            Self::explore(circuit.clone(), own, STYLES[index].0, feigns_size, meter)
         };
         first_answer(meter, &STYLES.map(|style| style.1), job, |_| true)
     }
 
-    fn explore(circuit: Circuit, own: usize, style: Style, meter: &Meter) -> Work<Self> {
+    fn explore(
+        circuit: Circuit,
+        own: usize,
+        style: Style,
+        feigns_size: bool,
+        meter: &Meter,
+    ) -> Work<Self> {
         let order = variable_order(&circuit, style, meter)?
             .into_iter()
             .map(|placed| placed.leaf)
             .collect_vec();
         let layout = Layout::in_order(&circuit, order.iter().copied(), meter)?;
-        let relation = Relation::new(&layout, &circuit, || {
+        let relation = Relation::new(&layout, &circuit, feigns_size, || {
             layout.evaluate(&circuit, &circuit.next_state()[own..])
         })?;
         let (space, (latches, grants)) = (&layout.space, circuit.latches.split_at(own));
@@ -69,7 +77,7 @@ impl Graph {
                 .and_not(&space.rename(&forward.image(space, &fresh)?, &next, &now), reached)?;
             if fresh.is_empty() {
                 let narrowed = Narrowed::new(&layout, latches, &relation, reached)?;
-                return Ok(Self { circuit, own, order, relation, narrowed, rings });
+                return Ok(Self { circuit, own, order, relation, narrowed, rings, feigns_size });
             }
             rings.push(space.or(reached, &fresh)?);
         }
@@ -123,6 +131,10 @@ impl View<'_> {
     /// The states that at most 0, 1, 2 and so on steps reach. The last are all reachable states.
     pub fn rings(&self) -> &[Bdd] {
         &self.graph.rings
+    }
+
+    pub fn feigns_size(&self) -> bool {
+        self.graph.feigns_size
     }
 
     /// The inputs and the choices, which with the state decide a step.

@@ -81,7 +81,9 @@ impl<'s> Search<'s> {
 
     /// Adds a round, unless it improves no reachable state.
     pub fn lengthen(&mut self) -> Work<bool> {
-        self.tidy();
+        if self.scores.is_crowded() || self.view.feigns_size() {
+            self.tidy();
+        }
         let (arrival, mut all) = (self.arrival(self.rounds.len() - 1)?, Score::ZERO);
         let scores = &mut self.scores;
         for stages in &self.backward {

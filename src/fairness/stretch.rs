@@ -70,6 +70,14 @@ impl Stretch {
         }
     }
 
+    /// The port that it grants first, with `circuit` as for [`Self::amount`].
+    pub(super) fn first_granted(&self, circuit: &Circuit) -> Option<usize> {
+        let steps = Simulator::new(circuit).steps(&self.run)?;
+        let mut grants =
+            steps[self.from..].iter().map(|step| &step.output[step.output.len() / 2..]);
+        grants.find_map(|grants| grants.iter().position(|&granted| granted))
+    }
+
     /// `circuit` has the requests and then the grants as its outputs. `None` if this is no stretch of it.
     pub(super) fn amount(&self, circuit: &Circuit, figure: Figure, port: usize) -> Option<Amount> {
         let steps = Simulator::new(circuit).steps(&self.run)?;

@@ -13,12 +13,20 @@ use rustc_hash::FxHashSet;
 /// Beyond this size a case gains nothing from being in one piece, or from being joined to others.
 const CASE_NODES: usize = 30_000;
 
+/// A condition, and the clusters that say the rest.
+type Case = (Bdd, Vec<Bdd>);
+
+/// A part of a conjunction, and the variables that can be quantified once it is applied.
+type Stage = (Bdd, Vec<Var>);
+
 #[derive(Clone)]
 pub(crate) struct Relation {
     /// The conjunction of these is the whole relation.
     clusters: Vec<Bdd>,
-    /// So is the union of these, unless it is cut down. Each has a condition and the clusters that say the rest.
-    cases: Vec<(Bdd, Vec<Bdd>)>,
+    /// So is the union of these, unless it is cut down.
+    cases: Vec<Case>,
+    /// For tests, which are too small to need clusters: no parts are joined.
+    is_apart: bool,
     /// The inputs and the choices.
     pub free: Vec<Var>,
 }
@@ -31,11 +39,11 @@ impl Relation {
     pub fn new(
         layout: &Layout,
         circuit: &Circuit,
+        is_apart: bool,
         splitters: impl FnOnce() -> Work<Vec<Bdd>>,
     ) -> Work<Self> {
         let space = &layout.space;
-        // Tests are too small to need clusters, so a cross-check keeps every part apart.
-        let (parts, is_apart) = (layout.transition(circuit)?, space.meter.cross_checks());
+        let parts = layout.transition(circuit)?;
         let clusters = if is_apart { parts } else { cluster(space, parts)? };
         let cases = match clusters.len() > 1 && !is_apart {
             true => split(space, &clusters, &splitters()?)?,
@@ -44,6 +52,7 @@ impl Relation {
         Ok(Self {
             cases: cases.unwrap_or_else(|| vec![(space.constant(true), clusters.clone())]),
             clusters,
+            is_apart,
             free: layout.variables(&[&circuit.input_bits[..], &circuit.choices].concat()),
         })
     }
@@ -70,12 +79,12 @@ impl Relation {
             let Some(whole) = joined(space, &parts[0], &parts[1..], JOINED_NODES)? else {
                 return Ok(None);
             };
-            let parts = if space.meter.cross_checks() { parts } else { vec![whole] };
+            let parts = if self.is_apart { parts } else { vec![whole] };
             cases.push((space.constant(true), parts));
         }
-        let narrowed = Self { clusters: self.clusters.clone(), cases, free: self.free.clone() };
-        let was_apart = self.cases.iter().any(|(_, clusters)| clusters.len() > 1);
-        Ok((was_apart || narrowed.size() < self.size()).then_some(narrowed))
+        let narrowed = Self { cases, ..self.clone() };
+        let had_clusters = self.cases.iter().any(|(_, clusters)| clusters.len() > 1);
+        Ok((had_clusters || narrowed.size() < self.size()).then_some(narrowed))
     }
 
     /// An image quantifies the variables `shared` with its set, and those that are `hidden` anyway.
@@ -87,14 +96,13 @@ impl Relation {
     }
 
     /// The steps that meet `condition`, right at least for those that leave a state of `care`, as a
-    /// union of conjunctions. With each part come the `shared` and free variables that can be
-    /// quantified once it is applied.
+    /// union of conjunctions. Its stages quantify the `shared` and the free variables.
     pub fn stages(
         &self,
         space: &Space,
         (condition, care): (&Bdd, &Bdd),
         shared: &[Var],
-    ) -> Work<Vec<Vec<(Bdd, Vec<Var>)>>> {
+    ) -> Work<Vec<Vec<Stage>>> {
         let staged = |mut parts: Vec<Bdd>| {
             let (mut left, mut stages) = ([shared, &self.free].concat(), Vec::new());
             for part in parts.split_off(1).into_iter().rev() {
@@ -164,7 +172,7 @@ fn joined(space: &Space, first: &Bdd, rest: &[Bdd], nodes: usize) -> Work<Option
 }
 
 /// `None` if the conditions do not make the relation small.
-fn split(space: &Space, clusters: &[Bdd], splitters: &[Bdd]) -> Work<Option<Vec<(Bdd, Vec<Bdd>)>>> {
+fn split(space: &Space, clusters: &[Bdd], splitters: &[Bdd]) -> Work<Option<Vec<Case>>> {
     let joined = |case: &Bdd| joined(space, case, clusters, CASE_NODES);
     let (mut rest, mut cases) = (space.constant(true), Vec::new());
     for splitter in splitters {

@@ -123,13 +123,13 @@ impl<'m> Scores<'m> {
         seen.len()
     }
 
-    /// If much has piled up, forgets everything but the `live` functions, which it renumbers.
+    /// Whether enough has piled up to be worth tidying.
+    pub fn is_crowded(&self) -> bool {
+        self.results.len() + self.nodes.len() >= SPARE_RESULTS + 4 * self.kept
+    }
+
+    /// Forgets everything but the `live` functions, which it renumbers.
     pub fn tidy<'l>(&mut self, live: impl Iterator<Item = &'l mut Score>) {
-        let is_crowded = self.results.len() + self.nodes.len() >= SPARE_RESULTS + 4 * self.kept;
-        // Tests are too small to pile up much.
-        if !is_crowded && !self.meter.cross_checks() {
-            return;
-        }
         let (live, nodes): (Vec<_>, _) = (live.collect(), self.nodes.split_off(2));
         let mut is_live = vec![false; nodes.len() + 2];
         live.iter().for_each(|score| is_live[score.node as usize] = true);
