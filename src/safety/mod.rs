@@ -115,21 +115,29 @@ struct Reduced {
     problem: Circuit,
     sampled_violation: Option<Vec<Bits>>,
     slices: Slices,
-    /// Which latches are left without the copies, and which of their classes after merging.
-    kept: [Vec<usize>; 2],
+    /// Which latches matter, which of those without the copies, and which of their classes.
+    kept: [Vec<usize>; 3],
     classes: Classes,
 }
 
 impl Reduced {
     fn new(original: &Circuit, meter: &Meter) -> Work<Self> {
-        let slices = Slices::of(original, meter)?;
-        let core = slices.without_copies(original);
+        // Most gates of an unrolled round are dead, and finding slices takes several passes.
+        let (live, in_live) = original.slice(&original.output_bits);
+        let slices = Slices::of(&live, meter)?;
+        let core = slices.without_copies(&live);
         let (core, in_core) = core.slice(&core.output_bits);
         let samples = Samples::of(&core, meter)?;
         let (classes, merged) = Classes::of(&core, &samples, meter)?;
         let (problem, in_merged) = merged.slice(&merged.output_bits);
         let sampled_violation = samples.violation;
-        Ok(Self { problem, sampled_violation, slices, kept: [in_core, in_merged], classes })
+        Ok(Self {
+            problem,
+            sampled_violation,
+            slices,
+            kept: [in_live, in_core, in_merged],
+            classes,
+        })
     }
 
     fn violation(&self, original: &Circuit, mut inputs: Vec<Bits>) -> Work<(Vec<Bits>, usize)> {
@@ -139,13 +147,14 @@ impl Reduced {
 
     /// A copy takes the steps that its original could take, so it keeps the same invariant.
     fn invariant(self, of_reduced: Invariant) -> Invariant {
-        let Self { slices, kept: [in_core, in_merged], classes, .. } = self;
+        let Self { slices, kept: [in_live, in_core, in_merged], classes, .. } = self;
         let of_core = classes.unmerged(of_reduced.of_part(in_merged)).of_part(in_core);
         Invariant::new(move |aig, state| {
             let of_slice = |index| of_core.holds_in(aig, &slices.exchanged(state, index));
             let conditions: Vec<Lit> = (0..slices.width()).map(of_slice).collect();
             aig.all(conditions)
         })
+        .of_part(in_live)
     }
 }
 
