@@ -98,7 +98,8 @@ impl Checker {
         Ok(Fairness { request, grant, ports, worst: traces, keeps_limits, incomplete })
     }
 
-    /// Measures one port, and then spends on a symmetry up to a quarter of what the others would cost.
+    /// Measures one port, and then spends on a symmetry up to what the others would cost. That takes
+    /// at most twice as long as the better of the two, and a missing symmetry mostly shows at once.
     fn measure(
         &self,
         arbiter: &Arbiter,
@@ -112,7 +113,7 @@ impl Checker {
             let (first, others) = known.split_at_mut(1);
             let before = meter.ticks();
             measure_all(arbiter, &graph, first, meter)?;
-            let ticks = (meter.ticks() - before) * others.len() as u64 / 4;
+            let ticks = (meter.ticks() - before) * others.len() as u64;
             let ticks = by_orbits.map_or(ticks, |always| if always { u64::MAX } else { 0 });
             if ticks == 0
                 || meter.attempt_in_background(ticks, |meter| self.rotates(arbiter, meter))?
