@@ -53,6 +53,19 @@ pub(crate) mod reachable {
 
 /// The figures of an arbiter.
 pub(crate) mod fairness {
+    use crate::budget::Handicap;
+
+    /// When a second variable order joins the search for reachable states, and slows the first.
+    pub const SECOND_ORDER: Handicap = Handicap { delay: 30_000_000, pace: 2 };
+    /// How many ports are measured at a time. Each takes a thread and a copy of the step relation.
+    pub const SIDE_BY_SIDE: usize = 4;
+    /// How often an input is high in each of the runs that give the first bounds.
+    pub const DENSITIES: [f32; 3] = [1.0, 0.9, 0.5];
+    /// The length of those runs. Longer ones give better bounds, and delay the exact search.
+    pub const STEPS_PER_PORT: usize = 4;
+    /// A cycle is repeated for up to this many steps, to bring the registers outside the guards' cone
+    /// round too. Beyond that it stays short, and is a cycle of the cone alone.
+    pub const MAX_CYCLE_STEPS: usize = 1024;
     /// What it costs to work out one node of a sum or a maximum, weighed against the BDD library.
     pub const TICKS_PER_RESULT: usize = 12;
     /// How often that pays the meter. More often stops it sooner, and slows it.

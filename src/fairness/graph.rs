@@ -7,13 +7,12 @@ use crate::budget::{Handicap, Meter, Work, first_answer};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Run};
 use crate::symbolic::{Assignment, Bdd, Layout, Relation, Style, Var, variable_order};
+use crate::tuning::fairness::SECOND_ORDER;
 use itertools::Itertools;
 
 /// The order by process suits most arbiters.
-const STYLES: [(Style, Handicap); 2] = [
-    (Style::ByProcess, Handicap::NONE),
-    (Style::DepthFirst, Handicap { delay: 30_000_000, pace: 2 }),
-];
+const STYLES: [(Style, Handicap); 2] =
+    [(Style::ByProcess, Handicap::NONE), (Style::DepthFirst, SECOND_ORDER)];
 
 /// What all ports share.
 pub(crate) struct Graph {

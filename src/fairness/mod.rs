@@ -21,9 +21,7 @@ pub(crate) use sampling::sample;
 
 use crate::answer::Figure;
 use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
-
-/// How many ports are measured at a time. Each takes a thread and a copy of the step relation.
-const SIDE_BY_SIDE: usize = 4;
+use crate::tuning::fairness::SIDE_BY_SIDE;
 
 /// Improves on `known`, which has an entry for each of `ports`. What was found stays if it is stopped.
 pub(crate) fn measure_all(

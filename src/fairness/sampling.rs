@@ -7,11 +7,9 @@ use crate::budget::{Meter, Work};
 use crate::evidence::word_of;
 use crate::fixed::Sampler;
 use crate::model::Run;
+use crate::tuning::fairness::DENSITIES;
+use crate::tuning::fairness::STEPS_PER_PORT;
 use itertools::Itertools;
-
-/// How often an input is high in each run.
-const DENSITIES: [f32; 3] = [1.0, 0.9, 0.5];
-const STEPS_PER_PORT: usize = 4;
 
 pub(crate) fn sample(arbiter: &Arbiter, known: &mut [Findings], meter: &Meter) -> Work<()> {
     let (mut sampler, ports) = (Sampler::new(&arbiter.core, meter), arbiter.processes.len());

@@ -3,6 +3,7 @@
 use crate::answer::{Amount, Figure};
 use crate::logic::Bits;
 use crate::model::{Circuit, Run, Simulator};
+use crate::tuning::fairness::MAX_CYCLE_STEPS;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -38,9 +39,6 @@ pub(super) fn gain(
     };
     asks[port].then_some(gain)
 }
-
-/// A cycle is not made longer than this only to bring the registers outside the guards' cone round.
-const MAX_CYCLE_STEPS: usize = 1024;
 
 impl Stretch {
     /// Repeats a cycle of the guards' cone until it is one of all of `circuit`, if that is soon.
