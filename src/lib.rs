@@ -33,7 +33,7 @@ pub use assumption::Assumption;
 pub use budget::{Budget, Progress};
 pub use builder::{MachineBuilder, Symbols, TableBuilder, Wire};
 pub use certify::{Flaw, certify};
-pub use checker::{Checker, FairnessQuestion, Question, Survey};
+pub use checker::{Checker, FairnessQuestion, Question, Route, Survey};
 pub use error::{Error, ErrorKind};
 pub use export::Format;
 pub use fixed::MethodName;

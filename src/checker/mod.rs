@@ -4,12 +4,14 @@ mod compare;
 mod fairness;
 mod proofs;
 mod question;
+mod route;
 mod strict;
 mod survey;
 mod words;
 
 pub use fairness::FairnessQuestion;
 pub use question::Question;
+pub use route::Route;
 pub use survey::Survey;
 
 use crate::answer::{Group, Limit, Unknown, Verdict};

@@ -29,6 +29,7 @@ fn outcome(command: &str) -> String {
         Some("map") => {
             format!("reads {}", report["input"].as_array().unwrap().iter().map(text).join(" "))
         }
+        Some("check" | "fair") => text(&report["verdict"]),
         _ if report["verdict"] == "holds" && !command.contains(" -k ") => {
             format!("holds with k = {}", report["k"])
         }
