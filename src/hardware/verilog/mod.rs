@@ -112,6 +112,18 @@ impl Job<'_> {
             Err(_) if slang::is_about_a_property(refusal.message()) => {
                 slang::read(self, true)?.ok_or(refusal)
             }
+            // The old reader got further, and its objection may be the plainer one.
+            Err(error)
+                if refusal.message().starts_with(UNREADABLE)
+                    && !error.message().starts_with(UNREADABLE)
+                    && !error.message().contains("read_slang") =>
+            {
+                Err(refusal.reworded(format!(
+                    "{}\nThe old reader refuses it too: {}",
+                    refusal.message(),
+                    error.message()
+                )))
+            }
             Err(_) => Err(refusal),
         }
     }
