@@ -51,6 +51,17 @@ pub(crate) mod reachable {
     pub const DRAINING_STEPS: usize = 16;
 }
 
+/// The efforts for showing that a note on a design is needless. Each delays the loading, and when it
+/// is spent the note is given.
+pub(crate) mod notes {
+    /// That no output shows a register that has no reset.
+    pub const TICKS_FOR_AN_EXPOSURE: u64 = 50_000_000;
+    /// That every reachable state has an allowed step.
+    pub const TICKS_FOR_DEAD_ENDS: u64 = 200_000_000;
+    /// That the undefined values make no difference.
+    pub const TICKS_FOR_UNDEFINED_VALUES: u64 = 20_000_000;
+}
+
 /// The figures of an arbiter.
 pub(crate) mod fairness {
     use crate::budget::Handicap;
@@ -104,6 +115,9 @@ pub(crate) mod bdd {
     pub const FEW_CLUSTERS: usize = 4;
     /// The size at which that attempt is abandoned, and its time lost.
     pub const JOINED_NODES: usize = 500_000;
+    /// Beyond this size a case of a step gains nothing from being in one piece, or from being joined
+    /// to others.
+    pub const CASE_NODES: usize = 30_000;
     /// What an operation costs, and each of about four calls for a pair of nodes. These are weighed
     /// against the figures for SAT.
     pub const TICKS_PER_OPERATION: usize = 30;

@@ -50,11 +50,9 @@ impl Checker {
             .into_iter()
             .map(|port| Findings::new(port, &figures))
             .collect_vec();
-        let acceptor =
-            self.assumption.as_ref().map(|assumption| assumption.acceptor(&machine.circuit.inputs));
-        let acceptor = acceptor.transpose()?;
+        let acceptor = self.acceptor(machine)?;
 
-        let meter = Meter::new(&self.budget, self.listener.clone());
+        let meter = self.meter();
         let mut traces = Vec::new();
         let mut stop;
         let whole = under_assumption(&watched, acceptor.as_ref(), &meter);

@@ -20,7 +20,7 @@ use crate::budget::{Budget, Listener, Meter, Progress, Stop};
 use crate::error::{Error, ErrorKind, Result};
 use crate::existential::{Search, least_k};
 use crate::fixed::{MethodName, Methods};
-use crate::model::{Machine, Modes, processes};
+use crate::model::{Circuit, Machine, Modes, processes};
 use crate::problem::{Obligation, Problem};
 use crate::safety::{Engine, find_abc};
 use crate::symmetry::find_group;
@@ -188,13 +188,23 @@ impl Checker {
         Problem { obligations, modes: self.modes, methods: self.methods }
     }
 
+    fn meter(&self) -> Meter {
+        let budget = Budget { cross_checks: self.cross_checks, ..self.budget.clone() };
+        Meter::new(&budget, self.listener.clone())
+    }
+
+    /// The assumption, if there is one, as an acceptor over the inputs of `machine`.
+    fn acceptor(&self, machine: &Machine) -> Result<Option<Circuit>> {
+        let inputs = &machine.circuit.inputs;
+        self.assumption.as_ref().map(|assumption| assumption.acceptor(inputs)).transpose()
+    }
+
     /// Runs `job` on a fresh budget.
     fn answer<T>(
         &self,
         job: impl FnOnce(&Meter) -> Result<T, Failure>,
     ) -> Result<Result<T, Unknown>> {
-        let budget = Budget { cross_checks: self.cross_checks, ..self.budget.clone() };
-        let meter = Meter::new(&budget, self.listener.clone());
+        let meter = self.meter();
         match job(&meter) {
             Ok(answer) => Ok(Ok(answer)),
             Err(Failure::Stopped(stop)) => Ok(Err(unknown(&stop, &meter))),

@@ -74,9 +74,7 @@ impl Checker {
         })?;
         let mut watched = machine.clone();
         let (processes, guards) = guards(&mut watched, &question.request, &question.grant)?;
-        let acceptor =
-            self.assumption.as_ref().map(|assumption| assumption.acceptor(&machine.circuit.inputs));
-        let mut whole = under_assumption(&watched, acceptor.transpose()?.as_ref(), meter)?;
+        let mut whole = under_assumption(&watched, self.acceptor(machine)?.as_ref(), meter)?;
         whole.accepting = Lit::TRUE;
         let arbiter = whole.slice(&guards).0;
         let cases = question.positions(&processes)?.into_iter().cartesian_product(limits);

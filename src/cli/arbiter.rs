@@ -30,10 +30,7 @@ pub fn fair(job: &Fair, session: &Session) -> Answer {
     let figures = Figures::new(machine, &fairness, &question, job.show);
     let mut report = figures.report(inferred.map(|readings| &readings[0]));
     figures.show_trace(&mut report, usize::MAX);
-    evidence::of_worst(&mut report, &job.evidence, machine, figures.shown, &session);
-    prove(&mut report, job, machine, (&fairness, &question), &session);
-    session.keep(&report, "looking for a promise that would help");
-    report.hints.extend(hints::after_fairness(machine, &fairness, &question, &checker, &session));
+    add_evidence_and_hints(&mut report, job, machine, (&fairness, &question), &checker, &session);
     Ok(report)
 }
 
@@ -55,17 +52,14 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
         session.keep(&report_of(part), "comparing the ports")
     })?;
     let mut report = report_of(&survey);
-    let shown = Figures::new(machine, &survey.fairness, &question, job.show).shown;
-    evidence::of_worst(&mut report, &job.evidence, machine, shown, &session);
-    prove(&mut report, job, machine, (&survey.fairness, &question), &session);
-    session.keep(&report, "looking for a promise that would help");
-    report.hints.extend(hints::after_fairness(
+    add_evidence_and_hints(
+        &mut report,
+        job,
         machine,
-        &survey.fairness,
-        &question,
+        (&survey.fairness, &question),
         &checker,
         &session,
-    ));
+    );
     if let Some(Ok(group)) = &survey.group
         && let Some(found) = &group.counterexample
         && !matches!(group.shape, GroupShape::Rotations(_))
@@ -81,6 +75,21 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
         ));
     }
     Ok(report)
+}
+
+fn add_evidence_and_hints(
+    report: &mut Report,
+    job: &Fair,
+    machine: &Machine,
+    (fairness, question): (&Fairness, &FairnessQuestion),
+    checker: &Checker,
+    session: &Session,
+) {
+    let shown = Figures::new(machine, fairness, question, job.show).shown;
+    evidence::of_worst(report, &job.evidence, machine, shown, session);
+    prove(report, job, machine, (fairness, question), session);
+    session.keep(report, "looking for a promise that would help");
+    report.hints.extend(hints::after_fairness(machine, fairness, question, checker, session));
 }
 
 fn prove(

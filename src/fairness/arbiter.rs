@@ -113,13 +113,12 @@ impl Arbiter {
 
 /// The inputs that are read, with their families and the ids, so that permutations still act on them.
 fn inputs_that_matter(circuit: &Circuit) -> Vec<usize> {
-    let roots = [&circuit.next_state()[..], &circuit.output_bits, &[circuit.allowed]].concat();
-    let (cone, alphabet) = (circuit.aig.cone(roots), &circuit.inputs);
+    let (read, alphabet) = (circuit.read_inputs(), &circuit.inputs);
     if !alphabet.is_signals {
         return (0..alphabet.width()).collect();
     }
     let is_read = |bit: &usize| {
-        cone[circuit.input_bits[*bit].node()] || alphabet.ids.iter().any(|id| id.bits.contains(bit))
+        read.binary_search(bit).is_ok() || alphabet.ids.iter().any(|id| id.bits.contains(bit))
     };
     let family = |bit: usize| alphabet.symbols[bit].port.as_ref().map(|port| &port.family);
     let families: FxHashSet<&String> =

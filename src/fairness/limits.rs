@@ -1,7 +1,7 @@
 //! A limit as a safety problem, which other tools can check. It shares nothing with the search.
 
 use crate::answer::Figure;
-use crate::logic::{Aig, Lit, bits_for};
+use crate::logic::{Lit, bits_for};
 use crate::model::{Alphabet, Circuit};
 use itertools::Itertools;
 
@@ -26,30 +26,21 @@ pub(crate) fn with_counter(
     let aig = &mut circuit.aig;
     let waits = aig.and(asks[port], !grants[port]);
     let (goes_on, sum) = match figure {
-        Figure::Wait => (waits, plus(aig, &count, Lit::TRUE)),
+        Figure::Wait => (waits, aig.increment(&count, Lit::TRUE)),
         Figure::Lag => {
-            let chosen = grants.iter().enumerate().map(|(number, &grant)| {
-                let is_chosen = aig.is_number(&other, number);
-                aig.and(is_chosen, grant)
-            });
-            let chosen = chosen.collect_vec();
-            let ahead = aig.any(chosen);
-            let raised = plus(aig, &count, ahead);
+            let ahead = aig.select(&other, grants);
+            let raised = aig.increment(&count, ahead);
             let is_positive = aig.any(raised.iter().copied());
             let falls = aig.and(grants[port], is_positive);
-            (asks[port], inverted(&plus(aig, &inverted(&raised), falls)))
+            (asks[port], inverted(&aig.increment(&inverted(&raised), falls)))
         }
-        _ => (waits, grants.iter().fold(count.clone(), |sum, &grant| plus(aig, &sum, grant))),
+        _ => (waits, grants.iter().fold(count.clone(), |sum, &grant| aig.increment(&sum, grant))),
     };
     let next = sum.into_iter().map(|bit| aig.and(goes_on, bit)).collect_vec();
     circuit.output_bits = vec![!aig.is_below(&next, limit + 1)];
     circuit.outputs = Alphabet::signals(["exceeded"]);
     circuit.set_next(first, &[next, other].concat());
     circuit
-}
-
-fn plus(aig: &mut Aig, number: &[Lit], one: Lit) -> Vec<Lit> {
-    aig.increment(number, one).into_iter().take(number.len()).collect()
 }
 
 fn inverted(number: &[Lit]) -> Vec<Lit> {

@@ -5,8 +5,7 @@ use crate::budget::{Budget, Meter, Work};
 use crate::logic::{Aig, Lit, Sat};
 use crate::model::{Feed, Machine, Origin};
 use crate::safety::can_happen;
-
-const TICKS: u64 = 50_000_000;
+use crate::tuning::notes::TICKS_FOR_AN_EXPOSURE;
 
 pub(super) fn review(machine: &mut Machine, budget: &Budget) {
     let Some(undefined) = machine.undefined.clone() else { return };
@@ -22,7 +21,7 @@ pub(super) fn review(machine: &mut Machine, budget: &Budget) {
     let search = |meter: &Meter| can_happen(&circuit, exposed, meter);
     machine.notes.retain(|note| *note != undefined.note);
     machine.doubts.retain(|note| *note != undefined.note);
-    if Meter::new(budget, None).attempt(TICKS, search) != Ok(Some(false)) {
+    if Meter::new(budget, None).attempt(TICKS_FOR_AN_EXPOSURE, search) != Ok(Some(false)) {
         machine.doubt(undefined.note);
     }
 }
@@ -37,5 +36,5 @@ pub(super) fn may_hold_in_reset(origin: &Origin, condition: Lit, budget: &Budget
     let values = [input, aig.leaves(circuit.latches.len())].concat();
     let holds = aig.embed(&circuit.aig, leaves.zip(values), &[condition]);
     let search = |meter: &Meter| -> Work<bool> { Sat::new(meter).solve(&aig, &holds) };
-    Meter::new(budget, None).attempt(TICKS, search) != Ok(Some(false))
+    Meter::new(budget, None).attempt(TICKS_FOR_AN_EXPOSURE, search) != Ok(Some(false))
 }

@@ -71,6 +71,16 @@ impl Bdd {
         self.0.eval_in(&BddValuation::new(all))
     }
 
+    /// Rebuilds it from the bottom up, out of the values for false and true.
+    pub fn fold<T: Copy>(&self, constants: [T; 2], mut branch: impl FnMut(Var, [T; 2]) -> T) -> T {
+        let (bdd, mut built) = (&self.0, constants.to_vec());
+        for node in bdd.pointers().skip(2) {
+            let children = [bdd.low_link_of(node), bdd.high_link_of(node)];
+            built.push(branch(bdd.var_of(node).to_index(), children.map(|n| built[n.to_index()])));
+        }
+        built[bdd.root_pointer().to_index()]
+    }
+
     /// For each variable, the value that it has in all members, if there is one.
     pub fn forced(&self) -> Vec<Option<bool>> {
         let count = usize::from(self.0.num_vars());

@@ -7,11 +7,8 @@ use super::product::cluster;
 use super::{Bdd, Layout, Product, Space, Var};
 use crate::budget::Work;
 use crate::model::Circuit;
-use crate::tuning::bdd::JOINED_NODES;
+use crate::tuning::bdd::{CASE_NODES, JOINED_NODES};
 use rustc_hash::FxHashSet;
-
-/// Beyond this size a case gains nothing from being in one piece, or from being joined to others.
-const CASE_NODES: usize = 30_000;
 
 /// A condition, and the clusters that say the rest.
 type Case = (Bdd, Vec<Bdd>);
@@ -191,17 +188,5 @@ impl Steps {
         self.0.iter().try_fold(space.constant(false), |all, product| {
             space.or(&all, &product.apply(space, set)?)
         })
-    }
-}
-
-impl Bdd {
-    /// Rebuilds it from the bottom up, out of the values for false and true.
-    pub fn fold<T: Copy>(&self, constants: [T; 2], mut branch: impl FnMut(Var, [T; 2]) -> T) -> T {
-        let (bdd, mut built) = (&self.0, constants.to_vec());
-        for node in bdd.pointers().skip(2) {
-            let children = [bdd.low_link_of(node), bdd.high_link_of(node)];
-            built.push(branch(bdd.var_of(node).to_index(), children.map(|n| built[n.to_index()])));
-        }
-        built[bdd.root_pointer().to_index()]
     }
 }

@@ -6,8 +6,7 @@ use crate::logic::{Lit, Sat};
 use crate::model::Circuit;
 use crate::safety::can_happen;
 use crate::symbolic::states_with_a_step;
-
-const TICKS: u64 = 200_000_000;
+use crate::tuning::notes::TICKS_FOR_DEAD_ENDS;
 
 pub(super) const NOTES: [&str; 3] = [
     "`--always` allows no step at all, so there is no trace to check",
@@ -17,7 +16,11 @@ pub(super) const NOTES: [&str; 3] = [
 
 pub(super) fn note(circuit: &Circuit, budget: &Budget) -> Option<&'static str> {
     let search = |meter: &Meter| search(circuit.slice(&[]).0, meter);
-    Meter::new(budget, None).attempt(TICKS, search).ok().flatten().unwrap_or(Some(NOTES[2]))
+    Meter::new(budget, None)
+        .attempt(TICKS_FOR_DEAD_ENDS, search)
+        .ok()
+        .flatten()
+        .unwrap_or(Some(NOTES[2]))
 }
 
 fn search(mut circuit: Circuit, meter: &Meter) -> Work<Option<&'static str>> {

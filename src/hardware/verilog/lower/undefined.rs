@@ -6,10 +6,8 @@ use super::values::Leaf;
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Lit, Sat};
 use crate::model::{Circuit, Undefined};
+use crate::tuning::notes::TICKS_FOR_UNDEFINED_VALUES;
 use itertools::Itertools;
-
-/// The effort for showing that the undefined values make no difference.
-const TICKS: u64 = 20_000_000;
 
 /// How many places a note names.
 const PLACES_SHOWN: usize = 3;
@@ -45,7 +43,7 @@ pub(super) fn culprits<'m>(
         }
         Ok(true)
     };
-    (meter.attempt(TICKS, search) != Ok(Some(false))).then_some(places)
+    (meter.attempt(TICKS_FOR_UNDEFINED_VALUES, search) != Ok(Some(false))).then_some(places)
 }
 
 /// When the roots of `cone` are `x` in a simulator, in terms of `circuit`, whose outputs are the first
