@@ -191,7 +191,7 @@ pub struct Fair {
     #[arg(long, value_name = "GUARD")]
     pub request: Option<String>,
     /// When a port is granted, such as 'valid & ready' [default: inferred]
-    #[arg(long, value_name = "GUARD")]
+    #[arg(long, value_name = "GUARD", overrides_with = "grant")]
     pub grant: Option<String>,
     /// Measure only this port, by number or name (repeatable)
     #[arg(long, value_name = "P")]

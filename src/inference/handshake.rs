@@ -1,13 +1,13 @@
 //! Which input asks and which output grants.
 
+use super::acknowledgements::{self, Offer};
 use super::flow::reached;
 use super::groupings::{Bus, Grouping};
 use super::probe::{Probe, Waves, covers, lanes_of};
 use super::qualifiers::id_of_ports;
-use super::vocabulary::{Role, is_active_low, suggests, words};
+use super::vocabulary::{Role, inversion, is_active_low, suggests, words};
 use crate::budget::Work;
 use crate::hardware::LoadOptions;
-use crate::logic::Sat;
 use itertools::Itertools;
 use roundsym_parsers::name::spell;
 use std::rc::Rc;
@@ -93,8 +93,7 @@ pub(super) fn candidates<'g>(
 
 /// Whether each port's bit is active at some time when that port asks, and never when another does.
 fn answers_only_its_own(solo: &Waves, grant: &Bus) -> bool {
-    let (ports, inverted) =
-        (grant.bits.len(), u64::from(is_active_low(&grant.name)).wrapping_neg());
+    let (ports, inverted) = (grant.bits.len(), inversion(&grant.name));
     grant.bits.iter().enumerate().take(64).all(|(port, &bit)| {
         let active = solo.ever(|step| step[bit] ^ inverted);
         active != 0 && active & !lanes_of(port, ports) == 0
@@ -127,15 +126,16 @@ impl Handshake<'_> {
         options: &LoadOptions,
     ) -> Work<(String, Option<String>, Vec<String>)> {
         let request = active(self.request);
-        let id = || {
-            probe
-                .buses
-                .iter()
-                .find(|bus| !bus.is_input && options.ids.iter().any(|id| id.0 == bus.name))
+        let output = |name: &str| probe.buses.iter().find(|bus| !bus.is_input && bus.name == name);
+        let by_id = options.ids.iter().find_map(|(bus, valid)| {
+            Some(Offer { bus: output(bus)?, valid: valid.as_deref().and_then(output) })
+        });
+        let Some(offer) = self.grant.map(|bus| Offer { bus, valid: None }).or(by_id) else {
+            return Ok((request, None, Vec::new()));
         };
-        let Some(grant) = self.grant.or_else(id) else { return Ok((request, None, Vec::new())) };
+        let grant = offer.bus;
         let (mut terms, mut reasons) = (vec![active(grant)], Vec::new());
-        let inverted = u64::from(is_active_low(&grant.name)).wrapping_neg();
+        let inverted = inversion(&grant.name);
         let comes_unasked = self.grant.is_some()
             && grant.bits.iter().any(|&bit| self.idle.ever(|step| step[bit] ^ inverted) != 0);
         if comes_unasked || suggests(&grant.name, Role::Ready) {
@@ -162,12 +162,16 @@ impl Handshake<'_> {
             ));
             terms.push(active(valid));
         }
-        if let Some((name, level)) = self.acknowledgement(probe, grant)? {
-            reasons.push(format!(
-                "the arbiter stands still unless `{name}` is {}, so only then does a grant count",
-                u8::from(level)
-            ));
-            terms.push(format!("{}{}", if level { "" } else { "!" }, spell(name)));
+        for (input, level) in acknowledgements::find(probe, self, &offer)? {
+            let term = format!("{}{}", if level { "" } else { "!" }, spell(&input.name));
+            if !terms.contains(&term) {
+                reasons.push(format!(
+                    "a grant stays where it is until `{}` is {}, so only then does it count",
+                    input.name,
+                    u8::from(level)
+                ));
+                terms.push(term);
+            }
         }
         Ok((request, Some(terms.join(" & ")), reasons))
     }
@@ -196,33 +200,5 @@ impl Handshake<'_> {
             && options.valid.is_empty()
             && options.ids.is_empty();
         probe.buses.iter().filter(|_| is_plain).find(qualifies)
-    }
-
-    /// A shared input, with its level, that the grant does not wait for, but without which the state
-    /// behind the grant does not change.
-    fn acknowledgement<'p>(&self, probe: &'p Probe, grant: &Bus) -> Work<Option<(&'p str, bool)>> {
-        let mut control = probe
-            .circuit
-            .slice(&grant.bits.iter().map(|&bit| probe.circuit.output_bits[bit]).collect_vec())
-            .0;
-        let is_read = control.aig.cone(control.output_bits.iter().copied());
-        let (state, next) = (control.state(), control.next_state());
-        let moves = !control.aig.equal(&state, &next);
-        let mut sat = Sat::new(probe.meter);
-        let is_shared = |bus: &&Bus| {
-            bus.is_input
-                && bus.bits.len() == 1
-                && !self.grouping.members.contains(&(true, bus.bits[0]))
-        };
-        for (bus, level) in probe.buses.iter().filter(is_shared).cartesian_product([true, false]) {
-            let input = control.input_bits[bus.bits[0]];
-            if !is_read[input.node()]
-                && !sat.solve(&control.aig, &[moves, input.is(!level)])?
-                && sat.solve(&control.aig, &[moves])?
-            {
-                return Ok(Some((&bus.name, level)));
-            }
-        }
-        Ok(None)
     }
 }

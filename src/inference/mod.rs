@@ -3,6 +3,7 @@
 //! Structure decides where it can, by what depends on what and by short simulations, and names only
 //! break ties. All of it is a guess, so it ends in flags that the user sees, and nothing is proved here.
 
+mod acknowledgements;
 mod buses;
 mod flow;
 mod groupings;
@@ -114,7 +115,10 @@ impl Subject<'_> {
             .try_collect()
             .map_err(stopped)?;
         let mut readings = Vec::new();
-        for handshake in found.into_iter().flatten().max_set_by_key(|handshake| handshake.score) {
+        let mut likeliest = found.into_iter().flatten().max_set_by_key(|handshake| handshake.score);
+        // Of readings that agree, the first is shown: `grant` rather than `grant_previous`.
+        likeliest.sort_by_key(|handshake| handshake.grant.map(|grant| grant.name.len()));
+        for handshake in likeliest {
             let mut options = self.options.clone();
             let roles = buses::roles(&probe, &handshake).map_err(stopped)?;
             match &handshake.grouping.scheme {

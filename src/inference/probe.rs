@@ -1,7 +1,7 @@
-//! Short simulations in which only one port asks: lane `l` is that of port `l` modulo the ports.
+//! Short simulations, most of them with only one port asking: lane `l` is that of port `l` modulo the ports.
 
 use super::groupings::{Bus, buses};
-use super::vocabulary::is_active_low;
+use super::vocabulary::inversion;
 use crate::budget::{Meter, Work};
 use crate::fixed::Sampler;
 use crate::logic::Bits;
@@ -20,6 +20,11 @@ pub(super) struct Waves(pub Vec<Vec<u64>>);
 /// The lanes in which `port` is the one that asks.
 pub(super) fn lanes_of(port: usize, ports: usize) -> u64 {
     (port..64).step_by(ports).fold(0, |lanes, lane| lanes | 1 << lane)
+}
+
+/// Enough for a slot to come round a few times, with neighbours that are ready now and then.
+fn steps_for(ports: usize) -> usize {
+    48 + 4 * ports.min(64)
 }
 
 impl<'p> Probe<'p> {
@@ -44,13 +49,10 @@ impl<'p> Probe<'p> {
     ) -> Work<Waves> {
         let (mut rng, mut simulator) = (fastrand::Rng::with_seed(0), Simulator::new(self.circuit));
         let (mut state, mut alive, mut outputs) = (broadcast(&self.start), u64::MAX, Vec::new());
-        let idle = broadcast(&[is_active_low(&request.name)])[0];
-        // Enough for a slot to come round a few times, with neighbours that are ready now and then.
-        for _ in 0..48 + 4 * request.bits.len().min(64) {
+        let idle = inversion(&request.name);
+        for _ in 0..steps_for(request.bits.len()) {
             self.meter.spend(simulator.ticks_per_step())?;
-            let mut random = |count: usize| (0..count).map(|_| rng.u64(..)).collect::<Vec<u64>>();
-            let (mut input, choice) =
-                (random(self.circuit.input_bits.len()), random(self.circuit.choices.len()));
+            let [mut input, choice] = self.random_step(&mut rng);
             flipped.iter().for_each(|&(bit, lanes)| input[bit] ^= lanes);
             request
                 .bits
@@ -68,6 +70,26 @@ impl<'p> Probe<'p> {
     /// The same with one port in each lane.
     pub fn solo(&self, request: &Bus, flipped: &[(usize, u64)]) -> Work<Waves> {
         self.run(request, |port| lanes_of(port, request.bits.len()), flipped)
+    }
+
+    /// The state, inputs and choices of each step of a random run. A lane keeps its state where a
+    /// step is not allowed.
+    pub fn wander(&self, ports: usize) -> impl Iterator<Item = (Vec<u64>, Vec<u64>, Vec<u64>)> {
+        let (mut rng, mut simulator) = (fastrand::Rng::with_seed(0), Simulator::new(self.circuit));
+        let mut state = broadcast(&self.start);
+        (0..steps_for(ports)).map(move |_| {
+            let [input, choice] = self.random_step(&mut rng);
+            let step = simulator.step_lanes(&state, &input, &choice);
+            let next = state.iter().zip(&step.next);
+            let next = next.map(|(old, new)| new & step.allowed | old & !step.allowed).collect();
+            (std::mem::replace(&mut state, next), input, choice)
+        })
+    }
+
+    /// Inputs and choices.
+    fn random_step(&self, rng: &mut fastrand::Rng) -> [Vec<u64>; 2] {
+        [&self.circuit.input_bits, &self.circuit.choices]
+            .map(|leaves| leaves.iter().map(|_| rng.u64(..)).collect())
     }
 }
 

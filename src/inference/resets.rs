@@ -38,6 +38,7 @@ pub(super) fn candidates(machine: &Machine) -> Vec<Reset> {
         true => {
             let whole = unnamed
                 .into_iter()
+                .filter(|&(input, _)| !suggests(name(input), Role::Steering))
                 .map(|reset| vec![reset])
                 .filter(|reset| fixes_an_output(circuit, reset));
             whole.max_set_by_key(|reset| fixed(circuit, reset).0.len())

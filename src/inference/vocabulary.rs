@@ -12,6 +12,8 @@ pub(super) enum Role {
     Ready,
     Valid,
     Last,
+    /// It may clear registers, but does so while the design works.
+    Steering,
 }
 
 /// The lower-case words of a name, without numbers: `s_axis_tvalid`, `In_Req`, `HRESETn`, `reqValid`.
@@ -23,7 +25,7 @@ pub(super) fn words(name: &str) -> Vec<String> {
 
 pub(super) fn suggests(name: &str, role: Role) -> bool {
     // A letter or two in front may give a direction or a channel, as in `tvalid` and `arready`.
-    static PATTERNS: LazyLock<[Regex; 6]> = LazyLock::new(|| {
+    static PATTERNS: LazyLock<[Regex; 7]> = LazyLock::new(|| {
         [
             "[ahnps]?(rst|reset)[bln]?|[as]?clr|clear|flush|init",
             "(.{0,2}|bus|hbus)(req|request|valid|vld)[sn]?|asks?|cyc|val|v|r",
@@ -31,6 +33,7 @@ pub(super) fn suggests(name: &str, role: Role) -> bool {
             ".{0,2}(ready|rdy)s?",
             ".{0,2}(valid|vld)|val|v|req|any|cyc|stb",
             ".?last|eop|eof",
+            "(un)?lock|release|done|ack|en|enable|ready|stall|hold",
         ]
         .map(|pattern| Regex::new(&format!("^({pattern})$")).expect("it is valid"))
     });
@@ -40,6 +43,11 @@ pub(super) fn suggests(name: &str, role: Role) -> bool {
 /// `req_n`, `gnt_no`, `req_n_i`.
 pub(super) fn is_active_low(name: &str) -> bool {
     words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()))
+}
+
+/// The lanes to flip between the value of this signal and whether it is active.
+pub(super) fn inversion(name: &str) -> u64 {
+    u64::from(is_active_low(name)).wrapping_neg()
 }
 
 /// The last word that is no direction: `last` for both `s_last_i` and `m_last_o`.

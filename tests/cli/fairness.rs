@@ -37,56 +37,10 @@ fn limits_set_the_exit_code_and_choose_what_is_computed() {
 }
 
 #[test]
-fn what_is_inferred_gives_the_same_answers_when_pasted() {
-    let desk = Desk::new();
-    let checked = desk.json(&format!("check {DMA}"));
-    let words: Vec<String> = serde_json::from_value(checked["inferred"].clone()).unwrap();
-    let flags = shlex::try_join(words.iter().map(String::as_str)).unwrap();
-    assert!(flags.contains("--id mem_id:mem_valid --valid mem_addr:mem_valid"), "{flags}");
-    let fair =
-        desk.json(&format!("fair {DMA} {flags} --request ch_valid --grant 'ch_valid & ch_ready'"));
-    assert_eq!(fair["ports"], checked["fairness"]["ports"]);
-    let group = desk.json(&format!("group {DMA} {flags} -k 1 --start reachable"));
-    assert_eq!((&group["order"], &checked["group"]["order"]), (&json!("4"), &json!("4")));
-    assert_eq!(desk.json(&format!("sym {DMA} {flags}"))["verdict"], checked["symmetry"]["verdict"]);
-}
-
-#[test]
-fn structure_decides_where_the_names_say_nothing() {
-    let desk = Desk::new();
-    let renames = [
-        ("rst_n", "k"),
-        ("ch_valid", "a"),
-        ("ch_ready", "b"),
-        ("ch_addr", "c"),
-        ("mem_valid", "d"),
-        ("mem_ready", "e"),
-        ("mem_addr", "f"),
-        ("mem_id", "h"),
-    ];
-    let text = desk.read(DMA);
-    desk.write("plain.aag", renames.iter().fold(text, |text, (old, new)| text.replace(old, new)));
-    let expected = ["--reset", "k=0", "--ports", "a,b,c:8", "--id", "h:d", "--valid", "f:d"];
-    assert_eq!(desk.json("check plain.aag")["inferred"], json!(expected));
-}
-
-#[test]
 fn the_flag_that_a_hint_shows_does_what_it_says() {
     let desk = Desk::new();
     let flag = desk.run(&format!("check {DMA}")).says("Every port can STARVE").suggestion();
     desk.run(&format!("check {DMA} {flag}")).says("No port starves: at most 3 grants");
-}
-
-#[test]
-fn two_readings_with_different_answers_are_both_named() {
-    // Ports `a` are always served, and of ports `b` the first wins.
-    let symbols = "i0 a_req[0]\ni1 a_req[1]\ni2 b_req[0]\ni3 b_req[1]\no0 a_gnt[0]\no1 a_gnt[1]\no2 b_gnt[0]\no3 b_gnt[1]\n";
-    let desk =
-        Desk::with("two.aag", format!("aag 5 4 0 4 1\n2\n4\n6\n8\n2\n4\n6\n10\n10 8 7\n{symbols}"));
-    let ran = desk.run("check two.aag");
-    ran.refuses("--request a_req --grant a_gnt");
-    ran.refuses("--request b_req --grant b_gnt");
-    desk.run("check two.aag --request b_req").exits(0).says("Port 1 can STARVE");
 }
 
 #[test]
@@ -129,24 +83,36 @@ fn a_simulator_confirms_a_starvation() {
 }
 
 #[test]
+fn an_arbiter_that_locks_up_is_not_said_to_stall() {
+    // Each port is granted once, and never again.
+    let gates = "2\n4\n6 15\n8 17\n10\n12\n10 7 2\n12 9 4\n14 7 3\n16 9 5\n";
+    let desk =
+        Desk::with("once.aag", format!("aag 8 2 2 2 4\n{gates}i0 r0\ni1 r1\no0 g0\no1 g1\n"));
+    let ran = desk.run("fair once.aag --request r --grant g");
+    ran.says("All grants END if a request of ports 0, 1 stays").omits("no bias");
+}
+
+#[test]
 #[ignore = "needs Yosys"]
-fn ports_are_found_in_the_names_that_generators_write() {
+fn a_request_that_is_forgotten_after_the_reset_breaks_the_rotation() {
     let desk = Desk::with(
-        "generated.v",
-        "module generated(input clock, input reset, input io_out_ready, output io_out_valid,
-           input io_in_0_valid, input io_in_1_valid, output io_in_0_ready, output io_in_1_ready,
-           input [3:0] io_in_0_bits, input [3:0] io_in_1_bits, output [3:0] io_out_bits, output io_chosen);
-           reg last;
-           assign io_chosen = io_in_1_valid & (!last | !io_in_0_valid);
-           assign io_out_valid = io_in_0_valid | io_in_1_valid;
-           assign io_out_bits = io_chosen ? io_in_1_bits : io_in_0_bits;
-           assign io_in_0_ready = io_out_ready & (last | !io_in_1_valid);
-           assign io_in_1_ready = io_out_ready & (!last | !io_in_0_valid);
-           always @(posedge clock)
-             if (reset) last <= 0; else if (io_out_valid & io_out_ready) last <= io_chosen;
+        "waking.v",
+        "module waking(input clk, input rst, input [3:0] req, input [127:0] load, input poll,
+                       output [3:0] gnt, output [3:0] told, output reg [31:0] word);
+           reg [3:0] above, served;
+           reg awake;
+           wire [3:0] pool = |(req & above) ? req & above : req;
+           assign gnt = pool & -pool, told = poll ? served : 4'b0;
+           integer i;
+           always @* begin
+             word = 0;
+             for (i = 0; i < 4; i = i + 1) if (gnt[i]) word = load[32*i+:32];
+           end
+           always @(posedge clk)
+             if (rst) {above, served, awake} <= 0;
+             else {above, served, awake} <= {|gnt ? -gnt ^ gnt : above, awake ? gnt : 4'b0, 1'b1};
          endmodule",
     );
-    let report = desk.json("check generated.v");
-    assert_eq!(report["fairness"]["ports"][1]["overtaken"], 1, "{report}");
-    assert_eq!(report["group"]["order"], "2", "{report}");
+    let flags = "--reset rst --ports req,gnt,told,load:32 -k 1 --start reachable";
+    assert_eq!(desk.json(&format!("group waking.v {flags}"))["order"], "1");
 }

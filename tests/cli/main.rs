@@ -10,6 +10,7 @@ mod file_lists;
 mod files;
 mod groupings;
 mod hints;
+mod inference;
 mod interfaces;
 mod limits;
 mod manual;

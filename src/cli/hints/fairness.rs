@@ -1,6 +1,6 @@
 //! Looks for the fewest promises of the neighbours under which an unbounded figure has a bound.
 
-use super::remedy::{ACCEPTS, Flag, OFFERS, has_word};
+use super::remedy::{ACCEPTS, Flag, OFFERS, has_word, quoted};
 use super::trial::Trials;
 use crate::cli::session::Session;
 use itertools::Itertools;
@@ -10,7 +10,7 @@ use roundsym::{
 use std::collections::VecDeque;
 use std::time::Duration;
 
-const MAX_TRIALS: usize = 24;
+const MAX_TRIALS: usize = 32;
 const MAX_FLAGS: usize = 3;
 const READY: &[&str] = &["ready", "tready", "rdy", "gnt", "en", "enable", "stall", "busy", "full"];
 
@@ -36,7 +36,11 @@ pub fn after_fairness(
         let mut narrow = FairnessQuestion::new(&fairness.request, &fairness.grant);
         (narrow.ports, narrow.limits) =
             (question.ports.clone(), vec![(worst.figure, Amount::Unbounded)]);
-        let (flags, bound) = search(machine, worst, &narrow, &trials)?;
+        let first = promises(machine, worst, &narrow).into_iter().map(|flag| vec![flag]);
+        let Some((flags, bound)) = search(machine, first.collect(), &narrow, &trials) else {
+            let starves = worst.figure == Figure::Overtaken;
+            return starves.then(|| about_held_grants(machine, narrow, &trials))?;
+        };
         let flags = flags.iter().map(Flag::typed).join(" ");
         Some(match worst.figure {
             Figure::Wait => {
@@ -53,15 +57,37 @@ pub fn after_fairness(
     wanted.into_iter().flatten().filter_map(hint).collect()
 }
 
-/// Breadth first, each further flag forbidding the trace that the others leave.
+/// If the others' grants are without end but begin only so often, one port keeps its grant.
+fn about_held_grants(
+    machine: &Machine,
+    mut question: FairnessQuestion,
+    trials: &Trials,
+) -> Option<String> {
+    question.grant = format!("{} & !past({})", operand(&question.grant), question.grant);
+    let (flags, bound) = search(machine, VecDeque::from([Vec::new()]), &question, trials)?;
+    let once = format!("--grant {}", quoted(&question.grant));
+    Some(format!(
+        "a port can keep its grant for ever. If each lets go in the end, count a grant only when \
+         it begins, and pass `{}`: then no port starves, and the worst overtaken is {bound}",
+        flags.iter().map(Flag::typed).chain([once]).join(" ")
+    ))
+}
+
+/// `guard` as a part of a longer one.
+fn operand(guard: &str) -> String {
+    match guard.contains([' ', '&', '|', '!', '^', '=']) {
+        true => format!("({guard})"),
+        false => guard.to_owned(),
+    }
+}
+
+/// Breadth first from `queue`, each further flag forbidding the trace that the others leave.
 fn search(
     machine: &Machine,
-    worst: &Worst,
+    mut queue: VecDeque<Vec<Flag>>,
     question: &FairnessQuestion,
     trials: &Trials,
 ) -> Option<(Vec<Flag>, Amount)> {
-    let mut queue: VecDeque<Vec<Flag>> =
-        promises(machine, worst, question).into_iter().map(|flag| vec![flag]).collect();
     for _ in 0..MAX_TRIALS {
         let flags =
             queue.pop_front().filter(|_| trials.budget().timeout != Some(Duration::ZERO))?;
@@ -97,20 +123,19 @@ fn search(
 fn promises(machine: &Machine, worst: &Worst, question: &FairnessQuestion) -> Vec<Flag> {
     let description = machine.describe();
     let is_high = |letter: &Letter, field: &Field| matches!(letter, Letter::Signals(high) if high.contains(&field.bits[0]));
-    let single = |side: &Side| {
+    let bits = |side: &Side, of_ports: bool| {
         side.fields
             .iter()
-            .filter(|field| field.process.is_none() && field.bits.len() == 1)
+            .filter(|field| field.process.is_some() == of_ports && field.bits.len() == 1)
             .cloned()
             .collect_vec()
     };
-    let inputs = single(&description.inputs)
-        .into_iter()
-        .filter(|field| !description.unread_inputs.contains(&field.bits[0]));
+    let is_read = |field: &Field| !description.unread_inputs.contains(&field.bits[0]);
+    let inputs = bits(&description.inputs, false).into_iter().filter(is_read);
     let inputs = inputs
         .sorted_by_key(|field| !has_word(&field.name, READY) && !has_word(&field.name, ACCEPTS))
         .collect_vec();
-    let offers = single(&description.outputs)
+    let offers = bits(&description.outputs, false)
         .into_iter()
         .filter(|field| has_word(&field.name, OFFERS))
         .collect_vec();
@@ -132,15 +157,24 @@ fn promises(machine: &Machine, worst: &Worst, question: &FairnessQuestion) -> Ve
             false => Flag::Always(format!("!{} | {}", offer.name, accept.name)),
         })
     };
-    let [request, grant] = [&question.request, &question.grant].map(|guard| {
-        match guard.contains([' ', '&', '|', '!', '^', '=']) {
-            true => format!("({guard})"),
-            false => guard.clone(),
-        }
-    });
+    let [request, grant] = [&question.request, &question.grant].map(|guard| operand(guard));
+    // Masks and locks. A signal of the guards is no promise: it would change what is counted.
+    let is_in_guards = |family: &str| {
+        let is_part = |c: char| c.is_alphanumeric() || "_.$".contains(c);
+        [&request, &grant].iter().any(|guard| guard.split(|c| !is_part(c)).contains(family))
+    };
+    let of_ports = bits(&description.inputs, true)
+        .into_iter()
+        .filter(|field| is_read(field) && !is_in_guards(&field.family));
+    let of_ports = [false, true].into_iter().cartesian_product(of_ports.collect_vec());
+    let of_ports = of_ports
+        .filter(|(level, field)| steps().any(|(input, _)| is_high(input, field) != *level))
+        .map(|(level, field)| format!("{}{}", if level { "" } else { "!" }, field.family))
+        .unique()
+        .map(Flag::Always);
     let held = [Flag::Always(format!("!past({request} & !{grant}) | {request}"))];
     match worst.figure {
         Figure::Wait => ties.chain(pairs(false)).chain(held).collect(),
-        _ => held.into_iter().chain(pairs(true)).chain(ties).collect(),
+        _ => held.into_iter().chain(pairs(true)).chain(ties).chain(of_ports).collect(),
     }
 }

@@ -236,8 +236,16 @@ impl<'f> Figures<'f> {
         let never_starves = |port: &PortFigures| {
             port.measure(Figure::Overtaken).is_some_and(|own| own.is_exact) && !port.starves()
         };
-        let stalled = self
-            .ports_where(|port| is(port, Figure::Wait, Amount::Unbounded) && never_starves(port));
+        let waits =
+            |port: &PortFigures| is(port, Figure::Wait, Amount::Unbounded) && never_starves(port);
+        let is_stuck = |port: &PortFigures| is(port, Figure::Share, Amount::NoCycle);
+        let stuck = self.ports_where(|port| waits(port) && is_stuck(port)).map(|ports| {
+            format!(
+                "All grants END if a request of {ports} stays: the arbiter locks up, or waits for \
+                 the request to fall. `--show wait` shows how."
+            )
+        });
+        let stalled = self.ports_where(|port| waits(port) && !is_stuck(port));
         let stalled = stalled.map(|_| {
             "The wait has no bound only because all grants can stall, which is no bias.".to_owned()
         });
@@ -256,7 +264,7 @@ impl<'f> Figures<'f> {
             self.fairness.incomplete.as_ref().filter(|_| !is_explained && self.limits.is_empty());
         let bounds =
             bounds.map(|_| format!("Some figures are only bounds: {}.", self.why_unknown()));
-        [stalled, outrun, silent, bounds].into_iter().flatten().collect()
+        [stuck, stalled, outrun, silent, bounds].into_iter().flatten().collect()
     }
 
     fn port_json(&self, port: &PortFigures) -> Value {
