@@ -41,6 +41,9 @@ pub(crate) mod reachable {
     /// How many wrong start states are ruled out one by one before all reachable states are
     /// computed instead.
     pub const MOST_GUESSES: usize = 64;
+    /// How many random runs are tried as a counterexample when no single state serves. Each may cost a
+    /// safety check, and spares the same fallback.
+    pub const NOISY_RUNS: usize = 24;
     /// The effort for deciding whether a reachable state has some traces, with the same fallback.
     pub const TICKS_PER_SEARCH: u64 = 1_000_000_000;
     /// The effort for making sure that an explanation speaks of reachable states only, after which

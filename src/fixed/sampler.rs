@@ -79,6 +79,14 @@ impl<'a> Sampler<'a> {
         Ok(runs.into_iter().max_by_key(variety))
     }
 
+    /// A run as long as the busy one, with all inputs at random.
+    pub fn noisy_run(&mut self) -> Work<Option<Run>> {
+        let Some(start) = self.quiet_start_state()? else { return Ok(None) };
+        let steps = self.circuit.inputs.process_count() + 2;
+        let word = (0..steps).map(|_| self.letter(0.5)).collect_vec();
+        self.walk(start, word).map(Some)
+    }
+
     fn start_state_near(&mut self, draw: fn(&mut Rng) -> bool) -> Work<Option<Bits>> {
         if let Some(state) = self.circuit.only_start() {
             return Ok(Some(state));

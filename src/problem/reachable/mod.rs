@@ -19,7 +19,7 @@ use crate::evidence::{Word, find_match, word_of};
 use crate::fixed::{self, Methods, Outcome, Sampler};
 use crate::logic::Bits;
 use crate::model::{Circuit, Mode, Query, Run, Simulator};
-use crate::tuning::reachable::MOST_GUESSES;
+use crate::tuning::reachable::{MOST_GUESSES, NOISY_RUNS};
 use guesser::Guesser;
 
 pub(super) enum Finding {
@@ -71,8 +71,8 @@ fn unreplayable() -> Stop {
 
 impl Search<'_> {
     fn run(&mut self) -> Work<Option<Finding>> {
-        let busy = Sampler::new(self.left, self.meter).busy_run(self.states.slices())?;
-        let mut runs = Vec::from_iter(busy);
+        let mut sampler = Sampler::new(self.left, self.meter);
+        let mut runs = Vec::from_iter(sampler.busy_run(self.states.slices())?);
         // Each wrong guess is ruled out by its counterexample.
         while let Some(path) = self.state_with(&runs)? {
             let anchored = self.right.starting_in(&end_of(self.right, &path)?);
@@ -84,6 +84,15 @@ impl Search<'_> {
         }
         if runs.len() == 1 {
             return Ok(runs.pop().map(Finding::Unmatched));
+        }
+        // Each run so far shows one thing about the start, and some state shares that. What is
+        // special about the step after a reset cannot be shown later, so these show much at once.
+        for _ in 0..NOISY_RUNS {
+            if let Some(run) = sampler.noisy_run()?
+                && self.state_with(std::slice::from_ref(&run))?.is_none()
+            {
+                return Ok(Some(Finding::Unmatched(run)));
+            }
         }
         for run in runs.into_iter().rev() {
             if let Some(unmatched) = self.lengthen(run)? {
