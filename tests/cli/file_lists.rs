@@ -41,6 +41,17 @@ fn a_module_comes_from_a_source_a_library_folder_or_a_library_file() {
 
 #[test]
 #[ignore = "needs Yosys"]
+fn a_header_is_looked_for_in_a_library_folder_last() {
+    let desk =
+        Desk::with("rtl/m.v", "`include \"y.vh\"\nmodule m(output y); assign y = `Y; endmodule");
+    desk.write("lib/y.vh", "`define Y 1\n");
+    assert_eq!(desk.outputs("rtl/m.v -y lib", "{}"), "{y}");
+    desk.write("y.vh", "`define Y 0\n");
+    assert_eq!(desk.outputs("rtl/m.v -y lib", "{}"), "{}");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
 fn the_command_line_goes_before_the_list() {
     let desk = project(&format!("{COMMON} -y lib"));
     assert_eq!(desk.outputs("ip/files.f -D MASK=2", "{}"), "{y[0]}");

@@ -22,3 +22,4 @@ mod testbench;
 mod verilog;
 mod vhdl;
 mod wiring;
+mod yosys_versions;

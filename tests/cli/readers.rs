@@ -9,7 +9,7 @@ pub fn slang(desk: &Desk, arguments: &str) -> Ran {
     desk.command(arguments).env("ROUNDSYM_YOSYS", yosys).output().unwrap().into()
 }
 
-fn old(desk: &Desk, arguments: &str) -> Ran {
+pub fn old(desk: &Desk, arguments: &str) -> Ran {
     desk.command(arguments).env("ROUNDSYM_YOSYS", "yosys").output().unwrap().into()
 }
 
@@ -26,7 +26,7 @@ fn values(ran: &Ran) -> Vec<u32> {
 }
 
 /// A design with a two-bit `r` that counts from 0 to 3, and a four-bit `g`.
-fn counting(body: &str) -> Desk {
+pub fn counting(body: &str) -> Desk {
     Desk::with(
         "d.sv",
         format!("module d(input clk, input [1:0] r, output reg [3:0] g);\n{body}\nendmodule\n"),
@@ -356,4 +356,18 @@ fn a_yosys_that_writes_numbers_for_names_is_asked_for_the_names() {
     let ran: Ran =
         command.env("ROUNDSYM_YOSYS", desk.path("numbering-yosys")).output().unwrap().into();
     ran.exits(0).says("gnt[0..3]");
+}
+
+#[test]
+#[ignore = "needs both Yosys versions"]
+fn slang_and_the_old_reader_refuse_an_interface_as_a_port_of_the_top() {
+    for port in ["link.sink from", "link from"] {
+        let source = format!(
+            "interface link; logic ok; modport sink(output ok); endinterface
+             module d({port}, input [1:0] r, output [1:0] g); assign g = r, from.ok = r[0]; endmodule"
+        );
+        for reader in [slang, old] {
+            reader(&Desk::with("d.sv", &source), "sym d.sv -k 1").refuses("name it with `--top`");
+        }
+    }
 }

@@ -85,6 +85,14 @@ fn undefined_values_are_reported() {
 
 #[test]
 #[ignore = "needs Yosys"]
+fn the_note_on_an_open_pin_says_where_it_is() {
+    let source = "module gate(input a, input mask, output y); assign y = a & mask; endmodule
+        module d(input r, output g); gate inner(.a(r), .y(g)); endmodule";
+    Desk::with("d.v", source).run("info d.v").says("are read as 0; see ");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
 fn an_uninitialised_register_keeps_both_values() {
     let module = |initial: &str| {
         format!(

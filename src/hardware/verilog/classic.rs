@@ -2,8 +2,8 @@
 //! wrong is repaired, refused or noted.
 
 use super::lower::{self, Context};
-use super::yosys::{self, FLATTEN_AND_WRITE, Ran};
-use super::{BETTER_READER, Job, doubts, literals, repairs};
+use super::yosys::{self, FLATTEN_AND_WRITE};
+use super::{BETTER_READER, Job, OPEN_INTERFACE, doubts, literals, repairs};
 use crate::error::{Error, Result};
 use crate::model::Machine;
 use itertools::Itertools;
@@ -45,8 +45,16 @@ fn read_with(job: &Job, believe_full: bool) -> Result<Machine> {
     }
     sandbox.write_files(|text| repairs::repaired(text, believe_full))?;
     let ran = job.yosys.run(&script(job)?)?;
+    let log = job.yosys.read("roundsym.log");
+    // A recent Yosys complains only in the log, where the syntax trees are indented.
+    let logged = log.lines().filter(|line| !line.starts_with(' '));
+    let logged = logged.filter(|line| line.contains("Warning: ") || line.contains("ERROR"));
+    let messages = ran.messages.lines().chain(logged).unique().collect_vec();
     if !ran.succeeded {
-        return Err(failure(job, &ran));
+        return Err(failure(job, &messages));
+    }
+    if let Some(port) = doubts::interface_port(&log, &job.top.name) {
+        return Err(job.unreadable(&format!("`{port}` is an {OPEN_INTERFACE}")));
     }
     let netlist = job.yosys.netlist();
     let context = Context {
@@ -55,7 +63,7 @@ fn read_with(job: &Job, believe_full: bool) -> Result<Machine> {
     };
     let mut machine = lower::machine(&yosys::top_module(&netlist)?, None, &context)?;
 
-    let warnings = ran.messages.lines().filter(|line| line.contains("Warning: ")).unique();
+    let warnings = messages.into_iter().filter(|line| line.contains("Warning: "));
     let warnings = warnings.filter(|line| !HARMLESS.iter().any(|harmless| line.contains(harmless)));
     let (hierarchical, warnings): (Vec<_>, Vec<_>) =
         warnings.partition_map(|line| match hierarchical_name(line) {
@@ -76,7 +84,7 @@ fn read_with(job: &Job, believe_full: bool) -> Result<Machine> {
     }
     let binds =
         outline.binds.iter().map(|bind| (bind.0.clone(), "this reader drops `bind`".to_owned()));
-    let found = doubts::of_syntax_trees(&job.yosys.read("roundsym.log"))
+    let found = doubts::of_syntax_trees(&log, yosys::version_number(&netlist))
         .into_iter()
         .map(|doubt| (doubt.place, doubt.problem));
     for (place, problem) in
@@ -130,14 +138,14 @@ fn hierarchical_name(warning: &str) -> Option<(&str, &str)> {
         .map(|name| (place, name))
 }
 
-fn failure(job: &Job, ran: &Ran) -> Error {
-    if ran.messages.contains("is not part of the design") {
+fn failure(job: &Job, messages: &[&str]) -> Error {
+    if messages.iter().any(|line| line.contains("is not part of the design")) {
         let missing = job.project.missing_below(job.top);
         if let Some(error) = super::missing_units(missing.iter().map(String::as_str).collect()) {
             return error;
         }
     }
-    let lines = ran.messages.lines().filter(|line| !line.trim().is_empty()).collect_vec();
+    let lines = messages.iter().filter(|line| !line.trim().is_empty()).collect_vec();
     let first = lines.iter().position(|line| line.contains("ERROR"));
     let said = lines[first.unwrap_or(lines.len().saturating_sub(3))..].iter().take(6).join("\n");
     job.unreadable(&job.project.sandbox.translate(&said))

@@ -2,7 +2,7 @@
 
 use super::outline::{Outline, Unit};
 use super::preprocessor::Preprocessor;
-use super::sandbox::{Sandbox, unreadable};
+use super::sandbox::Sandbox;
 use crate::error::{Error, Result};
 use crate::hardware::VerilogOptions;
 use crate::hardware::names::suggestion;
@@ -24,7 +24,7 @@ pub(super) struct Project {
 
 impl Project {
     pub fn gather(path: &Path, options: &VerilogOptions) -> Result<Self> {
-        let mut sandbox = Sandbox::new(&options.include_folders)?;
+        let mut sandbox = Sandbox::new(&options.include_folders, &options.library_folders)?;
         let is_list = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("f"));
         let main = (!is_list).then(|| sandbox.add(path)).transpose()?;
         let further: Vec<usize> =
@@ -51,9 +51,6 @@ impl Project {
         for path in &options.library_files {
             let source = project.sandbox.add(path)?;
             project.scan(source, &mut preprocessor)?;
-        }
-        for folder in &options.library_folders {
-            folder.read_dir().map_err(|error| unreadable(folder, &error))?;
         }
         let mut wanted = options.top.iter().chain(&options.right_top).cloned().collect_vec();
         let mut seen = rustc_hash::FxHashSet::default();

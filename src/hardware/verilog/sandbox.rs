@@ -37,13 +37,13 @@ impl File {
 }
 
 impl Sandbox {
-    pub fn new(include_folders: &[PathBuf]) -> Result<Self> {
-        for folder in include_folders {
+    pub fn new(include_folders: &[PathBuf], library_folders: &[PathBuf]) -> Result<Self> {
+        for folder in include_folders.iter().chain(library_folders) {
             folder.read_dir().map_err(|error| unreadable(folder, &error))?;
         }
         let root = tempfile::Builder::new().prefix("roundsym").tempdir().map_err(temporary)?;
-        // Yosys would look in the working folder too, if it ran there.
-        let include_folders = include_folders.iter().cloned().chain([PathBuf::new()]).collect();
+        // Yosys would look in the working folder too, if it ran there, and Verilator in the libraries.
+        let include_folders = [include_folders, &[PathBuf::new()], library_folders].concat();
         let sandbox = Self { root, files: Vec::new(), include_folders };
         std::fs::create_dir_all(sandbox.path()).map_err(temporary)?;
         Ok(sandbox)

@@ -22,6 +22,9 @@ const END_OF_PLAIN_VERILOG: &str = "roundsym-end.sv";
 const IGNORE_DELAYS: &str = "--ignore-timing";
 const IGNORE_PROPERTIES: &str = "--ignore-assertions";
 
+/// In the versions before, `6'd48 <= r` is true for a three-bit `r`.
+const FIRST_SOUND_VERSION: (u32, u32) = (0, 69);
+
 const ERRORS_SHOWN: usize = 4;
 
 #[derive(Deserialize)]
@@ -31,8 +34,8 @@ struct Diagnostic {
     location: Option<String>,
 }
 
-/// `None` if this Yosys has no `read_slang`. Only with `drop_properties` is a design read whose
-/// `assume` statements cannot be.
+/// `None` if this Yosys has no `read_slang` that can be trusted. Only with `drop_properties` is a
+/// design read whose `assume` statements cannot be.
 pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Machine>> {
     job.project.sandbox.write_files(resets::repeated)?;
     let (mut remedies, mut first_errors, mut unsupported) = (Vec::new(), None, None);
@@ -63,6 +66,9 @@ pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Machine>> 
         }
     }
     let netlist = job.yosys.netlist();
+    if yosys::version_number(&netlist).is_some_and(|version| version < FIRST_SOUND_VERSION) {
+        return Ok(None);
+    }
     let module = yosys::top_module(&netlist)?;
     let types = declared_types(job, &remedies, &lower::typed_wires(&module))?;
     let context = job.context(yosys::reader_name(&netlist, "read_slang"));

@@ -8,6 +8,7 @@ mod conditions;
 mod declarations;
 mod expressions;
 mod interval;
+mod overriding;
 mod rules;
 mod scope;
 mod statements;
@@ -27,8 +28,14 @@ pub(super) struct Doubt {
     pub problem: String,
 }
 
+/// A port of the module `top` that is an interface. The reader drops it without a word.
+pub(super) fn interface_port(log: &str, top: &str) -> Option<String> {
+    let modules = log.contains("AST_INTERFACEPORT").then(|| tree::modules(log))?;
+    Some(modules.get(top)?.children_of_kind(&["INTERFACEPORT"]).next()?.name.to_owned())
+}
+
 /// `log` is that of `read_verilog -defer` and `hierarchy`, with its warnings.
-pub(super) fn of_syntax_trees(log: &str) -> Vec<Doubt> {
+pub(super) fn of_syntax_trees(log: &str, version: Option<(u32, u32)>) -> Vec<Doubt> {
     let modules = tree::modules(log);
     let instances = tree::instances(log);
     let instances =
@@ -43,5 +50,7 @@ pub(super) fn of_syntax_trees(log: &str) -> Vec<Doubt> {
         run.items(module);
         run.doubts
     });
-    doubts.unique().collect()
+    let is_affected = version.is_none_or(|version| version >= overriding::SINCE);
+    let used = instances.iter().filter(|_| is_affected).unique_by(|(_, instance)| instance.module);
+    doubts.chain(used.flat_map(|(module, _)| overriding::doubts(module))).unique().collect()
 }

@@ -71,6 +71,11 @@ pub(super) fn machine(
         about_cases.into_iter().unique().map(|(place, problem)| context.doubt(place, problem)),
     );
     let properties = properties::add_all(&mut netlist);
+    let matters = |property: &Property| property.is_assumption || context.keeps_registers;
+    let lost = properties.iter().filter(|property| property.is_lost && matters(property));
+    doubts.extend(lost.map(|property| {
+        context.doubt(property.place, "this reader drops a property in the branch of a reset")
+    }));
     let ports = ports::of(module, types, context)?;
     let lowering =
         Lowering { netlist: &netlist, names: Names::of(&netlist), properties, ports, context };
@@ -253,19 +258,21 @@ impl Lowering<'_, '_> {
         }
     }
 
+    /// The line of a net, or else the name of its wire, as an open pin has no line.
+    fn whereabouts(&self, net: u32) -> Option<String> {
+        let name = || Some(format!("`{}`", names::plain(self.names.wire(Bit::Net(net))?.0.name)));
+        self.context.sandbox.line(self.netlist.place_of(net)).or_else(name)
+    }
+
     fn undefined_note(&self, cone: &Cone, mut roots: Vec<Lit>, meter: &Meter) -> Option<String> {
         let (undefined, defined): (Vec<_>, Vec<_>) =
             cone.leaves.iter().partition_map(|&(leaf, meaning)| match meaning {
-                Leaf::Undefined(net) => itertools::Either::Left((leaf, self.netlist.place_of(net))),
+                Leaf::Undefined(net) => itertools::Either::Left((leaf, self.whereabouts(net))),
                 _ => itertools::Either::Right(leaf),
             });
         roots.extend(&cone.compared_with_x);
         let places = undefined::culprits(&cone.aig, &roots, &undefined, &defined, meter)?;
-        let places = places
-            .into_iter()
-            .filter_map(|place| self.context.sandbox.line(place))
-            .unique()
-            .join(", ");
+        let places = places.into_iter().flatten().join(", ");
         Some(if places.is_empty() {
             UNDEFINED.to_owned()
         } else {

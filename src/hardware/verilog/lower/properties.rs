@@ -1,7 +1,7 @@
 //! `assert` and `assume`. In a clocked block Yosys may check them a step late, through flip-flops of
 //! its own. That would leave the last step of a finite trace unchecked, so those are bypassed.
 
-use super::netlist::{Driver, Edge, HIGH, Netlist, Place};
+use super::netlist::{Driver, Edge, HIGH, LOW, Netlist, Place};
 use super::{cells, names};
 use itertools::Itertools;
 use roundsym_parsers::rtlil::{Bit, Cell};
@@ -14,6 +14,8 @@ pub(super) struct Property<'m> {
     pub violated: Bit,
     /// The edges on which it is checked; none if it is checked all the time.
     pub triggers: Vec<Edge>,
+    /// Whether it stood in the branch of an asynchronous reset, which the old reader drops.
+    pub is_lost: bool,
     pub place: Place<'m>,
 }
 
@@ -37,13 +39,21 @@ pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>) -> Vec<Property<'m>> {
         netlist.place = cell.attributes.text("src");
         let is_initial = cell.parameters.is_set("TRG_ENABLE") && cell.bits("TRG").is_empty();
         let due = if is_initial { cells::first_step(netlist) } else { HIGH };
-        let enabled = netlist.add(Driver::And(due, cell.pin("EN")));
+        let triggers = triggers(netlist, cell);
+        let resets = asynchronous_resets(netlist, &triggers);
+        let is_lost = !resets.is_empty() && netlist.source(cell.pin("EN")) == LOW;
+        let enabled = resets.iter().fold(due, |due, reset| {
+            let rests = netlist.is(reset.clock, !reset.rising);
+            netlist.add(Driver::And(due, rests))
+        });
+        let enabled = netlist.add(Driver::And(enabled, cell.pin("EN")));
         let is_false = netlist.is(cell.pin("A"), false);
         Property {
             is_assumption: flavour(cell) == "assume",
             label: cell.name.starts_with('\\').then(|| names::plain(cell.name)),
             violated: netlist.add(Driver::And(enabled, is_false)),
-            triggers: triggers(netlist, cell),
+            triggers: triggers.into_iter().filter(|edge| !resets.contains(edge)).collect(),
+            is_lost,
             place: netlist.place,
         }
     };
@@ -56,6 +66,17 @@ fn triggers(netlist: &Netlist, cell: &Cell) -> Vec<Edge> {
     let delays = netlist.registers.iter().filter(|register| register.visible == cell.pin("EN"));
     let delays = delays.filter(|register| is_delay(netlist, register.visible));
     edges.chain(delays.filter_map(|register| register.edge)).collect()
+}
+
+/// All `triggers` but the clock. Once Yosys has found a block's asynchronous resets, what is left of
+/// the block no longer says that they are inactive.
+fn asynchronous_resets(netlist: &Netlist, triggers: &[Edge]) -> Vec<Edge> {
+    let is_clock = |trigger: &&Edge| {
+        let mut edges = netlist.registers.iter().filter_map(|register| register.edge);
+        edges.any(|edge| netlist.source(edge.clock) == netlist.source(trigger.clock))
+    };
+    let clock = triggers.iter().find_or_first(is_clock);
+    triggers.iter().filter(|&trigger| Some(trigger) != clock).copied().collect()
 }
 
 /// A key under which 9 comes before 10.

@@ -1,7 +1,6 @@
 //! Finds out whether reading undefined values as 0 makes a difference, and where they come from.
 
 use super::cone::Cone;
-use super::netlist::Place;
 use super::values::Leaf;
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Lit, Sat};
@@ -14,13 +13,13 @@ const PLACES_SHOWN: usize = 3;
 
 /// `None` if the `undefined` leaves provably change no root in any state. Otherwise some places
 /// whose leaves do, as far as those are found.
-pub(super) fn culprits<'m>(
+pub(super) fn culprits<'p, Place: Ord>(
     aig: &Aig,
     roots: &[Lit],
-    undefined: &[(Lit, Place<'m>)],
+    undefined: &'p [(Lit, Place)],
     defined: &[Lit],
     meter: &Meter,
-) -> Option<Vec<Place<'m>>> {
+) -> Option<Vec<&'p Place>> {
     if undefined.is_empty() {
         return None;
     }
@@ -33,8 +32,8 @@ pub(super) fn culprits<'m>(
         if !sat.solve(&both, &[differs])? {
             return Ok(false);
         }
-        for place in undefined.iter().map(|leaf| leaf.1).unique().sorted() {
-            let others = undefined.iter().filter(|leaf| leaf.1 != place).map(|leaf| !leaf.0);
+        for place in undefined.iter().map(|leaf| &leaf.1).sorted().dedup() {
+            let others = undefined.iter().filter(|leaf| leaf.1 != *place).map(|leaf| !leaf.0);
             if places.len() < PLACES_SHOWN
                 && sat.solve(&both, &others.chain([differs]).collect_vec())?
             {
