@@ -15,7 +15,7 @@ pub(super) use arrival::arrival;
 pub(crate) use states::ReachableStates;
 
 use crate::budget::{Meter, Stop, Work};
-use crate::evidence::{Word, find_match, word_of};
+use crate::evidence::{Word, find_match, shrink, word_of};
 use crate::fixed::{self, Methods, Outcome, Sampler};
 use crate::logic::Bits;
 use crate::model::{Circuit, Mode, Query, Run, Simulator};
@@ -122,11 +122,13 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// A run of `left` that `right` cannot match.
+    /// A run of `left` that `right` cannot match. It is a quiet one, as noise fills the buffers, and
+    /// every continuation would have to drain them first.
     fn compare(&self, left: &Circuit, right: &Circuit) -> Work<Option<Run>> {
-        Ok(match fixed::decide(&step_for_step(left, right), self.methods, self.meter)? {
+        let query = step_for_step(left, right);
+        Ok(match fixed::decide(&query, self.methods, self.meter)? {
             Outcome::Holds(..) => None,
-            Outcome::Fails(run) => Some(run),
+            Outcome::Fails(run) => Some(shrink(&query, run, self.meter)?),
         })
     }
 
