@@ -1,7 +1,7 @@
 //! The three questions that come first for an arbiter, each on its own share of the time.
 
 use super::{Checker, FairnessQuestion, Question};
-use crate::answer::{Fairness, Group, Limit, Unknown, Verdict};
+use crate::answer::{Fairness, Group, Limit, Measure, PortFigures, Unknown, Verdict};
 use crate::error::{Error, Result};
 use crate::inference::Inference;
 use crate::model::Machine;
@@ -52,7 +52,7 @@ impl Checker {
             readings.split_first().ok_or_else(|| Error::usage("there is no reading"))?;
         let fairness = measure(first)?;
         for other in others {
-            if measure(other).is_ok_and(|answer| answer.ports != fairness.ports) {
+            if measure(other).is_ok_and(|answer| contradict(&answer.ports, &fairness.ports)) {
                 let lines =
                     readings.iter().map(|reading| format!("\n{}", reading.command_line())).join("");
                 let problem = format!(
@@ -110,6 +110,16 @@ impl Checker {
     }
 }
 
+/// Whether the two cannot both be true of the same ports. Bounds may differ as the time ran out.
+fn contradict(one: &[PortFigures], other: &[PortFigures]) -> bool {
+    let exceeds = |a: &Measure, b: &Measure| b.is_exact && a.amount.severity(b.amount).is_gt();
+    let differ = |(a, b): (&PortFigures, &PortFigures)| {
+        (a.port, a.can_ask) != (b.port, b.can_ask)
+            || a.measures.iter().zip(&b.measures).any(|(a, b)| exceeds(a, b) || exceeds(b, a))
+    };
+    one.len() != other.len() || one.iter().zip(other).any(differ)
+}
+
 /// The figures stand even if the other signals do not let the ports be permuted.
 fn unanswerable(error: &Error) -> Unknown {
     Unknown {
@@ -117,5 +127,29 @@ fn unanswerable(error: &Error) -> Unknown {
         reason: error.message().to_owned(),
         tried: Vec::new(),
         fails_up_to: None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::answer::{Amount, Figure};
+
+    #[test]
+    fn a_bound_contradicts_only_an_exact_figure_below_it() {
+        let ports = |(count, is_exact)| {
+            let measure = Measure { figure: Figure::Wait, amount: Amount::Count(count), is_exact };
+            [PortFigures { port: 0, can_ask: true, measures: vec![measure] }]
+        };
+        for (one, other, expected) in [
+            ((3, true), (3, true), false),
+            ((3, true), (2, true), true),
+            ((3, true), (2, false), false),
+            ((3, true), (4, false), true),
+            ((3, false), (0, false), false),
+        ] {
+            assert_eq!(contradict(&ports(one), &ports(other)), expected);
+            assert_eq!(contradict(&ports(other), &ports(one)), expected);
+        }
     }
 }
