@@ -64,22 +64,59 @@ impl<'a> Sampler<'a> {
             true => alphabet.bit_processes().map(|process| high || process.is_some()).collect(),
             false => drawn.clone(),
         };
-        let mut runs = Vec::new();
-        for mut letter in
-            [drawn.clone(), with_shared(false), with_shared(true)].into_iter().unique()
-        {
+        let mut letters = [drawn.clone(), with_shared(false), with_shared(true)]
+            .into_iter()
+            .unique()
+            .collect_vec();
+        for letter in &mut letters {
             slices.payload_inputs().for_each(|bit| letter[bit] = false);
-            runs.push(self.walk(start.clone(), vec![letter; alphabet.process_count() + 2])?);
         }
-        let variety = |run: &Run| {
-            self.meter.charge(run.inputs.len() * self.simulator.ticks_per_step());
-            let steps = self.simulator.steps(run).unwrap_or_default();
-            steps.into_iter().map(|step| step.output).unique().count()
-        };
-        Ok(runs.into_iter().max_by_key(variety))
+        let (ports, mut runs) = (alphabet.process_count(), Vec::new());
+        for letter in &letters {
+            runs.push(self.walk(start.clone(), vec![letter.clone(); ports + 2])?);
+        }
+        let best = runs.into_iter().map(|run| (self.variety(&run), run)).max_by_key(|run| run.0);
+        if alphabet.is_signals && best.as_ref().is_some_and(|best| best.0 < ports) {
+            for letter in &letters {
+                let run = self.yielding_run(start.clone(), letter, 2 * ports + 2)?;
+                if self.variety(&run) >= ports {
+                    return Ok(Some(run));
+                }
+            }
+        }
+        Ok(best.map(|best| best.1))
     }
 
-    /// A run as long as the busy one, with all inputs at random.
+    /// How many different letters `run` writes.
+    fn variety(&mut self, run: &Run) -> usize {
+        self.meter.charge(run.inputs.len() * self.simulator.ticks_per_step());
+        let steps = self.simulator.steps(run).unwrap_or_default();
+        steps.into_iter().map(|step| step.output).unique().count()
+    }
+
+    /// Repeats `letter`, but a process pauses after each step in which one of its outputs is high.
+    /// An arbiter whose grant stays as long as the request moves on only so.
+    fn yielding_run(&mut self, start: Bits, letter: &Bits, steps: usize) -> Work<Run> {
+        let (circuit, mut run) = (self.circuit, Run { start: start.clone(), ..Run::default() });
+        let (mut state, mut served) = (start, Vec::new());
+        for _ in 0..steps {
+            let owners = circuit.inputs.bit_processes();
+            let wanted = owners.zip(letter).map(|(owner, &high)| {
+                high && !owner.is_some_and(|process| served.contains(&process))
+            });
+            let Some((input, choice, _)) = self.step(&state, wanted.collect())? else { break };
+            self.meter.spend(self.simulator.ticks_per_step())?;
+            let step = self.simulator.step(&state, &input, &choice);
+            let owners = circuit.outputs.bit_processes().zip(&step.output);
+            served = owners.filter_map(|(owner, &high)| owner.filter(|_| high)).collect();
+            run.inputs.push(input);
+            run.choices.push(choice);
+            state = step.next;
+        }
+        Ok(run)
+    }
+
+    /// A run with all inputs at random, long enough to serve everybody.
     pub fn noisy_run(&mut self) -> Work<Option<Run>> {
         let Some(start) = self.quiet_start_state()? else { return Ok(None) };
         let steps = self.circuit.inputs.process_count() + 2;

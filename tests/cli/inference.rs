@@ -145,6 +145,12 @@ fn a_held_grant_gets_a_hint_that_can_be_pasted() {
 
 #[test]
 #[ignore = "needs Yosys"]
+fn an_arbiter_that_holds_its_grant_has_the_rotations() {
+    assert_eq!(keeping("", "|(gnt & req)").json("check keeping.v")["group"]["order"], "3");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
 fn an_unlock_is_no_reset() {
     let desk = Desk::with(
         "locking.v",
