@@ -51,6 +51,14 @@ fn a_header_is_looked_for_in_a_library_folder_last() {
 }
 
 #[test]
+#[ignore = "needs a recent Yosys"]
+fn slang_gets_a_package_from_a_file_that_has_a_suffix() {
+    let desk = Desk::with("m.sv", "module m(output y); assign y = sizes::ONE; endmodule");
+    desk.write("lib/sizes_pkg.sv", "package sizes; localparam ONE = 1; endpackage");
+    crate::readers::slang(&desk, "info m.sv -y lib").exits(0).says("read_slang");
+}
+
+#[test]
 #[ignore = "needs Yosys"]
 fn the_command_line_goes_before_the_list() {
     let desk = project(&format!("{COMMON} -y lib"));

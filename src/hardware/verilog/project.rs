@@ -8,6 +8,7 @@ use crate::hardware::VerilogOptions;
 use crate::hardware::names::suggestion;
 use crate::model::listing;
 use itertools::Itertools;
+use roundsym_parsers::verilog::{Token, tokens};
 use std::path::{Path, PathBuf};
 
 pub(super) struct Project {
@@ -140,5 +141,15 @@ impl Project {
 fn in_library(name: &str, options: &VerilogOptions) -> Option<PathBuf> {
     let endings = options.library_extensions.iter().map(String::as_str).chain([".sv", ".v"]);
     let paths = options.library_folders.iter().cartesian_product(endings.collect_vec());
-    paths.map(|(folder, ending)| folder.join(format!("{name}{ending}"))).find(|path| path.is_file())
+    let called = |stem: String| {
+        let paths =
+            paths.clone().map(move |(folder, ending)| folder.join(format!("{stem}{ending}")));
+        paths.filter(|path| path.is_file())
+    };
+    let declares_it = |path: &PathBuf| {
+        let text = String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned();
+        let words = tokens(&text).filter(Token::is_solid).map(|token| token.text);
+        words.tuple_windows().any(|(keyword, word)| keyword == "package" && word == name)
+    };
+    called(name.to_owned()).chain(called(format!("{name}_pkg")).filter(declares_it)).next()
 }
