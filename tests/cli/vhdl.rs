@@ -86,6 +86,48 @@ fn arithmetic_is_read_as_simulated() {
 
 #[test]
 #[ignore = "needs GHDL and Yosys"]
+fn integers_beside_narrower_vectors_are_read_as_simulated() {
+    let signals = "signal u : unsigned(3 downto 0) := x\"0\"; signal s : signed(3 downto 0) := x\"1\";
+        function bit_of(b : boolean) return std_logic is begin if b then return '1'; end if; return '0'; end;
+        begin u <= i(3 downto 0); s <= signed(i(7 downto 5) & '1');";
+    for value in [
+        "bit_of(u < 16) & bit_of(u = 19) & bit_of(17 > u) & bit_of(s < 9) & bit_of(-9 >= s)
+         & bit_of(u /= to_integer(i)) & unsigned(resize(s, 2)) & unsigned(resize(s, 8))",
+        "(u mod 16) & unsigned(s mod 9) & unsigned(100 / s) & unsigned(signed(u) / (-1))",
+    ] {
+        assert_read_as_simulated(&format!("{signals} o <= {value};"));
+    }
+    assert_read_as_simulated(
+        "use ieee.numeric_std_unsigned.all; signal v : std_logic_vector(3 downto 0) := x\"0\"; begin
+         v <= std_logic_vector(i(3 downto 0)); o <= x\"0001\" when v < 16 and v /= 19 else x\"0000\";",
+    );
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn slices_that_move_against_their_index_are_read_as_simulated() {
+    assert_read_as_simulated(
+        "signal n : integer range 0 to 3 := 0; signal up : unsigned(0 to 7); begin
+         n <= to_integer(i(1 downto 0)); up <= i;
+         o <= i(7 - n downto 4 - n) & up(n to n + 3) & up(4 - n to 7 - n) & i(n + 3 downto n);",
+    );
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn a_register_in_an_instance_does_not_start_as_the_signal_outside() {
+    let inner = format!(
+        "{IEEE} entity inner is port (clk : in std_logic; q : out std_logic); end;
+         architecture rtl of inner is begin q <= not q when rising_edge(clk); end;"
+    );
+    let body =
+        "signal t : std_logic := '1'; begin u : entity work.inner port map (clk, t); o <= t;";
+    let outer = design("clk : in std_logic; o : out std_logic", body);
+    Desk::with("d.vhd", inner + &outer).run("info d.vhd").says("no initial value for `u.q`");
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
 fn state_machines_start_and_branch_as_simulated() {
     assert_read_as_simulated(
         "type phase is (idle, busy, done); signal p : phase; signal n : integer range 2 to 6;

@@ -180,7 +180,7 @@ fn address(cell: &Cell, input: usize, netlist: &Netlist) -> Result<(String, Stri
         match part.and_then(|net| netlist.driver(net)) {
             Some(sum) if sum.kind == "$addidx" => parts.extend(&sum.inputs),
             Some(scaled) if scaled.kind == "$memidx" => {
-                let index = wire(scaled.input(0).unwrap_or_default());
+                let index = index(scaled.input(0).unwrap_or_default(), netlist);
                 terms.push(format!("{index} * 32'd{}", scaled.parameter(0)));
                 bounds.push(format!("{index} <= 32'd{}", scaled.parameter(1)));
             }
@@ -188,4 +188,16 @@ fn address(cell: &Cell, input: usize, netlist: &Netlist) -> Result<(String, Stri
         }
     }
     Ok((format!("({})", terms.join(" + ")), bounds.join(" && ")))
+}
+
+/// For a slice that moves against its index, GHDL subtracts that from a constant, at the index's own
+/// width. Where the constant does not fit, the subtraction is done anew.
+fn index(net: Net, netlist: &Netlist) -> String {
+    let widened = netlist.driver(net).filter(|cell| cell.kind == "$sub").and_then(|difference| {
+        let constant = netlist.driver(difference.input(0)?).filter(|c| c.kind == "$const_SB32")?;
+        let value = constant.parameter(0) as i32;
+        let is_cut = net.width < 31 && value >= 1 << net.width;
+        is_cut.then_some(format!("(32'd{value} - {})", wire(difference.input(1)?)))
+    });
+    widened.unwrap_or_else(|| wire(net))
 }

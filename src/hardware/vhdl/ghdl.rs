@@ -2,6 +2,7 @@
 //! folder, where a design expects the files that it opens.
 
 use super::netlist::Place;
+use super::operators;
 use super::sources::Sources;
 use super::units::Top;
 use crate::budget::{Budget, Meter, find_program, run_program};
@@ -54,6 +55,8 @@ impl<'o> Ghdl<'o> {
             let copy = ghdl.write(&format!("source-{}.vhd", ghdl.copies.len()), &bytes)?;
             ghdl.copies.push((copy.display().to_string(), file.name.clone()));
         }
+        let package = ghdl.write("operators.vhd", operators::package().as_bytes())?;
+        ghdl.copies.push((package.display().to_string(), "numeric_std".to_owned()));
         Ok(ghdl)
     }
 
@@ -145,6 +148,9 @@ fn failure(log: &str) -> Error {
     let advice = match errors.join("\n") {
         text if text.contains("not found in library") || text.contains("resource library") => {
             "\nAdd the missing files with `--source FILE`, or their folder with `-y FOLDER`."
+        }
+        text if text.contains("unhandled IIR_PREDEFINED_IEEE_NUMERIC_STD") => {
+            "\nIt cannot apply that operator to a constant vector; convert the vector with `to_integer`."
         }
         text if text.contains("latch infered") => {
             "\nNo single step a clock can model a latch; assign the signal on every path, or clock it."

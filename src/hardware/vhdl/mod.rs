@@ -7,6 +7,7 @@ mod doubts;
 mod ghdl;
 mod naming;
 mod netlist;
+mod operators;
 mod shape;
 mod sources;
 mod tokens;

@@ -40,10 +40,10 @@ impl<'n> Names<'n> {
         // A variable goes before a signal or port that is assigned from it.
         let signals = signals
             .sorted_by_key(|cell| cell.kind == PORT)
-            .map(|cell| (&cell.name, cell.output(), 0));
-        let inputs = netlist.inputs.iter().map(|(name, net)| (name, *net, 0));
-        let outputs = netlist.outputs.iter().map(|(name, net)| (name, *net, 1));
-        for (path, net, behind) in inputs.chain(signals).chain(outputs) {
+            .map(|cell| (&cell.name, cell.output(), 0, cell.kind == PORT));
+        let inputs = netlist.inputs.iter().map(|(name, net)| (name, *net, 0, false));
+        let outputs = netlist.outputs.iter().map(|(name, net)| (name, *net, 1, false));
+        for (path, net, behind, is_inner_port) in inputs.chain(signals).chain(outputs) {
             let declared = declarations.get(path, net.width);
             let bits = match declared {
                 Some(declared) => {
@@ -57,7 +57,9 @@ impl<'n> Names<'n> {
             };
             for (name, position) in bits {
                 let (source, distance) = names.source((net.id, position));
-                let initial = declared.and_then(|declared| declared.initial[position]);
+                // For the port of an instance, GHDL lists the value of the signal outside.
+                let initial =
+                    declared.filter(|_| !is_inner_port).and_then(|own| own.initial[position]);
                 let owner = Owner { name, initial, distance: distance + behind };
                 if names.owners.get(&source).is_none_or(|other| owner.distance < other.distance) {
                     names.owners.insert(source, owner);

@@ -1,8 +1,8 @@
 //! The user's files. Nothing says which library each belongs to, so all are read into `work`, and
 //! GHDL gets copies in which a library that the files themselves supply is called so.
 
-use super::is_vhdl;
 use super::tokens::{self, Token, words};
+use super::{is_vhdl, operators};
 use crate::error::{Error, ErrorKind, Result};
 use crate::hardware::VerilogOptions;
 use itertools::Itertools;
@@ -72,7 +72,8 @@ impl Sources {
         }
     }
 
-    /// The bytes of each file, with `work` for every library from which some given unit is taken.
+    /// The bytes of each file, with `work` for every library from which some given unit is taken, and
+    /// with the aliases of [`operators`].
     pub fn in_one_library(&self) -> Vec<Vec<u8>> {
         let units: FxHashSet<&str> =
             self.files.iter().flat_map(File::primary_units).map(|unit| &*unit.word).collect();
@@ -86,12 +87,21 @@ impl Sources {
                     .filter(|name| declared.contains(name) && !STANDARD.contains(name)),
             );
         }
+        let is_numeric = |token: &Token| {
+            token.word.starts_with("numeric_std") || token.word == "ieee_std_context"
+        };
+        let has_numbers = self.files.iter().flat_map(|file| &file.tokens).any(is_numeric);
         let copy = |file: &File| {
             let names = file.libraries().chain(file.prefixes(&units));
             let spans = names.filter(|name| own.contains(&*name.word)).map(|name| &name.span);
+            let renames = spans.map(|span| (span.clone(), format!("{:>1$}", "work", span.len())));
+            let aliases = operators::aliases(file)
+                .into_iter()
+                .filter(|_| has_numbers)
+                .map(|(at, text)| (at..at, text));
             let mut text = file.text.clone();
-            for span in spans.sorted_by_key(|span| span.start).rev() {
-                text.replace_range(span.clone(), &format!("{:>1$}", "work", span.len()));
+            for (span, new) in renames.chain(aliases).sorted_by_key(|edit| edit.0.start).rev() {
+                text.replace_range(span, &new);
             }
             text.chars().map(|latin| latin as u8).collect()
         };
