@@ -4,7 +4,7 @@ use super::flow::reached;
 use super::groupings::Bus;
 use super::handshake::Handshake;
 use super::probe::Probe;
-use super::vocabulary::{inversion, is_active_low};
+use super::vocabulary::{Role, suggests};
 use crate::budget::Work;
 use crate::model::Simulator;
 use itertools::Itertools;
@@ -19,7 +19,8 @@ pub(super) struct Offer<'o> {
 
 /// The inputs, with their levels, that the offer does not wait for, but without which it never
 /// passes to another port. An input of the ports counts only at its active level, as one that
-/// holds the grant while it is active is a lock, and a lock can starve the others.
+/// holds the grant while it is active is a lock, and a lock can starve the others. So can a
+/// shared input that is called one.
 pub(super) fn find<'p>(
     probe: &'p Probe,
     handshake: &Handshake<'p>,
@@ -30,9 +31,10 @@ pub(super) fn find<'p>(
         .buses
         .iter()
         .filter(|bus| bus.bits.len() == 1 && !grouping.members.contains(&(true, bus.bits[0])))
-        .cartesian_product([true, false]);
+        .cartesian_product([true, false])
+        .filter(|(bus, level)| *level != bus.is_active_low || !suggests(&bus.name, Role::Lock));
     let of_ports = grouping.families.iter().filter(|_| handshake.grant.is_some());
-    let of_ports = of_ports.map(|bus| (bus, !is_active_low(&bus.name)));
+    let of_ports = of_ports.map(|bus| (bus, !bus.is_active_low));
     let is_read = circuit.aig.cone(offer.bus.bits.iter().map(|&bit| circuit.output_bits[bit]));
     let acts_later = |bus: &Bus| {
         bus.is_input
@@ -57,10 +59,10 @@ pub(super) fn find<'p>(
 /// at `level`. Of an input of the ports, that is only the bit of the port that has the offer.
 fn stays(probe: &Probe, request: &Bus, offer: &Offer, input: &Bus, level: bool) -> Work<bool> {
     let mut simulator = Simulator::new(probe.circuit);
-    let offered = |output: &[u64], bit: usize| output[bit] ^ inversion(&offer.bus.name);
+    let offered = |output: &[u64], bit: usize| output[bit] ^ offer.bus.inversion();
     for (state, mut letter, choice) in probe.wander(request.bits.len()) {
         probe.meter.spend(4 * simulator.ticks_per_step())?;
-        request.bits.iter().for_each(|&bit| letter[bit] = !inversion(&request.name));
+        request.bits.iter().for_each(|&bit| letter[bit] = !request.inversion());
         let output = simulator.step_lanes(&state, &letter, &choice).output;
         let owners = offer.bus.bits.iter().map(|&bit| offered(&output, bit));
         for (&bit, owner) in input.bits.iter().zip(owners.clone()) {

@@ -1,5 +1,6 @@
 //! The ways in which a design's names could show its ports.
 
+use super::vocabulary::{is_active_low, may_be_active_low};
 use crate::hardware::{bus_of, one_of};
 use crate::model::{Alphabet, Machine};
 use itertools::Itertools;
@@ -15,8 +16,21 @@ pub(super) struct Bus {
     pub is_input: bool,
     /// Positions on its side, ascending by index or by port.
     pub bits: Vec<usize>,
+    pub is_active_low: bool,
 }
 
+impl Bus {
+    fn new(name: String, is_input: bool, bits: Vec<usize>) -> Self {
+        Self { is_active_low: is_active_low(&name), name, is_input, bits }
+    }
+
+    /// The lanes to flip between its value and whether it is active.
+    pub fn inversion(&self) -> u64 {
+        u64::from(self.is_active_low).wrapping_neg()
+    }
+}
+
+#[derive(Clone)]
 pub(super) enum Scheme {
     /// The user has said what the ports are.
     Given,
@@ -26,6 +40,7 @@ pub(super) enum Scheme {
     Regex(String),
 }
 
+#[derive(Clone)]
 pub(super) struct Grouping {
     pub scheme: Scheme,
     pub ports: usize,
@@ -35,13 +50,26 @@ pub(super) struct Grouping {
     pub families: Vec<Bus>,
     /// The signals that the scheme gives to a port, by whether they are inputs. Empty if it is indexed.
     pub members: Vec<(bool, usize)>,
+    /// Whether some families are taken to be active low, although their names only hint at it.
+    pub is_inverted: bool,
 }
 
 impl Grouping {
+    /// Itself, and the same with those families active low whose names allow for that.
+    fn with_each_polarity(self) -> Vec<Self> {
+        let mut inverted = Self { is_inverted: true, ..self.clone() };
+        for family in &mut inverted.families {
+            family.is_active_low |= may_be_active_low(&family.name);
+        }
+        if inverted.families == self.families { vec![self] } else { vec![self, inverted] }
+    }
+
     /// Whether `machine` has these ports without any flag, as it does for `r0` and `r1`.
     pub fn is_default_of(&self, machine: &Machine) -> bool {
         let own = given(machine);
-        let has_family = |family: &Bus| own.families.contains(family);
+        let has_family = |family: &Bus| {
+            own.families.iter().any(|own| own.name == family.name && own.bits == family.bits)
+        };
         own.members.iter().sorted().eq(self.members.iter().sorted())
             && self.families.iter().all(has_family)
             && machine.processes().is_ok()
@@ -61,10 +89,8 @@ pub(super) fn buses(inputs: &Alphabet, outputs: &Alphabet) -> Vec<Bus> {
             crate::model::Symbol::new(&alphabet.symbols[bit].name).port.map(|port| port.process)
         };
         by_name
-            .map(|(name, bits)| Bus {
-                name,
-                is_input,
-                bits: bits.into_iter().sorted_by_key(index).collect(),
+            .map(|(name, bits)| {
+                Bus::new(name, is_input, bits.into_iter().sorted_by_key(index).collect())
             })
             .collect_vec()
     };
@@ -77,7 +103,8 @@ pub(super) fn candidates(machine: &Machine, is_given: bool) -> Vec<Grouping> {
     } else {
         indexed(machine).into_iter().chain(by_parts_of_names(machine)).collect()
     };
-    all.into_iter().filter(|grouping| grouping.ports > 1).collect()
+    let all = all.into_iter().filter(|grouping| grouping.ports > 1);
+    all.flat_map(Grouping::with_each_polarity).collect()
 }
 
 fn sides(machine: &Machine) -> impl Iterator<Item = (bool, usize, &crate::model::Symbol)> {
@@ -123,6 +150,7 @@ fn given(machine: &Machine) -> Grouping {
         is_numbered: true,
         families: gathered(named).filter(|bus| bus.bits.len() == ports).collect(),
         members,
+        is_inverted: false,
     }
 }
 
@@ -133,11 +161,10 @@ fn field_name(field: &str) -> Option<String> {
 }
 
 fn gathered(named: impl Iterator<Item = ((bool, String), usize)>) -> impl Iterator<Item = Bus> {
-    let buses = named.into_group_map().into_iter().map(|((is_input, name), bits)| Bus {
-        name,
-        is_input,
-        bits,
-    });
+    let buses = named
+        .into_group_map()
+        .into_iter()
+        .map(|((is_input, name), bits)| Bus::new(name, is_input, bits));
     buses.sorted_by_key(|bus| (!bus.is_input, bus.bits[0]))
 }
 
@@ -155,6 +182,7 @@ fn indexed(machine: &Machine) -> Vec<Grouping> {
         is_numbered: true,
         families,
         members: Vec::new(),
+        is_inverted: false,
     };
     by_size.into_iter().sorted_by_key(|group| group.0).map(grouping).collect()
 }
@@ -206,16 +234,15 @@ fn by_templates(parts: &[Part], templates: &[Template]) -> Grouping {
         Ok(Some(next)) if !before.contains(&"") || !is_numbered => regex::escape(&next.to_string()),
         _ => format!(r"{}(?:\[|$)", one_of(after.into_iter())),
     };
-    let family = |own: &Template| Bus {
-        name: guard_name(own.before, own.after),
-        is_input: own.is_input,
-        bits: own.bits.concat(),
+    let family = |own: &Template| {
+        Bus::new(guard_name(own.before, own.after), own.is_input, own.bits.concat())
     };
     Grouping {
         scheme: Scheme::Regex(format!("^{}({capture}){end}", one_of(before.into_iter()))),
         ports: parts.len(),
         is_numbered,
         families: templates.iter().filter(|own| own.bits[0].len() == 1).map(family).collect(),
+        is_inverted: false,
         members: templates
             .iter()
             .flat_map(|own| own.bits.iter().flatten().map(|&bit| (own.is_input, bit)))

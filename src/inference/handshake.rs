@@ -5,7 +5,7 @@ use super::flow::reached;
 use super::groupings::{Bus, Grouping};
 use super::probe::{Probe, Waves, covers, lanes_of};
 use super::qualifiers::id_of_ports;
-use super::vocabulary::{Role, inversion, is_active_low, suggests, words};
+use super::vocabulary::{Role, context, suggests, words};
 use crate::budget::Work;
 use crate::hardware::LoadOptions;
 use itertools::Itertools;
@@ -20,8 +20,9 @@ pub(super) struct Handshake<'g> {
     /// With one port asking in each lane, and with none.
     pub solo: Rc<Waves>,
     pub idle: Rc<Waves>,
-    /// Compared in this order: what the user named, structure and names together, numbered ports, their number.
-    pub score: (usize, usize, bool, usize),
+    /// Compared in this order: what the user named, structure and names together, numbered ports, their number,
+    /// and last whether the grants rest while nobody asks, and the levels are those of the names.
+    pub score: (usize, usize, bool, usize, (bool, bool)),
 }
 
 pub(super) fn candidates<'g>(
@@ -48,8 +49,14 @@ pub(super) fn candidates<'g>(
         let mut add = |grant: Option<&'g Bus>, evidence: usize| {
             let named = usize::from(is_named(request, 0))
                 + usize::from(grant.is_some_and(|grant| is_named(grant, 1)));
-            let score =
-                (named, evidence + 3 * usize::from(asks), grouping.is_numbered, grouping.ports);
+            let evidence = evidence + 3 * usize::from(asks);
+            let rests = grant.is_some_and(|grant| !comes_unasked(&idle, grant));
+            // Only behaviour speaks for a level that the names only hint at.
+            if grouping.is_inverted && !rests {
+                return;
+            }
+            let polarity = (rests, !grouping.is_inverted);
+            let score = (named, evidence, grouping.is_numbered, grouping.ports, polarity);
             found.push(Handshake {
                 grouping,
                 request,
@@ -70,7 +77,8 @@ pub(super) fn candidates<'g>(
             let follows = !answers
                 && is_reached
                 && reacts_only_to_its_own(&solo, &idle, &grant.bits, grouping.ports);
-            if answers || follows || asks && name > 0 || is_named(grant, 1) {
+            let is_plausible = follows || asks && name > 0 || is_named(grant, 1);
+            if answers || is_plausible && !grouping.is_inverted {
                 add(
                     Some(grant),
                     7 * usize::from(answers)
@@ -80,10 +88,11 @@ pub(super) fn candidates<'g>(
                 );
             }
         }
-        if probe
-            .buses
-            .iter()
-            .any(|bus| id_of_ports(probe, bus, (&solo, &idle), grouping.ports).is_some())
+        if !grouping.is_inverted
+            && probe
+                .buses
+                .iter()
+                .any(|bus| id_of_ports(probe, bus, (&solo, &idle), grouping.ports).is_some())
         {
             add(None, 5);
         }
@@ -93,11 +102,15 @@ pub(super) fn candidates<'g>(
 
 /// Whether each port's bit is active at some time when that port asks, and never when another does.
 fn answers_only_its_own(solo: &Waves, grant: &Bus) -> bool {
-    let (ports, inverted) = (grant.bits.len(), inversion(&grant.name));
+    let (ports, inverted) = (grant.bits.len(), grant.inversion());
     grant.bits.iter().enumerate().take(64).all(|(port, &bit)| {
         let active = solo.ever(|step| step[bit] ^ inverted);
         active != 0 && active & !lanes_of(port, ports) == 0
     })
+}
+
+fn comes_unasked(idle: &Waves, grant: &Bus) -> bool {
+    grant.bits.iter().any(|&bit| idle.ever(|step| step[bit] ^ grant.inversion()) != 0)
 }
 
 /// Whether a request changes its own port's part of these outputs, and no other part.
@@ -115,7 +128,7 @@ pub(super) fn reacts_only_to_its_own(
 
 /// The guard that `bus` is active.
 pub(super) fn active(bus: &Bus) -> String {
-    format!("{}{}", if is_active_low(&bus.name) { "!" } else { "" }, spell(&bus.name))
+    format!("{}{}", if bus.is_active_low { "!" } else { "" }, spell(&bus.name))
 }
 
 impl Handshake<'_> {
@@ -135,10 +148,9 @@ impl Handshake<'_> {
         };
         let grant = offer.bus;
         let (mut terms, mut reasons) = (vec![active(grant)], Vec::new());
-        let inverted = inversion(&grant.name);
-        let comes_unasked = self.grant.is_some()
-            && grant.bits.iter().any(|&bit| self.idle.ever(|step| step[bit] ^ inverted) != 0);
-        if comes_unasked || suggests(&grant.name, Role::Ready) {
+        if self.grant.is_some() && comes_unasked(&self.idle, grant)
+            || suggests(&grant.name, Role::Ready)
+        {
             terms.insert(0, request.clone());
         }
         let steers = |bus: &&Bus| reached(probe.circuit, &bus.bits)[grant.bits[0]];
@@ -173,7 +185,30 @@ impl Handshake<'_> {
                 terms.push(term);
             }
         }
+        reasons.extend(self.further_handshake(probe, grant));
         Ok((request, Some(terms.join(" & ")), reasons))
+    }
+
+    /// A remark on a request and a grant whose names differ only in that, and that are left out.
+    fn further_handshake(&self, probe: &Probe, grant: &Bus) -> Option<String> {
+        let others = |own: &Bus, role: Role| {
+            let is_other = |bus: &&Bus| {
+                bus.is_input == own.is_input
+                    && !own.bits.contains(&bus.bits[0])
+                    && !self.grouping.members.contains(&(bus.is_input, bus.bits[0]))
+            };
+            let named = probe.buses.iter().filter(is_other).filter(|bus| suggests(&bus.name, role));
+            named.map(|bus| (bus, context(&bus.name, role))).collect_vec()
+        };
+        let pairs = others(self.request, Role::Request)
+            .into_iter()
+            .cartesian_product(others(grant, Role::Grant));
+        let mut pairs = pairs.filter(|(a, b)| a.1 == b.1 && a.0.bits.len() == b.0.bits.len());
+        let ((request, _), (grant, _)) = pairs.next()?;
+        Some(format!(
+            "`{}` and `{}` look like a further request and grant, which the figures leave out",
+            request.name, grant.name
+        ))
     }
 
     /// A shared output that says when the grants mean something. One that goes with a payload
@@ -196,7 +231,7 @@ impl Handshake<'_> {
             _ => false,
         };
         let is_plain = suggests(&grant.name, Role::Grant)
-            && !is_active_low(&grant.name)
+            && !grant.is_active_low
             && options.valid.is_empty()
             && options.ids.is_empty();
         probe.buses.iter().filter(|_| is_plain).find(qualifies)

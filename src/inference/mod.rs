@@ -36,7 +36,7 @@ pub struct Inference {
     pub request: String,
     /// The guard under which it is granted.
     pub grant: String,
-    /// Why a guard has more than one signal.
+    /// Why a guard has more than one signal, and what the guards leave out.
     pub reasons: Vec<String>,
 }
 

@@ -1,7 +1,6 @@
 //! Short simulations, most of them with only one port asking: lane `l` is that of port `l` modulo the ports.
 
 use super::groupings::{Bus, buses};
-use super::vocabulary::inversion;
 use crate::budget::{Meter, Work};
 use crate::fixed::Sampler;
 use crate::logic::Bits;
@@ -49,7 +48,7 @@ impl<'p> Probe<'p> {
     ) -> Work<Waves> {
         let (mut rng, mut simulator) = (fastrand::Rng::with_seed(0), Simulator::new(self.circuit));
         let (mut state, mut alive, mut outputs) = (broadcast(&self.start), u64::MAX, Vec::new());
-        let idle = inversion(&request.name);
+        let idle = request.inversion();
         for _ in 0..steps_for(request.bits.len()) {
             self.meter.spend(simulator.ticks_per_step())?;
             let [mut input, choice] = self.random_step(&mut rng);

@@ -4,7 +4,7 @@ use super::buses::Roles;
 use super::groupings::Bus;
 use super::handshake::{Handshake, active};
 use super::probe::{Probe, Waves, covers, lanes_of};
-use super::vocabulary::{Role, is_active_low, stem, suggests};
+use super::vocabulary::{Role, stem, suggests};
 use crate::hardware::{LoadOptions, select};
 use crate::logic::bits_for;
 use itertools::Itertools;
@@ -18,7 +18,7 @@ pub(super) fn add(options: &mut LoadOptions, probe: &Probe, handshake: &Handshak
         options.ids.iter().map(|id| &id.0).chain(options.valid.iter().map(|valid| &valid.0));
     let given = patterns.flat_map(|pattern| select(pattern, &names)).collect_vec();
     for bus in roles.shared.iter().filter(|bus| !bus.bits.iter().any(|bit| given.contains(bit))) {
-        let grant = handshake.grant.filter(|grant| !is_active_low(&grant.name));
+        let grant = handshake.grant.filter(|grant| !grant.is_active_low);
         let while_granted = |grant: &&Bus| {
             names_the_port(bus, waves.0, ports, |step| {
                 grant.bits.iter().fold(0, |any, &bit| any | step[bit])

@@ -3,6 +3,8 @@
 use regex::Regex;
 use std::sync::LazyLock;
 
+const DIRECTIONS: [&str; 4] = ["i", "o", "in", "out"];
+
 #[derive(Clone, Copy)]
 pub(super) enum Role {
     Reset,
@@ -14,6 +16,7 @@ pub(super) enum Role {
     Last,
     /// It may clear registers, but does so while the design works.
     Steering,
+    Lock,
 }
 
 /// The lower-case words of a name, without numbers: `s_axis_tvalid`, `In_Req`, `HRESETn`, `reqValid`.
@@ -25,7 +28,7 @@ pub(super) fn words(name: &str) -> Vec<String> {
 
 pub(super) fn suggests(name: &str, role: Role) -> bool {
     // A letter or two in front may give a direction or a channel, as in `tvalid` and `arready`.
-    static PATTERNS: LazyLock<[Regex; 7]> = LazyLock::new(|| {
+    static PATTERNS: LazyLock<[Regex; 8]> = LazyLock::new(|| {
         [
             "[ahnps]?(rst|reset)[bln]?|[as]?clr|clear|flush|init",
             "(.{0,2}|bus|hbus)(req|request|valid|vld)[sn]?|asks?|cyc|val|v|r",
@@ -34,6 +37,7 @@ pub(super) fn suggests(name: &str, role: Role) -> bool {
             ".{0,2}(valid|vld)|val|v|req|any|cyc|stb",
             ".?last|eop|eof",
             "(un)?lock|release|done|ack|en|enable|ready|stall|hold",
+            "(h|bus|ar|aw|hmast)?lock(ed)?",
         ]
         .map(|pattern| Regex::new(&format!("^({pattern})$")).expect("it is valid"))
     });
@@ -45,14 +49,27 @@ pub(super) fn is_active_low(name: &str) -> bool {
     words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()))
 }
 
-/// The lanes to flip between the value of this signal and whether it is active.
-pub(super) fn inversion(name: &str) -> u64 {
-    u64::from(is_active_low(name)).wrapping_neg()
+/// `reqn`, `req_l`, `gnt_b`, `n_req`. Such a letter may as well name a side or a channel.
+pub(super) fn may_be_active_low(name: &str) -> bool {
+    let is_marked = |word: &str| {
+        let unmarked = word.strip_suffix(['n', 'l', 'b']).or(word.strip_prefix('n'));
+        unmarked.is_some_and(|rest| {
+            rest.is_empty()
+                || rest.len() > 1 && (suggests(rest, Role::Request) || suggests(rest, Role::Grant))
+        })
+    };
+    words(name).iter().any(|word| is_marked(word))
 }
 
 /// The last word that is no direction: `last` for both `s_last_i` and `m_last_o`.
 pub(super) fn stem(name: &str) -> Option<String> {
-    words(name).into_iter().rfind(|word| !["i", "o", "in", "out"].contains(&word.as_str()))
+    words(name).into_iter().rfind(|word| !DIRECTIONS.contains(&word.as_str()))
+}
+
+/// The words that say neither the role nor a direction: `dbg` for both `dbg_req_i` and `dbg_gnt_o`.
+pub(super) fn context(name: &str, role: Role) -> Vec<String> {
+    let is_telling = |word: &String| !suggests(word, role) && !DIRECTIONS.contains(&word.as_str());
+    words(name).into_iter().filter(is_telling).collect()
 }
 
 #[cfg(test)]

@@ -109,8 +109,12 @@ fn a_grant_that_stays_until_an_input_comes_counts_with_that_input() {
 #[test]
 #[ignore = "needs Yosys"]
 fn a_lock_or_a_preemption_is_no_acknowledgement() {
-    for keep in ["|(gnt & x)", "!(|(~gnt & x))"] {
-        let fairness = &keeping("input [2:0] x,", keep).json("check keeping.v")["fairness"];
+    for (inputs, keep) in [
+        ("input [2:0] x,", "|(gnt & x)"),
+        ("input [2:0] x,", "!(|(~gnt & x))"),
+        ("input lock,", "lock"),
+    ] {
+        let fairness = &keeping(inputs, keep).json("check keeping.v")["fairness"];
         assert_eq!(fairness["grant"], "gnt", "{keep}");
         assert_eq!(fairness["ports"][0]["overtaken"], "unbounded", "{keep}");
     }
@@ -162,4 +166,32 @@ fn an_unlock_is_no_reset() {
          endmodule",
     );
     desk.run("check locking.v").says("Port 1 can STARVE").omits("--reset");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn an_active_low_handshake_is_told_by_its_behaviour() {
+    for ports in [2, 3] {
+        for level in ["~", ""] {
+            let source = format!(
+                "module d(input [{ports}-1:0] reqn, output [{ports}-1:0] gnt_l);
+                   wire [{ports}-1:0] asks = {level}reqn;
+                   assign gnt_l = {level}(asks & -asks);
+                 endmodule"
+            );
+            let fairness = &Desk::with("d.v", source).json("check d.v")["fairness"];
+            assert_eq!(fairness["request"], format!("{level}reqn").replace('~', "!"), "{fairness}");
+            assert_eq!(fairness["grant"], format!("{level}gnt_l").replace('~', "!"), "{fairness}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_request_and_grant_beside_the_ports_are_mentioned() {
+    let source = "module d(input [1:0] req, input dbg_req_i, output [1:0] gnt, output dbg_gnt_o);
+        assign gnt = req & -req, dbg_gnt_o = dbg_req_i && !req; endmodule";
+    Desk::with("d.v", source)
+        .run("check d.v")
+        .says("`dbg_req_i` and `dbg_gnt_o` look like a further");
 }
