@@ -76,6 +76,7 @@ fn undefined_values_are_reported() {
     for body in [
         "assign g = s[0] ? 1'bx : r[0];",
         "wire u; assign g = u;",
+        "function f(input x); reg k; begin if (x) k = x; f = k; end endfunction assign g = s[0] ? f(r[0]) : 1'bx;",
         "assign g = r[s];",
         "reg m[0:1]; initial begin m[0] = 1; m[1] = 0; end assign g = m[s];",
     ] {
@@ -258,5 +259,35 @@ fn a_design_reads_the_same_however_an_editor_saved_it() {
     ] {
         let ran = Desk::with("d.v", bytes).json("run d.v --word {r[0]}");
         assert_eq!(ran["output"], json!([["g[1]"]]));
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn what_only_a_simulator_would_do_gets_a_note() {
+    let hidden =
+        |code: &str| format!("// synopsys translate_off\n{code}\n// synopsys translate_on\n");
+    for (body, note) in [
+        ("always @(a) g = a & b;".to_owned(), Some("`b` is missing from the sensitivity list")),
+        (
+            "reg t; localparam P = 1; always @(a or b) begin t = a <= b; g = t & P; end".to_owned(),
+            None,
+        ),
+        (
+            "always @(posedge a) begin g <= b; g = !g; end".to_owned(),
+            Some("`g` is assigned with `=` after `<=`"),
+        ),
+        ("reg t; always @(posedge a) begin t = b <= g; t = !t; g <= t; end".to_owned(), None),
+        (
+            format!("always @* begin g = a;\n{}end", hidden("g = b;")),
+            Some("`g` follows a `translate_off`"),
+        ),
+        (format!("always @* g = a;\n{}", hidden("reg n; always @* if (g <= b) n = g == a;")), None),
+    ] {
+        let ran = info("input a, input b, output reg g", &body);
+        match note {
+            Some(note) => ran.exits(0).says(note),
+            None => ran.exits(0).omits("note: d.v:"),
+        };
     }
 }

@@ -3,7 +3,7 @@
 
 use super::lower::{self, Context};
 use super::yosys::{self, FLATTEN_AND_WRITE};
-use super::{BETTER_READER, Job, OPEN_INTERFACE, doubts, literals, repairs};
+use super::{BETTER_READER, Job, NOTES_SHOWN, OPEN_INTERFACE, doubts, literals, repairs};
 use crate::error::{Error, Result};
 use crate::model::Machine;
 use itertools::Itertools;
@@ -24,8 +24,6 @@ proc_memwr
 /// Warnings that say nothing about the meaning.
 const HARMLESS: [&str; 3] =
     ["Replacing memory", "Async reset value", "Encountered `translate_off'"];
-
-const NOTES_SHOWN: usize = 5;
 
 pub(super) fn read(job: &Job) -> Result<Machine> {
     // Without its `full_case`, a `case` may be a latch. With it, the missing branch is undefined.

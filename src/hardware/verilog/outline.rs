@@ -1,6 +1,7 @@
 //! What the sources declare and use, read from their tokens. A module's default parameters may be
 //! placeholders that cannot be elaborated, so Yosys cannot be asked.
 
+use super::habits;
 use super::preprocessor::Token;
 use super::sandbox::Sandbox;
 use roundsym_parsers::verilog::Kind;
@@ -16,6 +17,8 @@ pub(super) struct Unit {
     /// The words of its list of ports, outside of any brackets.
     pub header: Vec<String>,
     pub instantiates: Vec<String>,
+    /// Where a simulator would do something else with it than either reader.
+    pub notes: Vec<String>,
 }
 
 /// A call of `$readmemh` or `$readmemb`.
@@ -55,6 +58,7 @@ impl Outline {
             .windows(2)
             .any(|pair| pair[1].is("wait") || pair[1].is("@") && !may_precede_event(&pair[0]));
         let (mut open, mut scopes): (Option<usize>, usize) = (None, 0);
+        let mut first = 0;
         for (at, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::Word) {
             let (before, after) = (&tokens[..at], &tokens[at + 1..]);
             let follows =
@@ -64,10 +68,14 @@ impl Outline {
                 "module" | "macromodule" | "interface" | "package"
                     if open.is_none() && !follows(&["extern", "virtual"]) =>
                 {
-                    (open, scopes) = (Some(self.units.len()), 0);
+                    (open, scopes, first) = (Some(self.units.len()), 0, at);
                     self.units.push(unit(token, after, source));
                 }
-                "endmodule" | "endinterface" | "endpackage" => open = None,
+                "endmodule" | "endinterface" | "endpackage" => {
+                    if let Some(closed) = open.take() {
+                        self.units[closed].notes = habits::notes(&tokens[first..=at], sandbox);
+                    }
+                }
                 "begin" | "function" | "task" => {
                     scopes += usize::from(
                         !follows(&["import", "extern"])
@@ -139,6 +147,7 @@ fn unit(keyword: &Token, rest: &[Token], source: usize) -> Unit {
         parameters,
         header,
         instantiates: Vec::new(),
+        notes: Vec::new(),
     }
 }
 
@@ -160,7 +169,7 @@ fn nesting(token: &Token) -> isize {
 }
 
 /// The tokens outside of all brackets, up to a `;` or to a bracket that closes an earlier one.
-fn outermost(tokens: &[Token]) -> impl Iterator<Item = &Token> {
+pub(super) fn outermost(tokens: &[Token]) -> impl Iterator<Item = &Token> {
     let depths = tokens.iter().scan(0, |depth, token| {
         *depth += nesting(token);
         (*depth > 0 || *depth == 0 && !token.is(";")).then_some((*depth, token))

@@ -127,6 +127,17 @@ impl Project {
 
     /// The modules that are instantiated somewhere below `top`, and that no source has.
     pub fn missing_below(&self, top: &Unit) -> Vec<String> {
+        let names = self.names_from(top).into_iter();
+        names.filter(|name| self.outline.unit(name).is_none()).cloned().collect()
+    }
+
+    /// The notes on `top` and on what it instantiates.
+    pub fn notes_from<'p>(&'p self, top: &'p Unit) -> impl Iterator<Item = &'p String> {
+        let units = self.names_from(top).into_iter().filter_map(|name| self.outline.unit(name));
+        units.flat_map(|unit| &unit.notes)
+    }
+
+    fn names_from<'p>(&'p self, top: &'p Unit) -> Vec<&'p String> {
         let mut reached = vec![&top.name];
         let mut next = 0;
         while let Some(name) = reached.get(next) {
@@ -134,7 +145,7 @@ impl Project {
             reached.extend(used.filter(|name| !reached.contains(name)).unique().collect_vec());
             next += 1;
         }
-        reached.into_iter().filter(|name| self.outline.unit(name).is_none()).cloned().collect()
+        reached
     }
 }
 

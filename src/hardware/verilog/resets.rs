@@ -42,7 +42,12 @@ fn reset_branch(words: &[&str], events: usize) -> Option<(usize, usize)> {
 }
 
 /// The position after the bracket or keyword that closes the one at `start`.
-fn after_group(words: &[&str], start: usize, openers: &[&str], closers: &[&str]) -> Option<usize> {
+pub(super) fn after_group(
+    words: &[&str],
+    start: usize,
+    openers: &[&str],
+    closers: &[&str],
+) -> Option<usize> {
     let mut depth = 0usize;
     words.get(start).filter(|word| openers.contains(word))?;
     let length = words[start..].iter().position(|word| {
@@ -52,7 +57,7 @@ fn after_group(words: &[&str], start: usize, openers: &[&str], closers: &[&str])
     Some(start + length? + 1)
 }
 
-fn after_statement(words: &[&str], start: usize) -> Option<usize> {
+pub(super) fn after_statement(words: &[&str], start: usize) -> Option<usize> {
     let after_head = || after_group(words, start + 1, &["("], &[")"]);
     match *words.get(start)? {
         "begin" => {
@@ -64,6 +69,7 @@ fn after_statement(words: &[&str], start: usize) -> Option<usize> {
             after_group(words, start, &["case", "casex", "casez"], &["endcase"])
         }
         "for" | "foreach" | "repeat" | "while" => after_statement(words, after_head()?),
+        "unique" | "unique0" | "priority" => after_statement(words, start + 1),
         "if" => {
             let end = after_statement(words, after_head()?)?;
             if words.get(end) == Some(&"else") {

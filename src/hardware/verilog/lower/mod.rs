@@ -260,7 +260,10 @@ impl Lowering<'_, '_> {
 
     /// The line of a net, or else the name of its wire, as an open pin has no line.
     fn whereabouts(&self, net: u32) -> Option<String> {
-        let name = || Some(format!("`{}`", names::plain(self.names.wire(Bit::Net(net))?.0.name)));
+        // A root that is undefined itself is read by no net.
+        let wire =
+            || ((net as usize) < self.netlist.len()).then(|| self.names.wire(Bit::Net(net)))?;
+        let name = || Some(format!("`{}`", names::plain(wire()?.0.name)));
         self.context.sandbox.line(self.netlist.place_of(net)).or_else(name)
     }
 

@@ -1,0 +1,151 @@
+//! Places where both readers follow a synthesiser, and a simulator does something else.
+
+use super::outline::outermost;
+use super::preprocessor::Token;
+use super::resets::{after_group, after_statement};
+use super::sandbox::Sandbox;
+use itertools::Itertools;
+use regex::Regex;
+use roundsym_parsers::verilog::{Kind, tokens};
+use rustc_hash::FxHashSet;
+use std::sync::LazyLock;
+
+/// The notes for the tokens of one module.
+pub(super) fn notes(module: &[Token], sandbox: &Sandbox) -> Vec<String> {
+    let words = module.iter().map(|token| &*token.text).collect_vec();
+    let note = |file: usize, line: usize, problem: String| {
+        format!("{}:{line}: {problem}", sandbox.file(file).path.display())
+    };
+    let at_word = |at: usize, problem: &str| {
+        note(module[at].file, module[at].line, format!("`{}` {problem}", words[at]))
+    };
+    let mut notes = Vec::new();
+    let signals = signal_names(module);
+    for start in words.windows(3).positions(|w| w[0].starts_with("always") && w[1..] == ["@", "("])
+    {
+        let Some(body) = after_group(&words, start + 2, &["("], &[")"]) else { continue };
+        let Some(end) = after_statement(&words, body) else { continue };
+        let (events, block) = (&words[start + 3..body - 1], &words[body..end]);
+        notes.extend(unlisted_read(events, block, &signals).map(|at| {
+            at_word(
+                body + at,
+                "is missing from the sensitivity list, and is read as if it were there",
+            )
+        }));
+        notes.extend(blocking_after_non_blocking(block).map(|at| {
+            at_word(body + at, "is assigned with `=` after `<=`, and the later one is taken to win")
+        }));
+    }
+    let file = module[0].file;
+    notes.extend(hidden_assignment(module, &sandbox.file(file).text).map(|(line, name)| {
+        note(
+            file,
+            line,
+            format!("this assignment to `{name}` follows a `translate_off`, and may be left out"),
+        )
+    }));
+    notes
+}
+
+fn signal_names(module: &[Token]) -> FxHashSet<&str> {
+    let declares = |&at: &usize| {
+        ["input", "output", "wire", "reg", "logic"].contains(&&*module[at].text)
+            && [";", "(", ",", "begin", "end"].contains(&&*module[at - 1].text)
+    };
+    let mut names = FxHashSet::default();
+    for at in (1..module.len()).filter(declares) {
+        let list = outermost(&module[at..]).collect_vec();
+        let entries = list.split(|token| token.is(","));
+        let entries = entries.filter_map(|entry| entry.iter().take_while(|t| !t.is("=")).last());
+        names.extend(entries.map(|name| &*name.text));
+    }
+    names
+}
+
+/// Where a block without an edge first reads a signal that neither wakes it nor is its own.
+fn unlisted_read(events: &[&str], block: &[&str], signals: &FxHashSet<&str>) -> Option<usize> {
+    if events.iter().any(|word| ["*", "posedge", "negedge", "edge"].contains(word)) {
+        return None;
+    }
+    let counters = block.windows(3).filter(|w| w[..2] == ["for", "("]).map(|w| w[2]);
+    let own: FxHashSet<&str> =
+        assignments(block).into_iter().map(|(at, _)| block[at]).chain(counters).collect();
+    (0..block.len()).find(|&at| {
+        let is_field = at > 0 && block[at - 1] == ".";
+        signals.contains(block[at])
+            && !is_field
+            && !own.contains(block[at])
+            && !events.contains(&block[at])
+    })
+}
+
+fn blocking_after_non_blocking(block: &[&str]) -> Option<usize> {
+    let mut deferred = FxHashSet::default();
+    for (at, is_blocking) in assignments(block) {
+        if !is_blocking {
+            deferred.insert(block[at]);
+        } else if deferred.contains(block[at]) {
+            return Some(at);
+        }
+    }
+    None
+}
+
+/// The line and target of an assignment that is hidden from synthesis, if the module uses that
+/// target elsewhere. Most hidden code only checks things.
+fn hidden_assignment<'t>(module: &[Token], text: &'t str) -> Option<(usize, &'t str)> {
+    static PRAGMA: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"^/[/*]\s*(synopsys|synthesis|pragma)\s+(?:translate|synthesis)_(on|off)")
+            .expect("it is valid")
+    });
+    let (file, lines) = (module[0].file, module[0].line..=module[module.len() - 1].line);
+    let mut is_off = false;
+    let hidden = tokens(Some(text).filter(|text| text.contains("_off"))?).filter(|token| {
+        let pragma = PRAGMA.captures(token.text).filter(|_| token.kind == Kind::Comment);
+        is_off = pragma.map_or(is_off, |pragma| &pragma[2] == "off");
+        is_off && token.is_solid() && lines.contains(&token.line)
+    });
+    let hidden = hidden.collect_vec();
+    let hidden_lines: FxHashSet<usize> = hidden.iter().map(|token| token.line).collect();
+    let shown = module.iter().filter(|t| t.file != file || !hidden_lines.contains(&t.line));
+    let shown: FxHashSet<&str> = shown.map(|token| &*token.text).collect();
+    let words = hidden.iter().map(|token| token.text).collect_vec();
+    let (at, _) = assignments(&words).into_iter().find(|&(at, _)| shown.contains(words[at]))?;
+    Some((hidden[at].line, words[at]))
+}
+
+/// The position of each variable that a statement assigns, and whether it does so with `=`.
+fn assignments(words: &[&str]) -> Vec<(usize, bool)> {
+    let (mut found, mut at) = (Vec::new(), 0);
+    let is_name = |at: usize| words[at].starts_with(|c: char| c.is_alphabetic() || c == '_');
+    while at < words.len() {
+        let begins = matches!(
+            words[..at],
+            [] | [
+                ..,
+                ";" | ")" | ":" | "*" | "begin" | "end" | "else" | "endcase" | "assign" | "default"
+            ] | [.., "begin", ":", _]
+        );
+        let concatenation = after_group(words, at, &["{"], &["}"]);
+        let mut end = concatenation.unwrap_or(at + 1);
+        while let Some(further) = after_group(words, end, &["["], &["]"])
+            .or((words.get(end) == Some(&".")).then_some(end + 2))
+        {
+            end = further;
+        }
+        let is_blocking = match words.get(end..).unwrap_or_default() {
+            ["=", next, ..] if begins && *next != "=" => true,
+            ["<", "=", ..] if begins => false,
+            _ => {
+                at = after_group(words, at, &["("], &[")"]).unwrap_or(at + 1);
+                continue;
+            }
+        };
+        let parts = (at..end).filter(|&part| {
+            part == at || concatenation.is_some() && ["{", ","].contains(&words[part - 1])
+        });
+        found.extend(parts.filter(|&part| is_name(part)).map(|part| (part, is_blocking)));
+        at = end + words[end..].iter().take_while(|&&word| word != ";").count();
+    }
+    found
+}
