@@ -265,9 +265,20 @@ fn a_design_reads_the_same_however_an_editor_saved_it() {
 #[test]
 #[ignore = "needs Yosys"]
 fn what_only_a_simulator_would_do_gets_a_note() {
+    let function = |effect: &str| {
+        format!(
+            "reg n = 0; function f(input x); reg t; begin t = x; {effect} f = t ^ n; end endfunction"
+        )
+    };
     let hidden =
         |code: &str| format!("// synopsys translate_off\n{code}\n// synopsys translate_on\n");
     for (body, note) in [
+        (
+            format!("{} always @(posedge b) g <= a ? f(g) : 0;", function("n = !n;")),
+            Some("`f` has its effect"),
+        ),
+        (format!("{} always @(posedge b) g <= f(a ? g : n);", function("n = !n;")), None),
+        (format!("{} always @(posedge b) g <= a ? f(g) : n;", function("")), None),
         ("always @(a) g = a & b;".to_owned(), Some("`b` is missing from the sensitivity list")),
         (
             "reg t; localparam P = 1; always @(a or b) begin t = a <= b; g = t & P; end".to_owned(),

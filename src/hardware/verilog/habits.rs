@@ -36,6 +36,11 @@ pub(super) fn notes(module: &[Token], sandbox: &Sandbox) -> Vec<String> {
             at_word(body + at, "is assigned with `=` after `<=`, and the later one is taken to win")
         }));
     }
+    notes.extend(
+        conditional_effect(module, &words, &signals).map(|at| {
+            at_word(at, "has its effect here even where `?:`, `&&` or `||` would skip it")
+        }),
+    );
     let file = module[0].file;
     notes.extend(hidden_assignment(module, &sandbox.file(file).text).map(|(line, name)| {
         note(
@@ -89,6 +94,39 @@ fn blocking_after_non_blocking(block: &[&str]) -> Option<usize> {
         }
     }
     None
+}
+
+/// Where an operand that may be skipped counts a variable up or down, or calls a function of the
+/// module that assumes something or assigns a signal.
+fn conditional_effect(
+    module: &[Token],
+    words: &[&str],
+    signals: &FxHashSet<&str>,
+) -> Option<usize> {
+    let with_effect = |start: usize| {
+        let end = after_group(words, start, &["function"], &["endfunction"])?;
+        let (body, locals) = (&words[start..end], signal_names(&module[start..end]));
+        let name = body[..body.iter().position(|word| ["(", ";"].contains(word))?].last()?;
+        let is_outer =
+            |word: &str| word != *name && signals.contains(word) && !locals.contains(word);
+        let assigns = assignments(body).into_iter().any(|(at, _)| is_outer(body[at]));
+        (assigns || body.contains(&"assume")).then_some(*name)
+    };
+    let functions = words.iter().positions(|&word| word == "function").filter_map(with_effect);
+    let (functions, mut may_be_skipped) = (functions.collect_vec(), false);
+    (0..words.len()).find(|&at| {
+        may_be_skipped = match words[at..] {
+            ["?", ..] | ["&", "&", ..] | ["|", "|", ..] => true,
+            [";" | "begin", ..] => false,
+            _ => may_be_skipped,
+        };
+        may_be_skipped
+            && match words[at..] {
+                [name, "(", ..] => functions.contains(&name),
+                [_, "+", "+", ":" | ")", ..] | [_, "-", "-", ":" | ")", ..] => true,
+                _ => false,
+            }
+    })
 }
 
 /// The line and target of an assignment that is hidden from synthesis, if the module uses that
