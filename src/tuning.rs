@@ -57,7 +57,7 @@ pub(crate) mod reachable {
 /// The efforts for showing that a note on a design is needless. Each delays the loading, and when it
 /// is spent the note is given.
 pub(crate) mod notes {
-    /// That no output shows a register that has no reset.
+    /// That, with the reset and the interface known, no undefined value reaches an output that counts.
     pub const TICKS_FOR_AN_EXPOSURE: u64 = 50_000_000;
     /// That every reachable state has an allowed step.
     pub const TICKS_FOR_DEAD_ENDS: u64 = 200_000_000;

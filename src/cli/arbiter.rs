@@ -30,7 +30,8 @@ pub fn fair(job: &Fair, session: &Session) -> Answer {
     let figures = Figures::new(machine, &fairness, &question, job.show);
     let mut report = figures.report(inferred.map(|readings| &readings[0]));
     figures.show_trace(&mut report, usize::MAX);
-    add_evidence_and_hints(&mut report, job, machine, (&fairness, &question), &checker, &session);
+    evidence::of_worst(&mut report, &job.evidence, machine, figures.shown, &session);
+    add_proof_and_hints(&mut report, job, machine, (&fairness, &question), &checker, &session);
     Ok(report)
 }
 
@@ -52,7 +53,9 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
         session.keep(&report_of(part), "comparing the ports")
     })?;
     let mut report = report_of(&survey);
-    add_evidence_and_hints(
+    let shown = Figures::new(machine, &survey.fairness, &question, job.show).shown;
+    evidence::of_worst(&mut report, &job.evidence, machine, shown, &session);
+    add_proof_and_hints(
         &mut report,
         job,
         machine,
@@ -77,7 +80,7 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
     Ok(report)
 }
 
-fn add_evidence_and_hints(
+fn add_proof_and_hints(
     report: &mut Report,
     job: &Fair,
     machine: &Machine,
@@ -85,8 +88,6 @@ fn add_evidence_and_hints(
     checker: &Checker,
     session: &Session,
 ) {
-    let shown = Figures::new(machine, fairness, question, job.show).shown;
-    evidence::of_worst(report, &job.evidence, machine, shown, session);
     prove(report, job, machine, (fairness, question), session);
     session.keep(report, "looking for a promise that would help");
     report.hints.extend(hints::after_fairness(machine, fairness, question, checker, session));

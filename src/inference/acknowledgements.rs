@@ -1,6 +1,6 @@
 //! The inputs with which a grant is taken. Until then it is only an offer, which stays where it is.
 
-use super::flow::reached;
+use super::flow::reaches;
 use super::groupings::Bus;
 use super::handshake::Handshake;
 use super::probe::Probe;
@@ -40,10 +40,7 @@ pub(super) fn find<'p>(
         bus.is_input
             && bus != handshake.request
             && bus.bits.iter().all(|&bit| !is_read[circuit.input_bits[bit].node()])
-            && {
-                let reached = reached(circuit, &bus.bits);
-                offer.bus.bits.iter().any(|&bit| reached[bit])
-            }
+            && reaches(circuit, &bus.bits, &offer.bus.bits)
     };
     let mut found = Vec::new();
     for (bus, level) in shared.chain(of_ports).filter(|(bus, _)| acts_later(bus)) {

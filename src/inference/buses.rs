@@ -1,7 +1,7 @@
 //! Which of the other buses belong to the ports, and which are payload. A bus whose width is a
 //! multiple of the ports' number may be shared all the same.
 
-use super::flow::{reached, spread};
+use super::flow::{reached, reaches, spread};
 use super::groupings::{Bus, Scheme};
 use super::handshake::{Handshake, reacts_only_to_its_own};
 use super::probe::{Probe, lanes_of};
@@ -38,10 +38,7 @@ pub(super) fn roles(probe: &Probe, handshake: &Handshake) -> Work<Roles> {
         holds(bus, handshake.request) || handshake.grant.is_some_and(|grant| holds(bus, grant))
     };
     let grants = handshake.grant.map(|grant| grant.bits.clone()).unwrap_or_default();
-    let steers = |bus: &Bus| {
-        let reached = reached(probe.circuit, &bus.bits);
-        grants.iter().any(|&bit| reached[bit])
-    };
+    let steers = |bus: &Bus| reaches(probe.circuit, &bus.bits, &grants);
     let mut owned: Vec<&Bus> = Vec::new();
     // Outputs come first, as an input that only flows to a port's output is that port's.
     for &bus in outputs.iter().chain(&inputs) {

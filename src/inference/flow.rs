@@ -36,3 +36,9 @@ pub(super) fn reached(circuit: &Circuit, inputs: &[usize]) -> Vec<bool> {
         .map(Option::is_some)
         .collect()
 }
+
+/// Whether one of `inputs` reaches one of `outputs`.
+pub(super) fn reaches(circuit: &Circuit, inputs: &[usize], outputs: &[usize]) -> bool {
+    let reached = reached(circuit, inputs);
+    outputs.iter().any(|&output| reached[output])
+}

@@ -1,8 +1,8 @@
 //! Places where both readers follow a synthesiser, and a simulator does something else.
 
+use super::extent::{after_group, after_statement};
 use super::outline::outermost;
 use super::preprocessor::Token;
-use super::resets::{after_group, after_statement};
 use super::sandbox::Sandbox;
 use itertools::Itertools;
 use regex::Regex;

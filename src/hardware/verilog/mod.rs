@@ -3,6 +3,7 @@
 
 mod classic;
 mod doubts;
+mod extent;
 mod habits;
 mod literals;
 mod lower;

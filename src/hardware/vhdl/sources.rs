@@ -95,10 +95,8 @@ impl Sources {
             let names = file.libraries().chain(file.prefixes(&units));
             let spans = names.filter(|name| own.contains(&*name.word)).map(|name| &name.span);
             let renames = spans.map(|span| (span.clone(), format!("{:>1$}", "work", span.len())));
-            let aliases = operators::aliases(file)
-                .into_iter()
-                .filter(|_| has_numbers)
-                .map(|(at, text)| (at..at, text));
+            let aliases = if has_numbers { operators::aliases(file) } else { Vec::new() };
+            let aliases = aliases.into_iter().map(|(at, text)| (at..at, text));
             let mut text = file.text.clone();
             for (span, new) in renames.chain(aliases).sorted_by_key(|edit| edit.0.start).rev() {
                 text.replace_range(span, &new);
