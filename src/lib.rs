@@ -6,20 +6,24 @@ mod budget;
 mod builder;
 mod certify;
 mod checker;
+mod claim;
+mod design;
 mod error;
 mod evidence;
 mod existential;
 mod export;
 mod fairness;
 mod fixed;
-mod hardware;
 mod import;
 mod inference;
-mod load;
 mod logic;
+mod machine;
 mod model;
+mod names;
 mod problem;
+mod readers;
 mod safety;
+mod spec;
 mod symbolic;
 mod symmetry;
 mod tuning;
@@ -34,16 +38,17 @@ pub use budget::{Budget, Progress};
 pub use builder::{MachineBuilder, Symbols, TableBuilder, Wire};
 pub use certify::{Flaw, certify};
 pub use checker::{Checker, FairnessQuestion, Question, Route, Survey};
+pub use design::{Design, Instance};
 pub use error::{Error, ErrorKind};
 pub use export::Format;
 pub use fixed::MethodName;
-pub use hardware::{LoadOptions, Sample, Start, VerilogOptions};
 pub use import::{load_word, parse_word};
 pub use inference::Inference;
-pub use model::{
-    Description, Field, Letter, Machine, Member, Mode, Modes, Permutation, ProcessId, Side,
-};
+pub use machine::{Description, Field, Machine, Member, ProcessId, Side};
+pub use model::{Letter, Mode, Modes, Permutation};
+pub use readers::VerilogOptions;
 pub use safety::Engine;
+pub use spec::{LoadOptions, Sample, Start};
 
 /// Has `cargo test` run the code in the manual.
 #[cfg(doctest)]

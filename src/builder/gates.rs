@@ -1,10 +1,12 @@
 //! Machines from gates and latches.
 
 use super::{Symbols, TableBuilder};
+use crate::design::Extract;
 use crate::error::Error;
 use crate::import::guards::check_name;
 use crate::logic::Lit;
-use crate::model::{Alphabet, Circuit, Machine, Symbol};
+use crate::machine::Machine;
+use crate::model::{Alphabet, Circuit, Symbol};
 use itertools::Itertools;
 use std::ops::Not;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -150,7 +152,7 @@ impl MachineBuilder {
     /// or the latches; if a wire came from another builder; or if `set_next` was given no latch.
     pub fn build(self) -> Result<Machine, Error> {
         self.check().map_err(|problem| Error::usage(problem).in_file(&self.name))?;
-        Ok(Machine::new(self.name, "circuit", self.circuit))
+        Ok(Machine::plain(Extract::new(self.name, "circuit", self.circuit)))
     }
 
     fn check(&self) -> Result<(), String> {

@@ -1,9 +1,11 @@
 //! Machines from states and edges.
 
+use crate::design::Extract;
 use crate::error::Error;
 use crate::import::guards::printable;
 use crate::import::script::{Script, spell_alphabet, spell_letter};
-use crate::model::{Alphabet, Letter, Machine};
+use crate::machine::Machine;
+use crate::model::{Alphabet, Letter};
 use rustc_hash::FxHashMap;
 
 /// What one side of a table reads or writes.
@@ -106,7 +108,7 @@ impl TableBuilder {
             let place = if edge > 0 { format!("edge {edge}: ") } else { String::new() };
             Error::usage(place + &printable(&problem)).in_file(&self.name)
         })?;
-        Ok(Machine { format: "table", ..machine })
+        Ok(Machine::plain(Extract { format: "table", ..machine }))
     }
 
     fn number(&mut self, state: &str) -> usize {

@@ -2,9 +2,9 @@
 
 use super::{Checker, Question, check_length, unknown};
 use crate::answer::{Cell, Verdict};
+use crate::claim::Claim;
 use crate::error::Result;
 use crate::model::Modes;
-use crate::problem::Problem;
 
 /// Positions in [`Modes::all`]. The two ends come first, as either may settle the whole table.
 const SEQUENCE: [usize; 9] = [0, 8, 4, 5, 7, 1, 3, 2, 6];
@@ -19,7 +19,7 @@ impl Checker {
             let mut checked: Vec<(Modes, Verdict)> = Vec::new();
             for modes in SEQUENCE.map(|position| Modes::all()[position]) {
                 if settling(&checked, modes).is_none() {
-                    let verdict = Problem { modes, ..self.problem(&obligations) }.check(k, meter);
+                    let verdict = Claim { modes, ..self.claim(&obligations) }.check(k, meter);
                     checked.push((
                         modes,
                         verdict.unwrap_or_else(|stop| Verdict::Unknown(unknown(&stop, meter))),

@@ -4,12 +4,14 @@ use super::question::processes_to_permute;
 use super::{Checker, Failure, Question, unknown};
 use crate::answer::{Amount, Fairness, Figure, Measure, PortFigures};
 use crate::budget::{Meter, Stop, Work};
+use crate::claim::Decision;
+use crate::design::Extract;
 use crate::error::{Error, Result};
 use crate::fairness::{Arbiter, Findings, Graph, measure_all, sample, worst};
-use crate::hardware::interface::{self, Condition};
 use crate::logic::Lit;
-use crate::model::{Circuit, Machine, Permutation, listing};
-use crate::problem::Decision;
+use crate::machine::Machine;
+use crate::model::{Circuit, Permutation, listing};
+use crate::problem::interface::{self, Condition};
 use crate::safety::reachable_as_start;
 use itertools::Itertools;
 
@@ -142,13 +144,13 @@ impl Checker {
     /// taken often enough, to a cycle. So all ports have the same figures.
     fn rotates(&self, arbiter: &Arbiter, meter: &Meter) -> Work<bool> {
         let machine =
-            Machine { starts_anywhere: true, ..Machine::new("", "", arbiter.core.clone()) };
+            Machine::plain(Extract::new("", "", arbiter.core.clone())).starting_anywhere(true);
         let question =
             Question::symmetry_under(&machine, vec![Permutation::cycle(&arbiter.processes)]);
         let plain = Checker { methods: self.methods, ..Checker::new() };
         match question.obligations(&plain, Some(1), meter) {
             Ok(obligations) => {
-                Ok(matches!(plain.problem(&obligations).decide(1, meter)?, Decision::Holds(_)))
+                Ok(matches!(plain.claim(&obligations).decide(1, meter)?, Decision::Holds(_)))
             }
             Err(Failure::Refused(_)) => Ok(false),
             Err(Failure::Stopped(stop)) => Err(stop),
@@ -212,9 +214,9 @@ pub(super) fn under_assumption(
     meter: &Meter,
 ) -> Work<Circuit> {
     Ok(match acceptor {
-        None => machine.circuit.clone(),
-        Some(acceptor) if !machine.starts_anywhere => machine.circuit.assuming(acceptor),
-        Some(acceptor) => reachable_as_start(&machine.circuit, meter)?.assuming(acceptor),
+        None => machine.circuit().clone(),
+        Some(acceptor) if !machine.problem.starts_anywhere => machine.circuit().assuming(acceptor),
+        Some(acceptor) => reachable_as_start(machine.circuit(), meter)?.assuming(acceptor),
     })
 }
 
@@ -226,8 +228,8 @@ pub(super) fn guards(
     grant: &str,
 ) -> Result<(Vec<usize>, Vec<Lit>)> {
     let (asks, granted) = (
-        interface::lower(machine, "--request", request)?,
-        interface::lower(machine, "--grant", grant)?,
+        interface::lower(&mut machine.problem, "--request", request)?,
+        interface::lower(&mut machine.problem, "--grant", grant)?,
     );
     let Condition::PerPort(grants) = granted else {
         processes_to_permute(machine)?;

@@ -17,11 +17,12 @@ pub use survey::Survey;
 use crate::answer::{Group, Limit, Unknown, Verdict};
 use crate::assumption::Assumption;
 use crate::budget::{Budget, Listener, Meter, Progress, Stop};
+use crate::claim::{Claim, Obligation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::existential::{Search, least_k};
 use crate::fixed::{MethodName, Methods};
-use crate::model::{Circuit, Machine, Modes, processes};
-use crate::problem::{Obligation, Problem};
+use crate::machine::Machine;
+use crate::model::{Circuit, Modes, processes};
 use crate::safety::{Engine, find_abc};
 use crate::symmetry::find_group;
 use question::Starts;
@@ -117,7 +118,7 @@ impl Checker {
     pub fn check(&self, question: &Question, k: usize) -> Result<Verdict> {
         check_length(k)?;
         let answer = self.answer(|meter| {
-            Ok(self.problem(&self.obligations(question, Some(k), meter)?).check(k, meter)?)
+            Ok(self.claim(&self.obligations(question, Some(k), meter)?).check(k, meter)?)
         })?;
         Ok(self.vetted(question.machines(), answer.unwrap_or_else(Verdict::Unknown)))
     }
@@ -130,7 +131,7 @@ impl Checker {
             let obligations = self.obligations(question, None, meter)?;
             let by_processes = 2 * processes(&obligations[0].left).map_or(0, |found| found.len());
             let max_k = self.budget.max_k.unwrap_or(DEFAULT_MAX_K.max(by_processes).min(MAX_K));
-            Ok(match least_k(&self.problem(&obligations), max_k, &refuted, meter)? {
+            Ok(match least_k(&self.claim(&obligations), max_k, &refuted, meter)? {
                 Search::Decided(verdict) => Ok(verdict),
                 Search::Exhausted(advice) => Err(Unknown {
                     limit: Limit::MaxK,
@@ -179,13 +180,13 @@ impl Checker {
 
     /// Whether [`Obligation::settle`] proves anything about `machines`.
     fn may_settle(&self, machines: &[&Machine]) -> bool {
-        machines.iter().all(|machine| machine.starts_anywhere)
+        machines.iter().all(|machine| machine.problem.starts_anywhere)
             && self.assumption.is_none()
             && self.methods.is_automatic()
     }
 
-    fn problem<'a>(&self, obligations: &'a [Obligation]) -> Problem<'a> {
-        Problem { obligations, modes: self.modes, methods: self.methods }
+    fn claim<'a>(&self, obligations: &'a [Obligation]) -> Claim<'a> {
+        Claim { obligations, modes: self.modes, methods: self.methods }
     }
 
     fn meter(&self) -> Meter {
@@ -195,7 +196,7 @@ impl Checker {
 
     /// The assumption, if there is one, as an acceptor over the inputs of `machine`.
     fn acceptor(&self, machine: &Machine) -> Result<Option<Circuit>> {
-        let inputs = &machine.circuit.inputs;
+        let inputs = &machine.circuit().inputs;
         self.assumption.as_ref().map(|assumption| assumption.acceptor(inputs)).transpose()
     }
 

@@ -7,7 +7,7 @@ use crate::budget::Meter;
 use crate::error::{Error, Result};
 use crate::fairness::with_counter;
 use crate::logic::Lit;
-use crate::model::Machine;
+use crate::machine::Machine;
 use crate::safety::Miter;
 use itertools::Itertools;
 

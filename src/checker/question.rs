@@ -4,10 +4,12 @@ use super::{Checker, Failure};
 use crate::answer::Subject;
 use crate::assumption::Assumption;
 use crate::budget::{Meter, Work};
+use crate::claim::{Obligation, ReachableStates, Source};
+use crate::design::Extract;
 use crate::error::{Error, Result};
-use crate::hardware::credible_processes;
-use crate::model::{Circuit, Machine, Permutation, listing, unify};
-use crate::problem::{Obligation, ReachableStates, Source};
+use crate::inference::credible_processes;
+use crate::machine::Machine;
+use crate::model::{Circuit, Permutation, listing, unify};
 use crate::safety::reachable_as_start;
 use crate::symmetry::generators;
 use std::sync::Arc;
@@ -103,8 +105,11 @@ impl<'m> Question<'m> {
                     .collect())
             }
             Kind::Simulation { machines, both_ways } => {
-                let [left, right] =
-                    unify(&machines[0].circuit, &machines[1].circuit, machines.map(Machine::name))?;
+                let [left, right] = unify(
+                    machines[0].circuit(),
+                    machines[1].circuit(),
+                    machines.map(Machine::name),
+                )?;
                 let acceptor =
                     assumption.map(|assumption| assumption.acceptor(&left.inputs)).transpose()?;
                 let circuits = [
@@ -131,8 +136,8 @@ pub(super) fn symmetry_source(
     meter: &Meter,
 ) -> Result<Arc<Source>, Failure> {
     let acceptor =
-        assumption.map(|assumption| assumption.acceptor(&machine.circuit.inputs)).transpose()?;
-    let circuit = starts.apply(machine, machine.circuit.clone(), meter)?;
+        assumption.map(|assumption| assumption.acceptor(&machine.circuit().inputs)).transpose()?;
+    let circuit = starts.apply(machine, machine.circuit().clone(), meter)?;
     Ok(Source::new(machine, assuming(&circuit, acceptor.as_ref())))
 }
 
@@ -151,7 +156,7 @@ pub(super) enum Starts {
 impl Starts {
     /// `circuit` has the latches of `machine`.
     pub fn apply(self, machine: &Machine, circuit: Circuit, meter: &Meter) -> Work<Circuit> {
-        if self == Starts::AsAsked && machine.starts_anywhere {
+        if self == Starts::AsAsked && machine.problem.starts_anywhere {
             reachable_as_start(&circuit, meter)
         } else {
             Ok(circuit)
@@ -161,7 +166,7 @@ impl Starts {
 
 /// Refuses a machine for which symmetry would hold without saying anything, or of the wrong signals.
 pub(super) fn processes_to_permute(machine: &Machine) -> Result<Vec<usize>> {
-    if machine.circuit.outputs.symbols.is_empty() {
+    if machine.circuit().outputs.symbols.is_empty() {
         let problem = "it has no outputs, so there is nothing to compare; pass `--observe GLOB` to watch latches or bad-state signals";
         return Err(Error::usage(problem).in_file(machine.name()));
     }
@@ -188,13 +193,13 @@ impl Machine {
     /// If `permutation` moves a process that the machine does not have.
     pub fn permuted(&self, permutation: &Permutation) -> Result<Machine> {
         check_moves(self, &self.processes()?, permutation)?;
-        let mut permuted =
-            Machine::new(self.name.clone(), self.format, permutation.apply(&self.circuit));
-        permuted.notes.clone_from(&self.notes);
-        permuted.doubts.clone_from(&self.doubts);
-        permuted.grouping.clone_from(&self.grouping);
-        permuted.state_names.clone_from(&self.state_names);
-        permuted.starts_anywhere = self.starts_anywhere;
-        Ok(permuted)
+        let (problem, circuit) = (&self.problem, permutation.apply(self.circuit()));
+        let mut permuted = Machine::plain(Extract {
+            notes: problem.notes.clone(),
+            table: problem.source.table.clone(),
+            ..Extract::new(self.name(), problem.source.format, circuit)
+        });
+        permuted.problem.naming.grouping.clone_from(&problem.naming.grouping);
+        Ok(permuted.starting_anywhere(problem.starts_anywhere))
     }
 }

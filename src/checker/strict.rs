@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::answer::{Limit, Unknown, Verdict};
-use crate::model::Machine;
+use crate::machine::Machine;
 
 impl Checker {
     /// Why a proof about `machines` does not count, if it does not.

@@ -4,7 +4,6 @@ use super::{Checker, FairnessQuestion, Question};
 use crate::answer::{Fairness, Group, Limit, Measure, PortFigures, Unknown, Verdict};
 use crate::error::{Error, Result};
 use crate::inference::Inference;
-use crate::model::Machine;
 use itertools::Itertools;
 use std::time::{Duration, Instant};
 
@@ -97,7 +96,7 @@ impl Checker {
         let mut survey = Survey { fairness, group: None, symmetry: None };
         on_part(&survey);
         let [anywhere, from_reset] = [true, false]
-            .map(|starts_anywhere| Machine { starts_anywhere, ..readings[0].machine.clone() });
+            .map(|starts_anywhere| readings[0].machine.clone().starting_anywhere(starts_anywhere));
         survey.group = Some(
             with_share(0.75).group(&anywhere, 1).unwrap_or_else(|error| Err(unanswerable(&error))),
         );

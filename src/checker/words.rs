@@ -7,7 +7,8 @@ use crate::budget::{Meter, Stop};
 use crate::error::{Error, Result};
 use crate::evidence::{Word, map_word, replay, run_word};
 use crate::logic::Bits;
-use crate::model::{Circuit, Letter, Machine, Run};
+use crate::machine::Machine;
+use crate::model::{Circuit, Letter, Run};
 
 impl Checker {
     /// A trace of `machine` on `word`; one of them, if it has several. The assumption plays no part.
@@ -15,9 +16,9 @@ impl Checker {
     /// # Errors
     /// If the machine does not have or does not allow these letters.
     pub fn run(&self, machine: &Machine, word: &[Letter]) -> Result<Result<Trace, Unknown>> {
-        let inputs = machine.circuit.inputs.encode_word(word)?;
+        let inputs = machine.circuit().inputs.encode_word(word)?;
         self.answer(|meter| {
-            let circuit = Starts::AsAsked.apply(machine, machine.circuit.clone(), meter)?;
+            let circuit = Starts::AsAsked.apply(machine, machine.circuit().clone(), meter)?;
             let run = run_on(&circuit, &inputs, word, "the machine", meter)?;
             Ok(trace_of(&circuit, &run, meter)?.named(&circuit))
         })

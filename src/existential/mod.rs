@@ -13,7 +13,7 @@ mod solver;
 
 use crate::answer::Verdict;
 use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
-use crate::problem::{Decision, Problem};
+use crate::claim::{Claim, Decision};
 use crate::tuning::families::{LEAST_ALLOWANCE, TICKS_PER_K};
 use refuter::Refuter;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -26,7 +26,7 @@ pub(crate) enum Search {
 
 /// `refuted` tells how far the search got, whichever way it ends.
 pub(crate) fn least_k(
-    problem: &Problem,
+    problem: &Claim,
     max_k: usize,
     refuted: &AtomicUsize,
     meter: &Meter,
@@ -53,7 +53,7 @@ pub(crate) fn least_k(
 }
 
 /// An `unknown` for one k ends it, since a later k could not be called the least.
-fn search(problem: &Problem, max_k: usize, refuted: &AtomicUsize, meter: &Meter) -> Work<Search> {
+fn search(problem: &Claim, max_k: usize, refuted: &AtomicUsize, meter: &Meter) -> Work<Search> {
     for k in 1..=max_k {
         meter.announce(Some(k), "the search for k");
         match problem.decide(k, meter)? {

@@ -6,10 +6,10 @@ use super::solver::Solver;
 use super::{candidates, finite_state, presburger};
 use crate::answer::{Argument, Counterexample, Family, Segment, Trace};
 use crate::budget::{Meter, Stop, Work};
+use crate::claim::Claim;
 use crate::evidence::{is_refutation, replay, shrink};
 use crate::fixed::{self, Outcome};
 use crate::model::{Query, Run, Simulator};
-use crate::problem::Problem;
 use crate::symbolic::{Table, tabulate};
 use crate::tuning::families::{LARGEST_TABLE, LISTED, LOOP_GUESSES, SOLVER_CALLS, TICKS_PER_STEP};
 use itertools::Itertools;
@@ -23,7 +23,7 @@ pub(super) struct Refutation {
 }
 
 pub(super) struct Refuter<'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a Claim<'a>,
     /// For each obligation, a k at which it holds, once one is known.
     holds_at: Vec<Option<usize>>,
     seen: FxHashSet<(usize, Pumped)>,
@@ -37,7 +37,7 @@ pub(super) struct Refuter<'a> {
 }
 
 impl<'a> Refuter<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Self {
+    pub fn new(problem: &'a Claim<'a>) -> Self {
         Self {
             problem,
             holds_at: vec![None; problem.obligations.len()],
@@ -237,7 +237,7 @@ impl<'a> Refuter<'a> {
 }
 
 impl Refutation {
-    pub fn counterexample(&self, problem: &Problem, meter: &Meter) -> Work<Counterexample> {
+    pub fn counterexample(&self, problem: &Claim, meter: &Meter) -> Work<Counterexample> {
         let (obligation, pumped) = (&problem.obligations[self.obligation], &self.pumped);
         let whole = obligation.source_trace(&pumped.run(1), meter)?;
         let rounds = pumped.cut(|steps, repeated| Segment {

@@ -4,7 +4,8 @@ use super::states::States;
 use super::{aiger, dot, hoa, rsm};
 use crate::budget::{Budget, Meter, Stop, Work};
 use crate::error::Error;
-use crate::model::{Circuit, Machine};
+use crate::machine::Machine;
+use crate::model::Circuit;
 use crate::symbolic::reachable_as_start;
 use itertools::Itertools;
 use std::borrow::Cow;
@@ -80,20 +81,20 @@ impl Machine {
     pub fn export(&self, format: Format, budget: &Budget) -> Result<Vec<u8>, Error> {
         write(self, format, &Meter::new(budget, None)).map_err(|stop| {
             Error::usage(format!("cannot be written as {}: {stop}", format.name()))
-                .in_file(&self.name)
+                .in_file(self.name())
         })
     }
 }
 
 fn write(machine: &Machine, format: Format, meter: &Meter) -> Work<Vec<u8>> {
-    if let Some(obstacle) = format.obstacle(&machine.circuit) {
+    if let Some(obstacle) = format.obstacle(machine.circuit()) {
         return Err(Stop::GaveUp(obstacle));
     }
-    let circuit = match machine.starts_anywhere {
-        true => Cow::Owned(reachable_as_start(&machine.circuit, meter)?),
-        false => Cow::Borrowed(&machine.circuit),
+    let circuit = match machine.problem.starts_anywhere {
+        true => Cow::Owned(reachable_as_start(machine.circuit(), meter)?),
+        false => Cow::Borrowed(machine.circuit()),
     };
-    let states = || States::of(&circuit, machine.state_names.as_deref(), meter);
+    let states = || States::of(&circuit, machine.problem.source.state_names(), meter);
     Ok(match format {
         Format::Dot => dot::write(&states()?, meter)?.into_bytes(),
         Format::Rsm => rsm::write(&states()?, meter)?.into_bytes(),

@@ -4,7 +4,9 @@ use crate::answer::{Counterexample, Trace};
 use crate::budget::{Meter, Stop, Work};
 use crate::error::{Error, Result};
 use crate::logic::{Aig, Bits, Lit, Sat};
-use crate::model::{Feed, Machine, Origin, Run, Simulator, Step};
+use crate::machine::Machine;
+use crate::model::{Run, Simulator, Step};
+use crate::problem::{Feed, Origin};
 use crate::safety::{path_to, reachable_as_start};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -30,8 +32,8 @@ impl Stimulus {
 
     fn search(trace: Run, machine: &Machine, meter: &Meter) -> Work<Self> {
         let unreachable = || Stop::Inconsistent("a trace has no start state".into());
-        let mut run = match machine.starts_anywhere {
-            true => path_to(&machine.circuit, &trace.start, meter)?.ok_or_else(unreachable)?,
+        let mut run = match machine.problem.starts_anywhere {
+            true => path_to(machine.circuit(), &trace.start, meter)?.ok_or_else(unreachable)?,
             false => Run { start: trace.start.clone(), ..Run::default() },
         };
         run.append(trace);
@@ -58,9 +60,9 @@ impl Stimulus {
 
 /// A machine without ties or a reset is its own origin.
 pub(super) fn origin_of(machine: &Machine) -> Arc<Origin> {
-    machine.origin.clone().unwrap_or_else(|| {
-        let feeds = vec![Feed::Free; machine.circuit.input_bits.len()];
-        Arc::new(Origin::new(machine.circuit.clone(), feeds))
+    machine.problem.origin.clone().unwrap_or_else(|| {
+        let feeds = vec![Feed::Free; machine.circuit().input_bits.len()];
+        Arc::new(Origin::new(machine.circuit().clone(), feeds))
     })
 }
 
@@ -71,9 +73,9 @@ fn constants(bits: &Bits) -> Vec<Lit> {
 impl Counterexample {
     /// The run in the bits of `machine`, and its steps, if they are indeed those of the trace.
     pub(super) fn replayed_on(&self, machine: &Machine) -> Result<(Run, Vec<Step<bool>>)> {
-        let circuit = &machine.circuit;
+        let circuit = machine.circuit();
         let foreign =
-            || Error::usage(format!("the counterexample is no trace of {}", machine.name));
+            || Error::usage(format!("the counterexample is no trace of {}", machine.name()));
         let [inputs, outputs] = self.trace.encoded(machine).ok_or_else(foreign)?;
         let start = self.run.start.get(..circuit.latches.len()).ok_or_else(foreign)?.to_vec();
         let run = Run { start, inputs, choices: self.run.choices.clone() };
@@ -92,7 +94,7 @@ impl Trace {
         meter: &Meter,
     ) -> Result<Run> {
         let kind = if loop_from.is_some() { "trace that ends in a cycle" } else { "trace" };
-        let foreign = || Error::usage(format!("this is no {kind} of {}", machine.name));
+        let foreign = || Error::usage(format!("this is no {kind} of {}", machine.name()));
         let word = self.encoded(machine).ok_or_else(foreign)?;
         if loop_from.is_some_and(|step| step >= self.input.len()) {
             return Err(foreign());
@@ -103,8 +105,8 @@ impl Trace {
     }
 
     fn encoded(&self, machine: &Machine) -> Option<[Vec<Bits>; 2]> {
-        let inputs = machine.circuit.inputs.encode_word(&self.input).ok()?;
-        let outputs = machine.circuit.outputs.encode_word(&self.output).ok()?;
+        let inputs = machine.circuit().inputs.encode_word(&self.input).ok()?;
+        let outputs = machine.circuit().outputs.encode_word(&self.output).ok()?;
         (inputs.len() == outputs.len()).then_some([inputs, outputs])
     }
 }
@@ -115,9 +117,9 @@ fn find_run(
     loop_from: Option<usize>,
     meter: &Meter,
 ) -> Work<Option<Run>> {
-    let circuit = match machine.starts_anywhere {
-        true => &reachable_as_start(&machine.circuit, meter)?,
-        false => &machine.circuit,
+    let circuit = match machine.problem.starts_anywhere {
+        true => &reachable_as_start(machine.circuit(), meter)?,
+        false => machine.circuit(),
     };
     let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
     let (start, starts) = circuit.any_start(&mut aig);

@@ -3,7 +3,8 @@
 use crate::answer::{Counterexample, Mapping, Trace, Worst};
 use crate::error::Result;
 use crate::logic::{Bits, to_bits};
-use crate::model::{Alphabet, Letter, Machine};
+use crate::machine::Machine;
+use crate::model::{Alphabet, Letter};
 use itertools::Itertools;
 use std::io;
 use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, Value, VarType, Writer};
@@ -20,15 +21,15 @@ impl Counterexample {
         let (run, steps) = self.replayed_on(machine)?;
         let states = std::iter::once(run.start).chain(steps.into_iter().map(|step| step.next));
         let states = states.take(run.inputs.len()).collect_vec();
-        let state = match &machine.state_names {
+        let state = match machine.problem.source.state_names() {
             Some(names) => {
                 let name = |state: &Bits| {
-                    crate::model::state_name(names, state).cloned().unwrap_or_default()
+                    crate::design::state_name(names, state).cloned().unwrap_or_default()
                 };
                 vec![Wave::text("state", states.iter().map(name))]
             }
             None => buses(
-                &machine.circuit.latches.iter().map(|l| l.name.as_str()).collect_vec(),
+                &machine.circuit().latches.iter().map(|l| l.name.as_str()).collect_vec(),
                 &states,
             ),
         };
@@ -151,8 +152,8 @@ fn waves(machine: &Machine, trace: &Trace) -> Vec<Wave> {
         };
         buses(&alphabet.names().collect_vec(), &word.iter().map(levels).collect_vec())
     };
-    let mut waves = side("input", &machine.circuit.inputs, &trace.input);
-    waves.extend(side("output", &machine.circuit.outputs, &trace.output));
+    let mut waves = side("input", &machine.circuit().inputs, &trace.input);
+    waves.extend(side("output", &machine.circuit().outputs, &trace.output));
     waves
 }
 

@@ -5,7 +5,7 @@ use crate::answer::Counterexample;
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Result};
 use crate::logic::Bits;
-use crate::model::Machine;
+use crate::machine::Machine;
 use itertools::Itertools;
 
 impl Counterexample {
@@ -16,8 +16,8 @@ impl Counterexample {
     /// # Errors
     /// If `machine` is no circuit or this is no trace of it, or if the budget runs out.
     pub fn witness(&self, machine: &Machine, budget: &Budget) -> Result<Vec<u8>> {
-        if !machine.is_circuit() || !origin_of(machine).circuit.choices.is_empty() {
-            let problem = format!("a witness needs a circuit, and {} is a table", machine.name);
+        if !machine.problem.is_circuit() || !origin_of(machine).circuit.choices.is_empty() {
+            let problem = format!("a witness needs a circuit, and {} is a table", machine.name());
             return Err(Error::usage(problem));
         }
         let (run, _) = self.replayed_on(machine)?;

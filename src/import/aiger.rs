@@ -1,13 +1,14 @@
 //! AIGER files as circuits. Inputs, latches and outputs keep the file's order.
 
 use super::aiger_names::Names;
+use crate::design::Extract;
 use crate::logic::{Aig, Lit};
-use crate::model::{Alphabet, Circuit, Machine};
+use crate::model::{Alphabet, Circuit};
 use roundsym_parsers::aiger::{self, File, Literal};
 use roundsym_parsers::{Fault, Result, Spanned};
 use rustc_hash::FxHashMap;
 
-pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Machine> {
+pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Extract> {
     let file = aiger::parse(bytes)?;
     let Names { inputs, latches, outputs, bad, mut notes } = Names::of(&file)?;
     let (output_symbols, output_literals): (Vec<_>, Vec<_>) = outputs.into_iter().unzip();
@@ -36,7 +37,9 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Machine> {
         notes.push("the justice and fairness sections do not affect traces".into());
     }
     let bad_states = bad.into_iter().zip(variables.values(&file.bad)?).collect();
-    Ok(Machine { notes, bad_states, ..Machine::new(name, "AIGER", circuit) })
+    let mut extract = Extract { bad_states, ..Extract::new(name, "AIGER", circuit) };
+    extract.notes.remarks(notes);
+    Ok(extract)
 }
 
 fn initial_value(own: Literal, reset: Literal) -> Result<Option<bool>> {

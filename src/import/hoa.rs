@@ -3,13 +3,14 @@
 use super::guards::{distinct, lower_formula, printable};
 use super::relation::Relation;
 use super::table::Table;
+use crate::design::Extract;
 use crate::logic::{Aig, Lit};
-use crate::model::{Alphabet, Machine};
+use crate::model::Alphabet;
 use roundsym_parsers::hoa::{self, Atom, File, Label, Number, State};
 use roundsym_parsers::{Fault, Result, Spanned};
 use rustc_hash::FxHashMap;
 
-pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
+pub(super) fn read(name: &str, text: &str) -> Result<Extract> {
     let file = hoa::parse(text)?;
     refuse_other_automata(&file)?;
     let Some(controllable) = &file.controllable else {
@@ -43,10 +44,10 @@ pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
     let mut machine = table.into_noted_machine(name, "HOA", body.names, &body.starts);
     if file.is_counter_strategy {
         let note = "this is a counter-strategy: its outputs are the environment's signals";
-        machine.notes.push(note.to_owned());
+        machine.notes.remark(note.to_owned());
     }
     if file.has_trailing_text {
-        machine.notes.push("the text after `--END--` is ignored".to_owned());
+        machine.notes.remark("the text after `--END--` is ignored".to_owned());
     }
     Ok(machine)
 }

@@ -2,15 +2,16 @@
 
 use super::guards::{distinct, printable};
 use super::table::{Edge, Guard, Table};
+use crate::design::Extract;
 use crate::logic::Lit;
-use crate::model::{Alphabet, Machine, Symbol};
+use crate::model::{Alphabet, Symbol};
 use itertools::Itertools;
 use roundsym_parsers::kiss2::{self, Signals};
 use roundsym_parsers::name::Name;
 use roundsym_parsers::{Fault, Result};
 use rustc_hash::FxHashMap;
 
-pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
+pub(super) fn read(name: &str, text: &str) -> Result<Extract> {
     let file = kiss2::parse(text)?;
     let named = file.rows.iter().flat_map(|row| [row.state, row.next]).flatten();
     let states: Vec<&str> = named.map(|state| state.value).unique().collect();
@@ -44,7 +45,7 @@ pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
     }
     let names = states.iter().map(|state| printable(state)).collect();
     let mut machine = table.into_noted_machine(name, "KISS2", names, &[start]);
-    machine.notes.extend(notes(&file, &states));
+    machine.notes.remarks(notes(&file, &states));
     Ok(machine)
 }
 

@@ -22,30 +22,19 @@ mod word;
 pub(crate) use source::{Source, read_file};
 pub use word::{load_word, parse_word};
 
+use crate::design::Extract;
 use crate::error::{Error, Result};
-use crate::model::Machine;
 use roundsym_parsers as parsers;
 use source::{inflate, locate};
 use std::path::Path;
 
-impl Machine {
-    /// Reads a machine in any supported format, which is told from the content. `name` is what
-    /// messages call it. The bytes may be compressed with gzip.
-    ///
-    /// # Errors
-    /// If the content is malformed, describes no transducer, or is past a limit.
-    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Machine, Error> {
-        read(name, bytes)
-    }
-}
-
 /// `-` is standard input.
-pub(crate) fn read_path(path: impl AsRef<Path>) -> Result<Machine> {
+pub(crate) fn read_path(path: impl AsRef<Path>) -> Result<Extract> {
     let (name, bytes) = read_file(path.as_ref())?;
     read(&name, &bytes)
 }
 
-pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<Machine> {
+pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<Extract> {
     let bytes = inflate(name, bytes)?;
     if parsers::aiger::is_binary(&bytes) {
         return aiger::read(name, &bytes).map_err(|fault| locate(name, &bytes, &fault));
@@ -54,7 +43,7 @@ pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<Machine> {
         return Err(Error::input(refusal).in_file(name));
     }
     let source = Source::decode(name, &bytes)?;
-    let reader: fn(&str, &str) -> parsers::Result<Machine> = match &*source.text {
+    let reader: fn(&str, &str) -> parsers::Result<Extract> = match &*source.text {
         text if parsers::aiger::is_ascii(text) => |name, text| aiger::read(name, text.as_bytes()),
         text if parsers::rsm::is_rsm(text) => rsm::read,
         text if parsers::hoa::is_hoa(text) => hoa::read,
@@ -68,7 +57,7 @@ pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<Machine> {
     {
         machine
             .notes
-            .push(format!("the file is not UTF-8; as Latin-1, it has names like `{accented}`"));
+            .remark(format!("the file is not UTF-8; as Latin-1, it has names like `{accented}`"));
     }
     Ok(machine)
 }

@@ -2,15 +2,16 @@
 
 use super::guards::{Scope, distinct};
 use super::table::{Edge, Finding, Guard, Table};
+use crate::design::Extract;
 use crate::logic::Lit;
-use crate::model::{Alphabet, Machine};
+use crate::model::Alphabet;
 use itertools::Itertools;
 use roundsym_parsers::name::{Letter, Name};
 use roundsym_parsers::rsm::{self, File};
 use roundsym_parsers::{Fault, Result, Spanned};
 use rustc_hash::FxHashMap;
 
-pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
+pub(super) fn read(name: &str, text: &str) -> Result<Extract> {
     let file = rsm::parse(text)?;
     if let Some(accepting) = &file.accepting {
         return Err(accepting.fault(
@@ -48,7 +49,9 @@ pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
     }
     let labels = states.starts.iter().filter_map(|&start| file.states[start].label.as_ref());
     let start_labels = labels.map(spelling).sorted().dedup().collect();
-    Ok(Machine { start_labels, ..table.into_machine(name, "rsm", states.names, &states.starts) })
+    Ok(table
+        .into_machine(name, "rsm", states.names, &states.starts)
+        .with_start_labels(start_labels))
 }
 
 /// The same text for the same letter, in whatever order its signals are written.

@@ -1,7 +1,8 @@
 //! Composes `.rsm` text, for whatever says the same as an `.rsm` file in another arrangement.
 
 use super::rsm;
-use crate::model::{Alphabet, Letter, Machine};
+use crate::design::Extract;
+use crate::model::{Alphabet, Letter};
 use itertools::Itertools;
 use roundsym_parsers::name::spell;
 use std::fmt::Write;
@@ -34,7 +35,7 @@ impl Script {
     }
 
     /// A fault comes with the origin of its line.
-    pub fn read(&self, name: &str) -> Result<Machine, (usize, String)> {
+    pub fn read(&self, name: &str) -> Result<Extract, (usize, String)> {
         rsm::read(name, &self.text).map_err(|fault| {
             let line = self.origins.partition_point(|&(offset, _)| offset <= fault.at);
             (self.origins[..line].last().map_or(0, |line| line.1), fault.message)

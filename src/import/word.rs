@@ -2,7 +2,8 @@
 
 use super::{Source, read_file};
 use crate::error::{Error, Result};
-use crate::model::{Letter, Machine, Permutation, listing};
+use crate::machine::Machine;
+use crate::model::{Letter, Permutation, listing};
 use itertools::Itertools;
 use roundsym_parsers::{cycles, name, word};
 use std::path::Path;
@@ -48,7 +49,7 @@ impl Machine {
     /// # Errors
     /// If the text is no permutation, or has a name that is no port's.
     pub fn permutation(&self, text: &str) -> Result<Permutation> {
-        let names = &self.grouping.names;
+        let names = &self.problem.naming.grouping.names;
         if names.is_empty() {
             return text.parse();
         }

@@ -1,8 +1,9 @@
 //! The ways in which a design's names could show its ports.
 
 use super::vocabulary::{is_active_low, may_be_active_low};
-use crate::hardware::{bus_of, one_of};
-use crate::model::{Alphabet, Machine};
+use crate::machine::Machine;
+use crate::model::Alphabet;
+use crate::names::{bus_of, one_of};
 use itertools::Itertools;
 use regex::Regex;
 use std::collections::BTreeMap;
@@ -108,7 +109,7 @@ pub(super) fn candidates(machine: &Machine, is_given: bool) -> Vec<Grouping> {
 }
 
 fn sides(machine: &Machine) -> impl Iterator<Item = (bool, usize, &crate::model::Symbol)> {
-    let sides = [(true, &machine.circuit.inputs), (false, &machine.circuit.outputs)]
+    let sides = [(true, &machine.circuit().inputs), (false, &machine.circuit().outputs)]
         .into_iter()
         .filter(|side| side.1.is_signals);
     sides.flat_map(|(is_input, side)| {
@@ -126,7 +127,7 @@ fn guard_name(before: &str, after: &str) -> String {
 }
 
 fn given(machine: &Machine) -> Grouping {
-    let fields = machine.fields();
+    let fields = &machine.problem.naming.fields;
     let ported = sides(machine).filter_map(|(is_input, at, symbol)| {
         Some((is_input, at, &symbol.name, symbol.port.as_ref()?))
     });
@@ -169,11 +170,11 @@ fn gathered(named: impl Iterator<Item = ((bool, String), usize)>) -> impl Iterat
 }
 
 fn indexed(machine: &Machine) -> Vec<Grouping> {
-    let fields = machine.fields();
+    let fields = &machine.problem.naming.fields;
     let in_structures = sides(machine).filter_map(|(is_input, at, symbol)| {
         Some(((is_input, field_name(fields.get(symbol.name.as_str())?)?), at))
     });
-    let whole = buses(&machine.circuit.inputs, &machine.circuit.outputs);
+    let whole = buses(&machine.circuit().inputs, &machine.circuit().outputs);
     let by_size =
         whole.into_iter().chain(gathered(in_structures)).into_group_map_by(|bus| bus.bits.len());
     let grouping = |(ports, families)| Grouping {

@@ -7,7 +7,7 @@ use super::probe::{Probe, Waves, covers, lanes_of};
 use super::qualifiers::id_of_ports;
 use super::vocabulary::{Role, context, suggests, words};
 use crate::budget::Work;
-use crate::hardware::LoadOptions;
+use crate::spec::LoadOptions;
 use itertools::Itertools;
 use roundsym_parsers::name::spell;
 use std::rc::Rc;

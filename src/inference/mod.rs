@@ -6,6 +6,7 @@
 mod acknowledgements;
 mod buses;
 mod flow;
+mod grouping;
 mod groupings;
 mod handshake;
 mod probe;
@@ -13,10 +14,13 @@ mod qualifiers;
 mod resets;
 mod vocabulary;
 
+pub(crate) use grouping::credible_processes;
+
 use crate::budget::Meter;
 use crate::error::{Error, Result};
-use crate::hardware::{LoadOptions, Start, shell_word};
-use crate::model::Machine;
+use crate::machine::Machine;
+use crate::names::shell_word;
+use crate::spec::{LoadOptions, Start};
 use groupings::Scheme;
 use handshake::Handshake;
 use itertools::Itertools;
@@ -104,7 +108,7 @@ impl Subject<'_> {
     fn readings(&self, guards: [Option<&str>; 2]) -> Result<Vec<Inference>> {
         let stopped = |stop| Error::stopped("The inference", stop);
         let meter = Meter::new(&self.given.timed_from_now().budget, None);
-        let Some(probe) = Probe::new(&self.machine.circuit, &meter).map_err(stopped)? else {
+        let Some(probe) = Probe::new(self.machine.circuit(), &meter).map_err(stopped)? else {
             return Ok(Vec::new());
         };
         let is_grouped = !self.given.ports.is_empty() || self.given.ports_regex.is_some();

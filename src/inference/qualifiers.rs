@@ -5,8 +5,9 @@ use super::groupings::Bus;
 use super::handshake::{Handshake, active};
 use super::probe::{Probe, Waves, covers, lanes_of};
 use super::vocabulary::{Role, stem, suggests};
-use crate::hardware::{LoadOptions, select};
 use crate::logic::bits_for;
+use crate::names::select;
+use crate::spec::LoadOptions;
 use itertools::Itertools;
 use roundsym_parsers::name::spell;
 

@@ -2,9 +2,10 @@
 //! its registers to one state.
 
 use super::vocabulary::{Role, suggests};
-use crate::hardware::likely_reset;
 use crate::logic::{Aig, Lit};
-use crate::model::{Circuit, Machine};
+use crate::machine::Machine;
+use crate::model::Circuit;
+use crate::problem::likely_reset;
 use itertools::Itertools;
 
 /// A reset may pass through a synchroniser first.
@@ -15,12 +16,12 @@ pub(super) type Reset = (Vec<(String, bool)>, usize);
 
 /// More than one only if neither structure nor names tell them apart.
 pub(super) fn candidates(machine: &Machine) -> Vec<Reset> {
-    let circuit = &machine.circuit;
-    if !machine.is_circuit() {
+    let circuit = machine.circuit();
+    if !machine.problem.is_circuit() {
         return Vec::new();
     }
     let name = |input: usize| circuit.inputs.symbols[input].name.as_str();
-    let wired = machine.design.iter().flat_map(|design| &design.asynchronous_resets);
+    let wired = machine.problem.source.rtl.iter().flat_map(|design| &design.asynchronous_resets);
     let wired = wired.filter_map(|(wire, active)| {
         Some((circuit.inputs.names().position(|name| name == wire)?, *active))
     });

@@ -189,6 +189,20 @@ impl Circuit {
         step.output
     }
 
+    /// Becomes `frame`, which has no latches yet. In there a copy of the old circuit reads `input`
+    /// and gives the outputs, and the `carried` literals move along. Returns the old circuit.
+    pub fn move_into(&mut self, frame: Circuit, input: &[Lit], carried: Vec<&mut Lit>) -> Circuit {
+        let mut old = std::mem::replace(self, frame);
+        let width = old.output_bits.len();
+        // These travel as outputs, to get their literals in the new graph.
+        old.output_bits.extend(carried.iter().map(|literal| **literal));
+        self.output_bits = self.include(&old, input);
+        let moved = self.output_bits.split_off(width);
+        carried.into_iter().zip(moved).for_each(|(literal, value)| *literal = value);
+        old.output_bits.truncate(width);
+        old
+    }
+
     /// The traces of this circuit whose input word the acceptor `assumption` has as well.
     pub fn assuming(&self, assumption: &Circuit) -> Circuit {
         let mut product = self.clone();

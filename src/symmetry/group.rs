@@ -10,10 +10,10 @@ use super::generators;
 use super::shape::{orbit, order, shape};
 use crate::answer::{Counterexample, Group, GroupShape};
 use crate::budget::{Meter, Stop, Work};
+use crate::claim::{Obligation, ReachableStates, Source};
 use crate::evidence::{Word, shrink, word_of};
 use crate::fixed::{Methods, Outcome, Sampler, has_a_round};
 use crate::model::{Circuit, Modes, Permutation, Run, Slices};
-use crate::problem::{Obligation, ReachableStates, Source};
 use num_bigint::BigUint;
 use std::sync::Arc;
 

@@ -2,30 +2,34 @@
 //! `drive`, `check` and `tick`, at times of their own so that nothing races.
 
 use super::syntax::{call, escaped, identifier, in_format, indented, literal, range};
+use crate::design::{Extract, Rtl, RtlPort};
 use crate::error::{Error, Result};
 use crate::export::stimulus::origin_of;
-use crate::hardware::verilog;
 use crate::logic::Lit;
-use crate::model::{Circuit, Design, DesignPort, Feed, Machine, Wiring, is_added_valid, listing};
+use crate::machine::{Machine, is_added_valid};
+use crate::model::{Circuit, listing};
+use crate::problem::{Feed, Wiring};
+use crate::readers::verilog;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 pub(super) struct Harness<'m> {
-    pub design: &'m Design,
+    pub design: &'m Rtl,
     machine: &'m Machine,
     wiring: &'m Wiring,
     /// The input ports but the clock, and the output ports of which something is compared.
-    driven: Vec<&'m DesignPort>,
-    compared: Vec<&'m DesignPort>,
+    driven: Vec<&'m RtlPort>,
+    compared: Vec<&'m RtlPort>,
     /// Those of `compared` with bits that do not always count. `check` takes a mask for each.
-    masked: Vec<&'m DesignPort>,
+    masked: Vec<&'m RtlPort>,
     /// The machine's circuit with as many outputs again, which say whether each of its own counts.
     pub observer: Circuit,
 }
 
 impl<'m> Harness<'m> {
     pub fn of(machine: &'m Machine) -> Result<Self> {
-        let Machine { name, format, design, wiring, .. } = machine;
+        let (Extract { name, format, rtl: design, .. }, wiring) =
+            (&*machine.problem.source, &machine.problem.wiring);
         let design = design.as_ref().filter(|_| *format == verilog::FORMAT).ok_or_else(|| {
             Error::usage(format!("a testbench needs Verilog source, and {name} is {format}"))
         })?;
@@ -33,21 +37,21 @@ impl<'m> Harness<'m> {
             Error::usage("a testbench needs a machine that got all its options in loading")
         })?;
         let ports = |is_input: bool, known: &FxHashMap<String, usize>| {
-            let is_used = |port: &DesignPort| port.signals.iter().any(|s| known.contains_key(s));
+            let is_used = |port: &RtlPort| port.signals.iter().any(|s| known.contains_key(s));
             design.ports.iter().filter(|port| port.is_input == is_input && is_used(port)).collect()
         };
         let (driven, compared) = (ports(true, &wiring.inputs), ports(false, &wiring.outputs));
         let observer = observer(machine);
-        let counts = &observer.output_bits[machine.circuit.output_bits.len()..];
+        let counts = &observer.output_bits[machine.circuit().output_bits.len()..];
         let always = |signal| wiring.outputs.get(signal).is_some_and(|&at| counts[at] == Lit::TRUE);
         let masked = Vec::clone(&compared).into_iter();
-        let masked = masked.filter(|port: &&DesignPort| !port.signals.iter().all(always)).collect();
+        let masked = masked.filter(|port: &&RtlPort| !port.signals.iter().all(always)).collect();
         Ok(Self { design, machine, wiring, driven, compared, masked, observer })
     }
 
     /// What goes before all modules.
     pub fn preamble(&self) -> String {
-        let outputs = &self.machine.circuit.outputs;
+        let outputs = &self.machine.circuit().outputs;
         let mut is_covered =
             (0..outputs.width()).map(|bit| is_added_valid(outputs, bit)).collect_vec();
         self.wiring.outputs.values().for_each(|&position| is_covered[position] = true);
@@ -57,7 +61,7 @@ impl<'m> Harness<'m> {
         if !inner.is_empty() {
             text = format!("// These are no ports, and are not compared: {}.\n", listing(inner));
         }
-        for (name, value) in &self.wiring.defines {
+        for (name, value) in &self.design.defines {
             let value = value.replace('\n', "\\\n");
             text.push_str(&format!("`ifndef {name}\n`define {name} {value}\n`endif\n"));
         }
@@ -107,7 +111,7 @@ impl<'m> Harness<'m> {
             none if none.is_empty() => none,
             parameters => format!("#({parameters}) "),
         };
-        let connect = |port: &DesignPort| match port.unpacked.is_empty() {
+        let connect = |port: &RtlPort| match port.unpacked.is_empty() {
             true => bind(&port.name, &vector(port)),
             false => bind(&port.name, &array(port)),
         };
@@ -124,7 +128,7 @@ impl<'m> Harness<'m> {
             _ => None,
         });
         let found = self.design.asynchronous_resets.iter().map(|(name, active)| (name, *active));
-        let clock = self.machine.clock.iter().map(|name| (name, self.design.rising_edge));
+        let clock = self.design.clock.iter().map(|name| (name, self.design.rising_edge));
         let controls = clock.chain(found).chain(given.sorted()).unique_by(|control| control.0);
         let idle = controls.filter_map(|(name, active)| {
             Some(format!("{} = {};\n", self.bit(name)?, literal([!active].into_iter())))
@@ -133,13 +137,13 @@ impl<'m> Harness<'m> {
     }
 
     fn drive_task(&self) -> String {
-        let assign = |port: &&DesignPort| format!("{} = {};", vector(port), argument(port));
+        let assign = |port: &&RtlPort| format!("{} = {};", vector(port), argument(port));
         let body = self.driven.iter().map(assign).chain(["#10;".to_owned()]);
         task("drive", self.driven.iter().map(formal), body)
     }
 
     fn tick_task(&self) -> String {
-        let clock = self.machine.clock.as_ref().and_then(|clock| self.bit(clock));
+        let clock = self.design.clock.as_ref().and_then(|clock| self.bit(clock));
         let levels = [self.design.rising_edge, !self.design.rising_edge];
         let edges = levels.map(|level| match &clock {
             Some(clock) => format!("{clock} = {}; #10;", literal([level].into_iter())),
@@ -149,7 +153,7 @@ impl<'m> Harness<'m> {
     }
 
     fn check_task(&self, run: &str) -> String {
-        let compare = |port: &&DesignPort| {
+        let compare = |port: &&RtlPort| {
             let (seen, wanted, name) = (self.seen(port), argument(port), in_format(&port.name));
             format!(
                 "if ({seen} !== {wanted}) begin\n  \
@@ -166,7 +170,7 @@ impl<'m> Harness<'m> {
     }
 
     /// An output as the machine has it: 0 in the bits that do not count, even if they are `x`.
-    fn seen(&self, port: &DesignPort) -> String {
+    fn seen(&self, port: &RtlPort) -> String {
         match self.masked.iter().any(|masked| masked.name == port.name) {
             true => format!("({} & {})", vector(port), mask(port)),
             false => vector(port),
@@ -184,12 +188,12 @@ impl<'m> Harness<'m> {
 
 /// An output does not count while `--valid` masks it, nor an id while it names nobody.
 fn observer(machine: &Machine) -> Circuit {
-    let mut circuit = machine.circuit.clone();
-    let positions = machine.circuit.outputs.positions();
-    let masks = machine.validity.iter();
+    let mut circuit = machine.circuit().clone();
+    let positions = machine.circuit().outputs.positions();
+    let masks = machine.problem.taps.validity.iter();
     let masks = masks.filter_map(|(name, valid)| Some((*positions.get(name.as_str())?, *valid)));
     let ids = machine
-        .circuit
+        .circuit()
         .outputs
         .ids
         .iter()
@@ -204,7 +208,7 @@ fn observer(machine: &Machine) -> Circuit {
 
 /// A literal for each port. `positions` says where its signals are in `bits`.
 fn values(
-    ports: &[&DesignPort],
+    ports: &[&RtlPort],
     positions: &FxHashMap<String, usize>,
     bits: &[bool],
     otherwise: bool,
@@ -214,27 +218,27 @@ fn values(
 }
 
 // The prefixes keep the design's names apart from each other and from those of the harness.
-fn vector(port: &DesignPort) -> String {
+fn vector(port: &RtlPort) -> String {
     identifier(&format!("port_{}", port.name))
 }
 
-fn array(port: &DesignPort) -> String {
+fn array(port: &RtlPort) -> String {
     identifier(&format!("array_{}", port.name))
 }
 
-fn argument(port: &DesignPort) -> String {
+fn argument(port: &RtlPort) -> String {
     identifier(&format!("value_{}", port.name))
 }
 
-fn mask(port: &DesignPort) -> String {
+fn mask(port: &RtlPort) -> String {
     identifier(&format!("mask_{}", port.name))
 }
 
-fn formal(port: &&DesignPort) -> String {
+fn formal(port: &&RtlPort) -> String {
     format!("input {}{};", range(port.signals.len()), argument(port))
 }
 
-fn slice(port: &DesignPort, lowest: usize, width: usize) -> String {
+fn slice(port: &RtlPort, lowest: usize, width: usize) -> String {
     match width {
         _ if width == port.signals.len() => vector(port),
         1 => format!("{}[{lowest}]", vector(port)),
@@ -252,7 +256,7 @@ fn task(
 }
 
 /// The vector of a port, and for an unpacked one an array of the same shape that is tied to it.
-fn declaration(port: &DesignPort) -> String {
+fn declaration(port: &RtlPort) -> String {
     let kind = if port.is_input { "reg" } else { "wire" };
     let mut lines = vec![format!("{kind} {}{};", range(port.signals.len()), vector(port))];
     if !port.unpacked.is_empty() {

@@ -7,7 +7,8 @@ use super::stimulus::Stimulus;
 use crate::answer::{Counterexample, Mapping, Subject, Trace, Worst};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Result};
-use crate::model::{Machine, Run, Simulator};
+use crate::machine::Machine;
+use crate::model::{Run, Simulator};
 use harness::Harness;
 use itertools::Itertools;
 
@@ -122,8 +123,9 @@ impl<'m> Testbench<'m> {
             harness.step(&label, &stimulus.inputs[at], &steps[at].output)
         };
         let preset = |&latch: &usize| {
-            let name = &self.machine.circuit.latches[latch].name;
-            let path = self.machine.design.as_ref().and_then(|d| d.register_paths.get(name));
+            let name = &self.machine.circuit().latches[latch].name;
+            let path =
+                self.machine.problem.source.rtl.as_ref().and_then(|d| d.register_paths.get(name));
             syntax::preset(path.unwrap_or(name), stimulus.initial[latch])
         };
         let reset = stimulus.reset.iter().map(|input| harness.reset_step(input));
@@ -176,7 +178,7 @@ endmodule
 
 {modules}",
             version = env!("CARGO_PKG_VERSION"),
-            source = self.machine.name.escape_debug(),
+            source = self.machine.name().escape_debug(),
             preamble = self.harness.preamble(),
         );
         text.into_bytes()

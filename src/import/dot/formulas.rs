@@ -1,13 +1,13 @@
 //! Graphs that declare their alphabets, and have the guards and letters of `.rsm` as labels.
 
 use super::Diagram;
+use crate::design::Extract;
 use crate::import::script::Script;
-use crate::model::Machine;
 use roundsym_parsers::dot::{Id, label};
 use roundsym_parsers::{Fault, Result};
 
 /// An edge has `GUARD` or `GUARD / OUTPUT` on each line. A state's second line is its output.
-pub(super) fn read(name: &str, diagram: &Diagram, alphabets: [&Id; 2]) -> Result<Machine> {
+pub(super) fn read(name: &str, diagram: &Diagram, alphabets: [&Id; 2]) -> Result<Extract> {
     let lines = |label: &Id| label::lines(label).into_iter().map(|cells| cells.join(" "));
     let mut script = Script::default();
     for (side, declared) in ["inputs", "outputs"].into_iter().zip(alphabets) {
@@ -33,7 +33,7 @@ pub(super) fn read(name: &str, diagram: &Diagram, alphabets: [&Id; 2]) -> Result
         }
     }
     let machine = script.read(name).map_err(|(at, message)| Fault::new(at, message))?;
-    Ok(Machine { format: "DOT", ..machine })
+    Ok(Extract { format: "DOT", ..machine })
 }
 
 /// At the first slash that is not in a quoted name.

@@ -1,9 +1,10 @@
 //! Mealy and Moore machines whose labels name one letter each, as LearnLib and AALpy write them.
 
 use super::Diagram;
+use crate::design::Extract;
 use crate::import::guards::check_name;
 use crate::import::table::{Edge, Guard, Table, constants};
-use crate::model::{Alphabet, Machine};
+use crate::model::Alphabet;
 use itertools::Itertools;
 use roundsym_parsers::dot::{Attributes, Id, label};
 use roundsym_parsers::{Fault, Result};
@@ -12,7 +13,7 @@ use rustc_hash::FxHashMap;
 /// The name of the output of `a /`.
 const SILENCE: &str = "ε";
 
-pub(super) fn read(name: &str, diagram: &Diagram) -> Result<Machine> {
+pub(super) fn read(name: &str, diagram: &Diagram) -> Result<Extract> {
     let (mut inputs, mut outputs, mut notes) = (Letters::default(), Letters::default(), Vec::new());
     let mut rows = vec![Vec::new(); diagram.states.len()];
     let state_outputs = state_outputs(diagram)?;
@@ -54,15 +55,16 @@ pub(super) fn read(name: &str, diagram: &Diagram) -> Result<Machine> {
     }
     let names = (0..diagram.states.len()).map(|state| diagram.name(state)).collect();
     let mut machine = table.into_noted_machine(name, "DOT", names, &diagram.starts);
-    machine.notes.extend(notes);
+    machine.notes.remarks(notes);
     if let Some(outputs) = &state_outputs {
         let labels = diagram.starts.iter().map(|&start| outputs[start].clone());
-        machine.start_labels = labels.filter(|label| !label.is_empty()).sorted().dedup().collect();
+        machine = machine
+            .with_start_labels(labels.filter(|label| !label.is_empty()).sorted().dedup().collect());
     }
     if state_outputs.is_none() && diagram.states.iter().all(|state| moore_label(&state.1).is_some())
     {
         let note = "both edges and states seem to have outputs; those on the edges are used";
-        machine.notes.push(note.to_owned());
+        machine.notes.remark(note.to_owned());
     }
     Ok(machine)
 }

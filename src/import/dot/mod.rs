@@ -7,10 +7,10 @@ mod letters;
 pub(crate) use diagram::Diagram;
 pub(crate) use letters::input_letters;
 
-use crate::model::Machine;
+use crate::design::Extract;
 use roundsym_parsers::{Result, dot};
 
-pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
+pub(super) fn read(name: &str, text: &str) -> Result<Extract> {
     let graph = dot::parse(text)?;
     let diagram = Diagram::of(&graph)?;
     let alphabets = ["roundsym_inputs", "roundsym_outputs"].map(|key| graph.attributes.get(key));
@@ -18,6 +18,6 @@ pub(super) fn read(name: &str, text: &str) -> Result<Machine> {
         [Some(inputs), Some(outputs)] => formulas::read(name, &diagram, [inputs, outputs])?,
         _ => letters::read(name, &diagram)?,
     };
-    machine.notes.extend(diagram.note);
+    machine.notes.remarks(diagram.note);
     Ok(machine)
 }

@@ -1,8 +1,9 @@
 //! Joins the rows of a table into a circuit or a machine.
 
 use super::{Finding, Table};
+use crate::design::Extract;
 use crate::logic::Lit;
-use crate::model::{Circuit, Machine};
+use crate::model::Circuit;
 use itertools::Itertools;
 
 impl Table {
@@ -40,7 +41,7 @@ impl Table {
         format: &'static str,
         state_names: Vec<String>,
         starts: &[usize],
-    ) -> Machine {
+    ) -> Extract {
         let example =
             |Finding { state, letter, .. }| format!("`{letter}` in state `{}`", state_names[state]);
         let notes = [
@@ -53,8 +54,9 @@ impl Table {
             self.has_free_outputs
                 .then(|| "some edges leave outputs open, which may take either value".to_owned()),
         ];
-        let notes = notes.into_iter().flatten().collect();
-        Machine { notes, ..self.into_machine(name, format, state_names, starts) }
+        let mut extract = self.into_machine(name, format, state_names, starts);
+        extract.notes.remarks(notes.into_iter().flatten());
+        extract
     }
 
     pub fn into_machine(
@@ -63,9 +65,10 @@ impl Table {
         format: &'static str,
         state_names: Vec<String>,
         starts: &[usize],
-    ) -> Machine {
+    ) -> Extract {
         let circuit = self.into_circuit(starts);
-        Machine { state_names: Some(state_names), ..Machine::new(name, format, circuit) }
+        let table = crate::design::Table { state_names, start_labels: Vec::new() };
+        Extract { table: Some(table), ..Extract::new(name, format, circuit) }
     }
 }
 

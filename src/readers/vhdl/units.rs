@@ -1,0 +1,187 @@
+//! Finds the top entity, and the values for its generics.
+
+use super::sources::{File, Role, Sources};
+use super::tokens::{enclosed, separated, words};
+use crate::error::{Error, Result};
+use crate::model::listing;
+use crate::names::Lookups;
+use crate::names::suggestion;
+use itertools::Itertools;
+use std::path::Path;
+
+pub(super) struct Top {
+    pub entity: String,
+    pub architecture: Option<String>,
+    /// Says which entity was taken, if it is in another file than the user might think.
+    pub note: Option<String>,
+    generics: Vec<Generic>,
+}
+
+struct Generic {
+    name: String,
+    /// The name of its type, in lower case.
+    kind: String,
+    has_default: bool,
+}
+
+/// An entity's declaration: its file, and where its name is among the tokens.
+#[derive(Clone, Copy)]
+struct Entity<'s>(&'s File, usize);
+
+/// The `chosen` entity, written `name` or `name(architecture)`, or else the only one that could be meant.
+pub(super) fn top(sources: &Sources, chosen: Option<&str>) -> Result<Top> {
+    let entities = sources.files.iter().flat_map(Entity::all_in).collect_vec();
+    let Some(chosen) = chosen else {
+        let entity = evident(sources, &entities)?;
+        let note =
+            (!entity.is_in_design()).then(|| format!("the top entity is `{}`", entity.name()));
+        return Ok(Top { note, ..entity.as_top() });
+    };
+    let parts = chosen.strip_suffix(')').and_then(|rest| rest.split_once('('));
+    let name = parts.map_or(chosen, |parts| parts.0);
+    let entity = entities.iter().find(|entity| entity.name().eq_ignore_ascii_case(name));
+    let entity = entity.ok_or_else(|| {
+        let help = suggestion(name, entities.iter().map(Entity::name));
+        Error::usage(format!("`--top {chosen}` matches no entity; {help}"))
+    })?;
+    let architecture = parts.map(|parts| parts.1.to_owned());
+    if architecture.as_ref().is_some_and(|name| !name.starts_with(char::is_alphabetic)) {
+        return Err(Error::usage(format!("`--top {chosen}` names no architecture")));
+    }
+    Ok(Top { architecture, ..entity.as_top() })
+}
+
+fn evident<'s>(sources: &Sources, entities: &[Entity<'s>]) -> Result<Entity<'s>> {
+    let instantiated = sources.files.iter().flat_map(instantiated_in).collect_vec();
+    let is_root = |entity: &Entity| !instantiated.contains(&&*entity.name().to_lowercase());
+    let mut candidates = entities.iter().copied().filter(|e| e.is_in_design()).collect_vec();
+    if candidates.len() > 1 {
+        candidates.retain(is_root);
+    }
+    if candidates.is_empty() {
+        candidates = entities.iter().copied().filter(|e| e.0.role != Role::Library).collect();
+        candidates.retain(is_root);
+    }
+    let named_like_file = candidates.iter().find(|entity| {
+        let stem = Path::new(&entity.0.name).file_stem().unwrap_or_default();
+        entity.is_in_design() && stem.eq_ignore_ascii_case(entity.name())
+    });
+    match (&candidates[..], named_like_file) {
+        ([top], _) | (_, Some(top)) => Ok(*top),
+        _ if entities.is_empty() => Err(Error::input("there is no entity in it")),
+        ([], _) => {
+            Err(Error::usage("every entity is instantiated by another; pass `--top ENTITY`"))
+        }
+        _ => Err(Error::usage(format!(
+            "any of {} could be the top entity; pass `--top ENTITY`",
+            listing(candidates.iter().map(Entity::name))
+        ))),
+    }
+}
+
+/// The entities and components that the architectures of other entities use.
+fn instantiated_in(file: &File) -> Vec<&str> {
+    let (words, mut within, mut used) = (words(&file.tokens), "", Vec::new());
+    for at in 0..words.len() {
+        match words[at..] {
+            ["architecture", _, "of", entity, ..] => within = entity,
+            ["entity", _, ".", name, ..]
+            | [":", "entity" | "component", name, ..]
+            | [":", name, "port" | "generic", "map", ..]
+                if name != within =>
+            {
+                used.push(name);
+            }
+            _ => {}
+        }
+    }
+    used
+}
+
+impl<'s> Entity<'s> {
+    fn all_in(file: &'s File) -> Vec<Self> {
+        let words = words(&file.tokens);
+        let starts = words.windows(3).positions(|three| matches!(three, ["entity", _, "is"]));
+        starts.map(|start| Self(file, start + 1)).collect()
+    }
+
+    fn name(&self) -> &'s str {
+        self.0.spelling(&self.0.tokens[self.1])
+    }
+
+    fn is_in_design(&self) -> bool {
+        self.0.role == Role::Rtl
+    }
+
+    fn as_top(&self) -> Top {
+        let tokens = &self.0.tokens[self.1..];
+        let words = words(tokens);
+        let list = if words.get(2) == Some(&"generic") { enclosed(&words[3..]) } else { &[] };
+        let spelt = |word: &str| tokens.iter().find(|t| t.word == word).map(|t| self.0.spelling(t));
+        let mut generics = Vec::new();
+        for declaration in separated(list, ";") {
+            let [names, rest] = separated(declaration, ":")[..] else { continue };
+            let kind = rest.iter().find(|&&word| word != "in").copied().unwrap_or_default();
+            let names = names.iter().filter(|&&word| word != "," && word != "constant");
+            generics.extend(names.filter_map(|name| spelt(name)).map(|name| Generic {
+                name: name.to_owned(),
+                kind: kind.to_owned(),
+                has_default: rest.contains(&":="),
+            }));
+        }
+        Top { entity: self.name().to_owned(), architecture: None, note: None, generics }
+    }
+}
+
+impl Top {
+    /// Those `parameters` that are generics of this entity, each with its value as GHDL takes it.
+    pub fn overrides(
+        &self,
+        parameters: &[(String, String)],
+        lookups: &mut Lookups,
+    ) -> Result<Vec<(String, String)>> {
+        let names = || self.generics.iter().map(|generic| generic.name.as_str());
+        let mut strangers = Vec::new();
+        for (name, _) in parameters {
+            let found = names().any(|known| known.eq_ignore_ascii_case(name));
+            lookups.record(("-P", "generic of the top entity"), name, found, names());
+            strangers.extend((!found).then_some(name));
+        }
+        let mut overrides = Vec::new();
+        for generic in &self.generics {
+            // If a generic is given twice, the later value counts.
+            match parameters.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(&generic.name)) {
+                Some((_, value)) => overrides.push((generic.name.clone(), generic.literal(value)?)),
+                None if generic.has_default => {}
+                None => {
+                    let (name, entity) = (&generic.name, &self.entity);
+                    let aside =
+                        strangers.first().map(|typed| format!(" (`{typed}` is no generic of it)"));
+                    return Err(Error::usage(format!(
+                        "the generic `{name}` of `{entity}` has no default; pass `-P {name}=VALUE`{}",
+                        aside.unwrap_or_default()
+                    )));
+                }
+            }
+        }
+        Ok(overrides)
+    }
+}
+
+impl Generic {
+    fn literal(&self, value: &str) -> Result<String> {
+        let literal = match (self.kind.as_str(), value) {
+            ("std_logic" | "std_ulogic" | "bit", "0" | "1") => &format!("'{value}'"),
+            ("boolean", "0") => "false",
+            ("boolean", "1") => "true",
+            _ => value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(value),
+        };
+        if literal.is_empty() {
+            return Err(Error::usage(format!(
+                "`-P {}={value}`: GHDL takes no empty value",
+                self.name
+            )));
+        }
+        Ok(literal.to_owned())
+    }
+}

@@ -1,0 +1,104 @@
+//! How a design is to be read and wired up before it is checked.
+
+use crate::budget::Budget;
+use crate::readers::VerilogOptions;
+
+/// What [`Machine::load`](crate::Machine::load) does besides reading the file. The default does
+/// nothing. Each field matches a flag of the command line.
+///
+/// A *name* below is that of a signal, or of a bus (`req` for `req[0]`, `req_1` or `req2`), or a
+/// glob with `*` and `?`. One that matches nothing is an error.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// Old and new names of signals, buses or letters. Each `*` of the new name stands for what
+    /// that `*` of the old one matched. The other options use the new names.
+    pub renames: Vec<(String, String)>,
+    /// Reset inputs, each with the value at which it is active. The machine starts where a reset
+    /// leaves it, and the resets stay inactive from then on. In the reset the free inputs are 0,
+    /// or take any allowed values if the constraints forbid that.
+    pub resets: Vec<(String, bool)>,
+    /// For how many steps the resets are active. 1 by default.
+    pub reset_cycles: usize,
+    /// Inputs that are fixed, with their values.
+    pub ties: Vec<(String, bool)>,
+    /// Outputs that are dropped.
+    pub ignored: Vec<String>,
+    /// Latches and bad-state signals that become outputs.
+    pub observed: Vec<String>,
+    /// If there are any, the only buses that are per process, each with its bits per process.
+    pub ports: Vec<(String, usize)>,
+    /// A regular expression whose one capture group is the process of each name that it matches.
+    /// Other names are shared, unless `ports` has them. Captures that are not all numbers name the
+    /// processes, which are numbered in the sorted order of these names.
+    pub ports_regex: Option<String>,
+    /// Buses that hold a process number in binary. An output bus may name a second output, and
+    /// then counts only while that is high.
+    pub ids: Vec<(String, Option<String>)>,
+    /// Guards over inputs and outputs, such as `!past(req & !gnt) | req`. Only steps in which each
+    /// is true for every port are allowed. A bus without an index is the port's own bit.
+    pub always: Vec<String>,
+    /// Names of outputs, each with a guard. While that is false, they read as 0.
+    pub valid: Vec<(String, String)>,
+    /// When a circuit's outputs are read.
+    pub sample: Sample,
+    /// Which states are start states.
+    pub start: Start,
+    /// What only Verilog needs.
+    pub verilog: VerilogOptions,
+    /// Bounds the time and memory that Yosys and GHDL may take, and lets another thread stop them.
+    pub budget: Budget,
+}
+
+impl LoadOptions {
+    /// A copy in which all runs of other programs share one timeout.
+    pub(crate) fn timed_from_now(&self) -> Self {
+        let mut options = self.clone();
+        options.budget.started.get_or_insert_with(std::time::Instant::now);
+        options
+    }
+}
+
+impl Default for LoadOptions {
+    fn default() -> Self {
+        Self {
+            renames: Vec::new(),
+            resets: Vec::new(),
+            reset_cycles: 1,
+            ties: Vec::new(),
+            ignored: Vec::new(),
+            observed: Vec::new(),
+            ports: Vec::new(),
+            ports_regex: None,
+            ids: Vec::new(),
+            always: Vec::new(),
+            valid: Vec::new(),
+            sample: Sample::default(),
+            start: Start::default(),
+            verilog: VerilogOptions::default(),
+            budget: Budget::default(),
+        }
+    }
+}
+
+/// When a circuit's outputs are read. A table of states has its own timing, and keeps it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sample {
+    /// Before the clock edge: from the current latches and the input.
+    #[default]
+    Before,
+    /// After the clock edge: from the next latches and the same input.
+    After,
+}
+
+/// Which states are start states.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Start {
+    /// The initial states, or those that the reset leads to.
+    #[default]
+    Reset,
+    /// Every state that can be reached from those.
+    Reachable,
+}
