@@ -15,6 +15,7 @@ mod interfaces;
 mod limits;
 mod manual;
 mod readers;
+mod released;
 mod reports;
 mod simulation;
 mod support;

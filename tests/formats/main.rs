@@ -10,6 +10,7 @@ mod hoa;
 mod kiss2;
 mod limits;
 mod mutation;
+mod released_api;
 mod rsm;
 
 use itertools::Itertools;
