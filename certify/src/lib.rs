@@ -8,7 +8,6 @@
 mod gates;
 mod netlist;
 
-use crate::error::{Error, Result};
 use gates::{Gates, Signal};
 use netlist::Netlist;
 use std::fmt;
@@ -51,14 +50,22 @@ impl fmt::Display for Flaw {
     }
 }
 
-/// Checks that `certificate` shows that the output of `miter` never rises. Both are AIGER files, as
-/// [`Checker::miter`](crate::Checker::miter) and [`Checker::certificate`](crate::Checker::certificate)
-/// make them. Returns the first flaw, or `None` if it is valid.
-///
-/// # Errors
-/// If `miter` is no AIGER circuit with one output and no constraints.
-pub fn certify(miter: &[u8], certificate: &[u8]) -> Result<Option<Flaw>> {
-    let miter = Netlist::read(miter).map_err(Error::usage)?;
+/// Why a miter is no AIGER circuit with one output and no constraints.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MalformedMiter(String);
+
+impl fmt::Display for MalformedMiter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for MalformedMiter {}
+
+/// Checks that `certificate` shows that the output of `miter` never rises. Both are AIGER files.
+/// Returns the first flaw, or `None` if it is valid.
+pub fn certify(miter: &[u8], certificate: &[u8]) -> Result<Option<Flaw>, MalformedMiter> {
+    let miter = Netlist::read(miter).map_err(MalformedMiter)?;
     let witness = Netlist::read(certificate).map_err(Flaw::Malformed);
     Ok(witness.and_then(|witness| check(&miter, &witness)).err())
 }
