@@ -2,12 +2,12 @@
 
 use super::args::Fair;
 use super::commands::Answer;
-use super::report::{Figures, Report, survey};
+use super::output::Output;
 use super::session::Session;
-use super::{Refusal, evidence, hints};
+use super::{Refusal, evidence};
 use roundsym::{
-    Amount, Checker, Fairness, FairnessQuestion, Figure, GroupShape, Inference, LoadOptions,
-    Machine, Start, Survey,
+    Amount, Checker, Fairness, FairnessQuestion, Figure, Inference, LoadOptions, Machine, Report,
+    Survey,
 };
 
 pub fn fair(job: &Fair, session: &Session) -> Answer {
@@ -27,12 +27,15 @@ pub fn fair(job: &Fair, session: &Session) -> Answer {
         Some(readings) => checker.fairness_as_inferred(readings, &question)?,
         None => checker.fairness(machine, &question)?,
     };
-    let figures = Figures::new(machine, &fairness, &question, job.show);
-    let mut report = figures.report(inferred.map(|readings| &readings[0]));
-    figures.show_trace(&mut report, usize::MAX);
-    evidence::of_worst(&mut report, &job.evidence, machine, figures.shown, &session);
-    add_proof_and_hints(&mut report, job, machine, (&fairness, &question), &checker, &session);
-    Ok(report)
+    let report = match inferred {
+        Some(readings) => Report::of_inferred_fairness(&readings[0], &question, &fairness),
+        None => Report::of_fairness(machine, &question, &fairness),
+    };
+    let mut output = Output::from(as_chosen(report, job));
+    add_evidence(&mut output, job, machine, (&fairness, &question), &session);
+    let hints = session.adviser(&output, &checker).after_fairness(machine, &question, &fairness);
+    output.report.hints.extend(hints);
+    Ok(output)
 }
 
 pub fn check(job: &Fair, session: &Session) -> Answer {
@@ -40,76 +43,44 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
     let (reading, machine) = (&readings[0], &readings[0].machine);
     let session = session.under(&reading.options);
     let (checker, question) = (session.checker(Some(&job.assume))?, question(job, machine)?);
-    let report_of = |survey: &Survey| -> Report {
-        let mut report = survey::report(
-            reading,
-            survey,
-            &Figures::new(machine, &survey.fairness, &question, job.show),
-        );
-        report.is_streamed = !job.common.json;
-        report
-    };
+    let report_of = |survey: &Survey| as_chosen(Report::of_survey(reading, &question, survey), job);
     let survey = checker.survey(&readings, &question, |part| {
-        session.keep(&report_of(part), "comparing the ports")
+        let output = Output::from(report_of(part));
+        session.keep(&output, "comparing the ports");
+        if !job.common.json {
+            session.status().unprinted = Some(output.report);
+        }
     })?;
-    let mut report = report_of(&survey);
-    let shown = Figures::new(machine, &survey.fairness, &question, job.show).shown;
-    evidence::of_worst(&mut report, &job.evidence, machine, shown, &session);
-    add_proof_and_hints(
-        &mut report,
-        job,
-        machine,
-        (&survey.fairness, &question),
-        &checker,
-        &session,
-    );
-    if let Some(Ok(group)) = &survey.group
-        && let Some(found) = &group.counterexample
-        && !matches!(group.shape, GroupShape::Rotations(_))
-    {
-        let mut options = reading.options.clone();
-        options.start = Start::Reachable;
-        let anywhere = machine.rewired(&options)?;
-        report.hints.extend(hints::promise_for_group(
-            &anywhere,
-            found,
-            &checker,
-            &session.under(&options),
-        ));
-    }
-    Ok(report)
+    let mut output = Output::from(report_of(&survey));
+    add_evidence(&mut output, job, machine, (&survey.fairness, &question), &session);
+    let hints = session.adviser(&output, &checker).after_survey(machine, &question, &survey);
+    output.report.hints.extend(hints);
+    Ok(output)
 }
 
-fn add_proof_and_hints(
-    report: &mut Report,
-    job: &Fair,
-    machine: &Machine,
-    (fairness, question): (&Fairness, &FairnessQuestion),
-    checker: &Checker,
-    session: &Session,
-) {
-    prove(report, job, machine, (fairness, question), session);
-    session.keep(report, "looking for a promise that would help");
-    report.hints.extend(hints::after_fairness(machine, fairness, question, checker, session));
+/// `report`, with the trace that the user has chosen.
+fn as_chosen(report: Report, job: &Fair) -> Report {
+    job.show.into_iter().fold(report, Report::showing)
 }
 
-fn prove(
-    report: &mut Report,
+fn add_evidence(
+    output: &mut Output,
     job: &Fair,
     machine: &Machine,
     (fairness, question): (&Fairness, &FairnessQuestion),
     session: &Session,
 ) {
+    evidence::of_worst(output, &job.evidence, machine, session);
     let mut question = question.clone();
     (question.request, question.grant) = (fairness.request.clone(), fairness.grant.clone());
     let checker = || -> Result<Checker, Refusal> {
         fairness.keeps_limits.filter(|&is_kept| is_kept).ok_or("no limits are proved")?;
         session.checker(Some(&job.assume))
     };
-    evidence::add(report, session, "miter", &job.emit_miter, || {
+    evidence::add(output, session, "miter", &job.emit_miter, || {
         Ok(checker()?.limits_miter(machine, &question)?)
     });
-    evidence::add(report, session, "certificate", &job.certificate, || {
+    evidence::add(output, session, "certificate", &job.certificate, || {
         Ok(checker()?.limits_certificate(machine, &question)?)
     });
 }

@@ -1,13 +1,13 @@
 //! What each command asks of the library.
 
 use super::args::{self, Claim, Job};
-use super::report::{self, File, Report, Topic, Undecided};
+use super::output::{File, Output};
 use super::session::Session;
-use super::{Refusal, arbiter, evidence, files, hints};
-use roundsym::{Format, Machine, Permutation, Verdict};
+use super::{Refusal, arbiter, evidence, files};
+use roundsym::{Format, Machine, Permutation, Report, Topic, Verdict};
 use std::path::Path;
 
-pub type Answer = Result<Report, Refusal>;
+pub type Answer = Result<Output, Refusal>;
 
 pub fn execute(job: &Job, session: &Session) -> Answer {
     match job {
@@ -32,12 +32,12 @@ pub fn execute(job: &Job, session: &Session) -> Answer {
             let topic = topic_of(&left, right.as_ref(), &only);
             let checker = job.method.applied_to(session.checker(Some(&job.assume))?);
             let cells = checker.compare(&topic.question(), job.k)?;
-            Ok(report::compare(&topic, job.k, &cells).with_notes_of(&topic))
+            Ok(Report::of_comparison(&topic, job.k, &cells).into())
         }
         Job::Group(job) => group(job, session),
         Job::Map(job) => map(job, session),
         Job::Run(job) => run(job, session),
-        Job::Info(job) => Ok(report::info(&session.load(&job.model)?)),
+        Job::Info(job) => Ok(Report::of_machine(&session.load(&job.model)?).into()),
         Job::Convert(job) => convert(job, session),
     }
 }
@@ -80,31 +80,25 @@ fn decide(topic: &Topic, job: &Claim, session: &Session) -> Answer {
             checker.clone().budget(budget).least_k(&question)?
         }
     };
-    let mut report = report::verdict(topic, job.k, modes, &verdict).with_notes_of(topic);
+    let mut output = Output::from(Report::of_verdict(topic, job.k, modes, &verdict));
     let (proof, counterexample) = match &verdict {
         Verdict::Holds(proof) => (Some(proof), None),
         Verdict::Fails(counterexample) => (None, Some(counterexample.as_ref())),
         Verdict::Unknown(_) => (None, None),
     };
-    evidence::of_counterexample(&mut report, &job.evidence, topic, counterexample, session);
-    evidence::add(&mut report, session, "miter", &job.emit_miter, || {
+    evidence::of_counterexample(&mut output, &job.evidence, topic, counterexample, session);
+    evidence::add(&mut output, session, "miter", &job.emit_miter, || {
         let proof = proof.ok_or("there is no proof")?;
         Ok(checker.clone().budget(session.budget()).miter(&question, proof)?)
     });
-    evidence::add(&mut report, session, "certificate", &job.certificate, || {
+    evidence::add(&mut output, session, "certificate", &job.certificate, || {
         let proof = proof.ok_or("there is no proof")?;
         Ok(checker.clone().budget(session.budget()).certificate(&question, proof)?)
     });
-    if let Some(counterexample) = counterexample {
-        session.keep(&report, "looking for the next question");
-        report.hints = hints::after_failure(topic, job.k, counterexample, &checker, session);
-    } else if let Some(expression) =
-        job.assume.assume.as_ref().filter(|_| report::is_vacuous(&verdict))
-    {
-        session.keep(&report, "looking for the next question");
-        report.hints.extend(hints::after_vacuous(topic, job.k, expression, &checker, session));
-    }
-    Ok(report)
+    let adviser = session.adviser(&output, &checker);
+    let expression = job.assume.assume.as_deref();
+    output.report.hints.extend(adviser.after_verdict(topic, job.k, expression, &verdict));
+    Ok(output)
 }
 
 fn group(job: &args::Group, session: &Session) -> Answer {
@@ -112,18 +106,14 @@ fn group(job: &args::Group, session: &Session) -> Answer {
     let topic = Topic::symmetry(&machine, &[]);
     let checker = session.checker(Some(&job.assume))?.modes(modes);
     let group = checker.group(&machine, job.k)?;
-    let mut report = match &group {
-        Ok(group) => report::group(&topic, job.k, modes, group),
-        Err(unknown) => Undecided::from(unknown).report(),
-    };
-    report = report.with_notes_of(&topic);
+    let mut output = Output::from(Report::of_group(&machine, job.k, modes, &group));
     let counterexample = group.as_ref().ok().and_then(|group| group.counterexample.as_ref());
-    evidence::of_counterexample(&mut report, &job.evidence, &topic, counterexample, session);
-    if let Some(counterexample) = counterexample {
-        session.keep(&report, "looking for the next question");
-        report.hints.extend(hints::after_group(&machine, counterexample, &checker, session));
+    evidence::of_counterexample(&mut output, &job.evidence, &topic, counterexample, session);
+    if let Ok(group) = &group {
+        let hints = session.adviser(&output, &checker).after_group(&machine, group);
+        output.report.hints.extend(hints);
     }
-    Ok(report)
+    Ok(output)
 }
 
 fn map(job: &args::Map, session: &Session) -> Answer {
@@ -131,45 +121,34 @@ fn map(job: &args::Map, session: &Session) -> Answer {
     let only = permutations(&left, job.perm.as_slice())?;
     let (topic, word) = (topic_of(&left, right.as_ref(), &only), job.word.letters()?);
     let checker = session.checker(Some(&job.assume))?.modes(job.mode.mode);
-    let report = match checker.map(&topic.question(), job.k, &word)? {
-        Ok(mapping) => {
-            let mut report = report::mapping(&topic, job.k, job.mode.mode, &mapping);
-            evidence::add(&mut report, session, "waveform", &job.evidence.vcd, || {
-                Ok(mapping.vcd(&left, job.k))
-            });
-            evidence::add(&mut report, session, "picture", &job.evidence.svg, || {
-                Ok(report::pictures::mapping(&topic, job.k, &mapping))
-            });
-            evidence::add(&mut report, session, "testbench", &job.evidence.testbench, || {
-                Ok(mapping.testbench(&left, right.is_none(), &session.budget())?)
-            });
-            report
-        }
-        Err(unknown) => Undecided::from(&unknown).report(),
-    };
-    Ok(report.with_notes_of(&topic))
+    let mapping = checker.map(&topic.question(), job.k, &word)?;
+    let mut output = Output::from(Report::of_mapping(&topic, job.k, job.mode.mode, &mapping));
+    if let Ok(mapping) = mapping {
+        evidence::add(&mut output, session, "waveform", &job.evidence.vcd, || {
+            Ok(mapping.vcd(&left, job.k))
+        });
+        evidence::picture(&mut output, session, &job.evidence.svg);
+        evidence::add(&mut output, session, "testbench", &job.evidence.testbench, || {
+            Ok(mapping.testbench(&left, right.is_none(), &session.budget())?)
+        });
+    }
+    Ok(output)
 }
 
 fn run(job: &args::Run, session: &Session) -> Answer {
     let (machine, word) = (session.load(&job.model)?, job.word.letters()?);
-    let mut report = match session.checker(None)?.run(&machine, &word)? {
-        Ok(trace) => {
-            let mut report = report::run(&machine, job.k, &trace);
-            evidence::add(&mut report, session, "waveform", &job.evidence.vcd, || {
-                Ok(trace.vcd(&machine, job.k))
-            });
-            evidence::add(&mut report, session, "picture", &job.evidence.svg, || {
-                Ok(report::pictures::run(&machine, job.k, &trace))
-            });
-            evidence::add(&mut report, session, "testbench", &job.evidence.testbench, || {
-                Ok(trace.testbench(&machine, None, &session.budget())?)
-            });
-            report
-        }
-        Err(unknown) => Undecided::from(&unknown).report(),
-    };
-    report.notes.extend_from_slice(machine.notes());
-    Ok(report)
+    let trace = session.checker(None)?.run(&machine, &word)?;
+    let mut output = Output::from(Report::of_run(&machine, job.k, &trace));
+    if let Ok(trace) = trace {
+        evidence::add(&mut output, session, "waveform", &job.evidence.vcd, || {
+            Ok(trace.vcd(&machine, job.k))
+        });
+        evidence::picture(&mut output, session, &job.evidence.svg);
+        evidence::add(&mut output, session, "testbench", &job.evidence.testbench, || {
+            Ok(trace.testbench(&machine, None, &session.budget())?)
+        });
+    }
+    Ok(output)
 }
 
 fn convert(job: &args::Convert, session: &Session) -> Answer {
@@ -187,13 +166,13 @@ fn convert(job: &args::Convert, session: &Session) -> Answer {
     let only = permutations(&machine, job.perm.as_slice())?;
     let permuted = only.first().map(|permutation| machine.permuted(permutation)).transpose()?;
     let bytes = permuted.as_ref().unwrap_or(&machine).export(format, &session.budget())?;
-    let mut report = Report::new(report::Outcome::Done, "");
-    report.notes = machine.notes().to_vec();
+    let mut output = Output::default();
+    output.report.notes = machine.notes().to_vec();
     match to_stdout {
-        true => report.data = Some(bytes),
-        false => report.files.push(File { kind: "model", path: job.output.clone(), bytes }),
+        true => output.data = Some(bytes),
+        false => output.files.push(File { kind: "model", path: job.output.clone(), bytes }),
     }
-    Ok(report)
+    Ok(output)
 }
 
 pub fn certify(job: &args::Certify) -> Answer {
@@ -202,5 +181,5 @@ pub fn certify(job: &args::Certify) -> Answer {
     };
     let flaw = roundsym::certify(&read(&job.miter)?, &read(&job.certificate)?)
         .map_err(|error| format!("{}: {error}", job.miter.display()))?;
-    Ok(report::certificate(flaw))
+    Ok(Report::of_certificate(flaw).into())
 }

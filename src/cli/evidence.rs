@@ -2,65 +2,70 @@
 
 use super::Refusal;
 use super::flags::{CounterexampleFlags, TraceFlags};
-use super::report::{File, Report, Topic, pictures};
+use super::output::{File, Output};
 use super::session::Session;
-use roundsym::{Counterexample, Machine, Worst};
+use roundsym::{Counterexample, Machine, Topic};
 use std::path::PathBuf;
 
+const NO_TRACE: &str = "there is no trace";
+
 pub fn of_counterexample(
-    report: &mut Report,
+    output: &mut Output,
     flags: &CounterexampleFlags,
     topic: &Topic,
     counterexample: Option<&Counterexample>,
     session: &Session,
 ) {
-    let found = counterexample.map(|found| (found, topic.sides(&found.subject).0));
+    let found = counterexample.map(|found| (found, topic.source(&found.subject)));
     let found = found.ok_or("there is no counterexample");
-    add(report, session, "waveform", &flags.vcd, || {
+    add(output, session, "waveform", &flags.vcd, || {
         let (counterexample, machine) = found?;
         Ok(counterexample.vcd(machine)?)
     });
-    add(report, session, "picture", &flags.svg, || Ok(pictures::counterexample(topic, found?.0)));
-    add(report, session, "witness", &flags.witness, || {
+    picture(output, session, &flags.svg);
+    add(output, session, "witness", &flags.witness, || {
         let (counterexample, machine) = found?;
         Ok(counterexample.witness(machine, &session.budget())?)
     });
-    add(report, session, "testbench", &flags.testbench, || {
+    add(output, session, "testbench", &flags.testbench, || {
         let (counterexample, machine) = found?;
         Ok(counterexample.testbench(machine, &session.budget())?)
     });
 }
 
-pub fn of_worst(
-    report: &mut Report,
-    flags: &TraceFlags,
-    machine: &Machine,
-    worst: Option<&Worst>,
-    session: &Session,
-) {
-    let worst = worst.ok_or("there is no trace");
-    add(report, session, "waveform", &flags.vcd, || Ok(worst?.vcd(machine)));
-    add(report, session, "picture", &flags.svg, || Ok(pictures::worst(machine, worst?)));
-    add(report, session, "testbench", &flags.testbench, || {
+pub fn of_worst(output: &mut Output, flags: &TraceFlags, machine: &Machine, session: &Session) {
+    let worst = output.report.shown_trace().cloned();
+    let worst = worst.as_ref().ok_or(NO_TRACE);
+    add(output, session, "waveform", &flags.vcd, || Ok(worst?.vcd(machine)));
+    picture(output, session, &flags.svg);
+    add(output, session, "testbench", &flags.testbench, || {
         Ok(worst?.testbench(machine, &session.budget())?)
     });
 }
 
+pub fn picture(output: &mut Output, session: &Session, path: &Option<PathBuf>) {
+    let report = output.report.clone();
+    add(output, session, "picture", path, || Ok(report.svg().ok_or(NO_TRACE)?.into_bytes()));
+}
+
 /// Calls `make` if the user gave a `path`.
 pub fn add(
-    report: &mut Report,
+    output: &mut Output,
     session: &Session,
     kind: &'static str,
     path: &Option<PathBuf>,
     make: impl FnOnce() -> Result<Vec<u8>, Refusal>,
 ) {
     let Some(path) = path else { return };
-    session.keep(report, &format!("making the {kind}"));
+    session.keep(output, &format!("making the {kind}"));
     match make() {
-        Ok(bytes) => report.files.push(File { kind, path: path.clone(), bytes }),
+        Ok(bytes) => output.files.push(File { kind, path: path.clone(), bytes }),
         Err(Refusal(cause)) => {
             let stale = if path.is_file() { "; the file there is an older one" } else { "" };
-            report.warnings.push(format!("{} is not written: {cause}{stale}", path.display()));
+            output
+                .report
+                .warnings
+                .push(format!("{} is not written: {cause}{stale}", path.display()));
         }
     }
 }

@@ -6,9 +6,8 @@ mod commands;
 mod evidence;
 mod files;
 mod flags;
-mod hints;
 mod manual;
-mod report;
+mod output;
 mod session;
 mod supervisor;
 mod terminal;
@@ -16,7 +15,7 @@ mod values;
 
 use args::{Cli, Command, Job};
 use clap::Parser;
-use report::{Outcome, Report};
+use output::{Exit, Output};
 use std::process::ExitCode;
 
 /// Why a command has no answer: bad usage or bad input.
@@ -29,30 +28,29 @@ impl<E: Into<Box<dyn std::error::Error + Send + Sync>>> From<E> for Refusal {
 }
 
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let exit = match Cli::parse().command {
         Command::Job(job) => run(*job),
         Command::Certify(job) => {
-            let report =
-                commands::certify(&job).unwrap_or_else(|refusal| Report::refusal(&refusal));
-            terminal::show(&report, job.json)
+            let output = commands::certify(&job).unwrap_or_else(Output::from);
+            terminal::show(&output, job.json)
         }
         Command::Completions { shell } => {
-            terminal::print(&manual::completions(shell), Outcome::Done)
+            terminal::print(&manual::completions(shell), Exit::Success)
         }
-        Command::Man => terminal::print(&manual::man_page(), Outcome::Done),
+        Command::Man => terminal::print(&manual::man_page(), Exit::Success),
     };
-    ExitCode::from(outcome.exit_code())
+    ExitCode::from(exit as u8)
 }
 
-fn run(job: Job) -> Outcome {
+fn run(job: Job) -> Exit {
     let as_json = job.common().json;
     let answer = files::check(&job).and_then(|()| supervisor::supervise(job));
-    let mut report = answer.unwrap_or_else(|refusal| Report::refusal(&refusal));
-    for file in std::mem::take(&mut report.files) {
+    let mut output = answer.unwrap_or_else(Output::from);
+    for file in std::mem::take(&mut output.files) {
         match files::write(&file.path, &file.bytes) {
-            Ok(()) => report.wrote(&file),
-            Err(refusal) => report.fail(&refusal),
+            Ok(()) => output.written.push(file),
+            Err(refusal) => output.errors.push(refusal.0.to_string()),
         }
     }
-    terminal::show(&report, as_json)
+    terminal::show(&output, as_json)
 }

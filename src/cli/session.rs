@@ -3,8 +3,8 @@
 use super::Refusal;
 use super::args::Common;
 use super::flags::AssumeFlags;
-use super::report::Report;
-use roundsym::{Budget, Checker, Engine, LoadOptions, Machine};
+use super::output::Output;
+use roundsym::{Adviser, Budget, Checker, Engine, LoadOptions, Machine, Report};
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -28,7 +28,9 @@ pub struct Status {
     pub activity: String,
     pub tried: BTreeSet<String>,
     /// The answer so far, if only evidence and hints are still to come.
-    pub answer: Option<Report>,
+    pub answer: Option<Output>,
+    /// A part of the answer that may be printed now. The whole can only have further paragraphs.
+    pub unprinted: Option<Report>,
 }
 
 impl Session {
@@ -80,9 +82,9 @@ impl Session {
         self.status().activity = activity.to_owned();
     }
 
-    /// Makes `report` the answer, should the budget run out in the `activity` that follows.
-    pub fn keep(&self, report: &Report, activity: &str) {
-        self.status().answer = Some(report.clone());
+    /// Makes `output` the answer, should the budget run out in the `activity` that follows.
+    pub fn keep(&self, output: &Output, activity: &str) {
+        self.status().answer = Some(output.clone());
         self.announce(activity);
     }
 
@@ -100,6 +102,12 @@ impl Session {
         let mut options = self.options.clone();
         options.budget = self.budget();
         options
+    }
+
+    /// Makes `output` the answer for now, as the hints may take all the time that is left.
+    pub fn adviser(&self, output: &Output, checker: &Checker) -> Adviser {
+        self.keep(output, "looking for the next question");
+        Adviser::new(checker, &self.load_options())
     }
 
     /// The same session, for a machine under other options.

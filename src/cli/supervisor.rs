@@ -4,11 +4,11 @@
 use super::Refusal;
 use super::args::Job;
 use super::commands::{self, Answer};
-use super::report::{Report, Undecided};
+use super::output::Output;
 use super::session::Session;
 use super::terminal;
 use indicatif::{ProgressBar, ProgressStyle};
-use roundsym::{ErrorKind, Limit};
+use roundsym::{ErrorKind, Limit, Report};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -41,9 +41,9 @@ pub fn supervise(job: Job) -> Answer {
     }
     drop(scratch);
     signals.release();
-    let mut report = ended.unwrap_or_else(|limit| Ok(cut_short(&session, limit)))?;
-    report.printed = printed;
-    Ok(report)
+    let mut output = ended.unwrap_or_else(|limit| Ok(cut_short(&session, limit)))?;
+    output.printed = printed;
+    Ok(output)
 }
 
 /// The command's answer, or the limit that it ran into. Counts the paragraphs `printed` meanwhile.
@@ -60,7 +60,7 @@ fn watch(
     loop {
         match receiver.recv_timeout(POLL) {
             Ok(Err(refusal)) if let Some(report) = out_of_budget(&refusal) => {
-                return Ok(Ok(report));
+                return Ok(Ok(report.into()));
             }
             Ok(Err(_)) if session.overtime().is_some() => return Err(Limit::Time),
             Ok(answer) => return Ok(answer),
@@ -76,11 +76,10 @@ fn watch(
         if memory_stats::memory_stats().is_some_and(|usage| usage.physical_mem > ceiling) {
             return Err(Limit::Memory);
         }
-        let is_ahead = |report: &&Report| report.is_streamed && report.paragraphs.len() >= *printed;
-        let part = session.status().answer.as_ref().filter(is_ahead).cloned();
+        let part = session.status().unprinted.take();
         if let Some(part) = part {
             spinner = Spinner::default();
-            terminal::show_part(&part, std::mem::replace(printed, part.paragraphs.len() + 1));
+            *printed = terminal::show_part(&part, *printed);
         }
         spinner.update(session);
     }
@@ -96,26 +95,26 @@ fn out_of_budget(Refusal(error): &Refusal) -> Option<Report> {
     };
     let file = error.file().map(|file| format!(" on {file}")).unwrap_or_default();
     let reason = format!("{}{file}", error.message());
-    Some(Undecided { limit, reason, tried: Vec::new(), fails_up_to: None }.report())
+    Some(Report::of_limit(limit, reason, Vec::new()))
 }
 
-fn cut_short(session: &Session, limit: Limit) -> Report {
+fn cut_short(session: &Session, limit: Limit) -> Output {
     let cause = match limit {
         Limit::Time => "the time ran out",
         Limit::Memory => "the memory limit was reached",
         _ => "internal error, please report it: the check crashed",
     };
     let mut status = session.status();
-    if let Some(mut report) = status.answer.take() {
-        report.warnings.push(format!("{cause} while {}", status.activity));
-        return report;
+    if let Some(mut output) = status.answer.take() {
+        output.report.warnings.push(format!("{cause} while {}", status.activity));
+        return output;
     }
     let reason = match status.tried.is_empty() {
         true => format!("{cause} while {}", status.activity),
         false => cause.to_owned(),
     };
     let tried = status.tried.iter().cloned().collect();
-    Undecided { limit, reason, tried, fails_up_to: None }.report()
+    Report::of_limit(limit, reason, tried).into()
 }
 
 /// Holds every temporary file, so that they go even if the command's thread never returns.

@@ -1,73 +1,78 @@
 //! Writes reports to the standard streams. Names from files cannot drive the terminal.
 
-use super::report::{Outcome, Report};
+use super::output::{Exit, Output};
 use clap::builder::styling::{AnsiColor, Style};
 use itertools::Itertools;
+use roundsym::{Outcome, Report, Text, printable};
 use std::io::{self, IsTerminal, Write};
 
-pub fn show(report: &Report, as_json: bool) -> Outcome {
-    let mut bytes = Vec::new();
-    if as_json {
-        let escape = |c: char| format!("\\u{:04x}", u32::from(c));
-        bytes = (replace_controls(&report.to_json().to_string(), escape) + "\n").into_bytes();
-    } else if let Some(data) = &report.data {
-        bytes.clone_from(data);
+pub fn show(output: &Output, as_json: bool) -> Exit {
+    let report = &output.report;
+    let bytes = if as_json {
+        (printable_json(&output.json()) + "\n").into_bytes()
+    } else if let Some(data) = &output.data {
         report.notes.iter().for_each(|note| complain("note", note));
-    } else if !report.headline.is_empty() {
-        bytes = text(report, wants_colour(&io::stdout())).into_bytes();
-    }
-    let outcome = print(&bytes, report.outcome);
+        data.clone()
+    } else {
+        let text = output.text().map(|text| unprinted(&text, report.outcome(), output.printed));
+        text.unwrap_or_default().into_bytes()
+    };
+    let exit = print(&bytes, output.exit());
     report.warnings.iter().for_each(|warning| complain("warning", warning));
-    report.errors.iter().for_each(|error| complain("error", error));
-    if report.errors.is_empty() { outcome } else { Outcome::Refused }
+    output.errors.iter().for_each(|error| complain("error", error));
+    exit
 }
 
-/// Prints the paragraphs of an unfinished report that come after the first `printed`.
-pub fn show_part(report: &Report, printed: usize) {
-    let mut part = Report::new(report.outcome, &report.headline);
-    (part.paragraphs, part.printed) = (report.paragraphs.clone(), printed);
-    print(text(&part, wants_colour(&io::stdout())).as_bytes(), report.outcome);
+/// Prints what an unfinished report has beyond the paragraphs `printed`, and returns their new number.
+pub fn show_part(report: &Report, printed: usize) -> usize {
+    let mut text = report.text();
+    text.closing = None;
+    print(unprinted(&text, report.outcome(), printed).as_bytes(), Exit::Success);
+    text.paragraphs.len() + 1
 }
 
-/// A reader that has closed the pipe has read all that it wants, so the outcome stands.
-pub fn print(bytes: &[u8], outcome: Outcome) -> Outcome {
+/// A reader that has closed the pipe has read all that it wants, so the exit code stands.
+pub fn print(bytes: &[u8], exit: Exit) -> Exit {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             complain("error", &format!("cannot write to standard output: {error}"));
-            Outcome::Refused
+            Exit::Refused
         }
-        _ => outcome,
+        _ => exit,
     }
 }
 
-fn text(report: &Report, coloured: bool) -> String {
-    let style = match report.outcome {
-        _ if !coloured => Style::new(),
+/// The paragraphs after the first `printed`, of which the headline is one.
+fn unprinted(text: &Text, outcome: Outcome, printed: usize) -> String {
+    let style = match outcome {
+        _ if !wants_colour(&io::stdout()) => Style::new(),
         Outcome::Holds => AnsiColor::Green.on_default().bold(),
-        Outcome::Fails | Outcome::Refused => AnsiColor::Red.on_default().bold(),
+        Outcome::Fails => AnsiColor::Red.on_default().bold(),
         Outcome::Unknown => AnsiColor::Yellow.on_default().bold(),
-        Outcome::Done => Style::new().bold(),
+        _ => Style::new().bold(),
     };
-    let labelled = |label: &str, lines: &[String]| {
-        lines.iter().map(|line| format!("{label}: {line}")).collect_vec()
-    };
-    let closing = [labelled("note", &report.notes), labelled("next", &report.hints)].concat();
-    let paragraphs =
-        report.paragraphs.iter().chain([&closing]).skip(report.printed.saturating_sub(1));
-    let paragraphs = paragraphs.filter(|lines| !lines.is_empty());
-    let headline = format!("{style}{}{style:#}\n", harmless(&report.headline));
-    let mut text = if report.printed == 0 { headline } else { String::new() };
-    for lines in paragraphs {
-        text.push('\n');
-        lines.iter().for_each(|line| text.extend([harmless(line).trim_end(), "\n"]));
+    let headline = format!("{style}{}{style:#}\n", text.headline);
+    let paragraphs = text.paragraphs.iter().chain(&text.closing).map(|lines| format!("\n{lines}"));
+    [headline].into_iter().chain(paragraphs).skip(printed).collect()
+}
+
+/// JSON allows some characters that a terminal would act on, but has an escape for each.
+fn printable_json(json: &str) -> String {
+    let mut safe = String::with_capacity(json.len());
+    for c in json.chars() {
+        if c.is_ascii_graphic() || printable(&c.to_string()).starts_with(c) {
+            safe.push(c);
+        } else {
+            safe += &format!("\\u{:04x}", u32::from(c));
+        }
     }
-    text
+    safe
 }
 
 fn complain(label: &str, message: &str) {
     let style = if wants_colour(&io::stderr()) { Style::new().bold() } else { Style::new() };
-    let message = message.split('\n').map(harmless).join("\n  ");
+    let message = message.split('\n').map(printable).join("\n  ");
     // If standard error is closed, there is nobody left to tell.
     let _ = writeln!(io::stderr(), "{style}{label}:{style:#} {message}");
 }
@@ -75,18 +80,4 @@ fn complain(label: &str, message: &str) {
 fn wants_colour(stream: &impl IsTerminal) -> bool {
     let variable = |name: &str| std::env::var_os(name).unwrap_or_default();
     stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
-}
-
-/// One line of text, with escapes in place of whatever a terminal would act on.
-pub fn harmless(text: &str) -> String {
-    replace_controls(text, |c| c.escape_default().to_string())
-}
-
-fn replace_controls(text: &str, escape: impl Fn(char) -> String) -> String {
-    let reorders_text = |c| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let mut safe = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() || reorders_text(c) { safe.push_str(&escape(c)) } else { safe.push(c) }
-    }
-    safe
 }

@@ -42,6 +42,18 @@ settings! {
     Tie = "--tie",
     Top = "--top",
     Valid = "--valid",
+    Assume = "--assume",
+    Json = "--json",
+    MaxK = "--max-k",
+    MaxMemory = "--max-memory",
+    Mode = "--mode",
+    RoundLength = "-k",
+    Show = "--show",
+    Start = "--start",
+    Strict = "--strict",
+    Svg = "--svg",
+    Timeout = "--timeout",
+    Vcd = "--vcd",
 }
 
 impl fmt::Display for Setting {

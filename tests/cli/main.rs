@@ -12,6 +12,7 @@ mod groupings;
 mod hints;
 mod inference;
 mod interfaces;
+mod library;
 mod limits;
 mod manual;
 mod readers;

@@ -1,0 +1,93 @@
+//! Everything that a command has to say or to write: the library's report, and what the program adds.
+
+use super::Refusal;
+use indexmap::IndexMap;
+use roundsym::{Outcome, Report, Text, printable};
+use serde::Serialize;
+use std::path::PathBuf;
+
+#[derive(Clone, Default)]
+pub struct Output {
+    pub report: Report,
+    /// The files that are yet to be written.
+    pub files: Vec<File>,
+    pub written: Vec<File>,
+    pub errors: Vec<String>,
+    /// What takes the report's place on standard output.
+    pub data: Option<Vec<u8>>,
+    /// How many paragraphs have been printed, with the headline as the first.
+    pub printed: usize,
+}
+
+#[derive(Clone)]
+pub struct File {
+    pub kind: &'static str,
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Exit {
+    Success = 0,
+    Fails = 1,
+    Refused = 2,
+    Unknown = 3,
+}
+
+#[derive(Serialize)]
+struct Json<'o> {
+    #[serde(flatten)]
+    report: &'o Report,
+    /// The path of each written file, by its kind.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    files: IndexMap<&'static str, String>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    error: String,
+}
+
+impl From<Report> for Output {
+    fn from(report: Report) -> Self {
+        Self { report, ..Self::default() }
+    }
+}
+
+impl From<Refusal> for Output {
+    fn from(Refusal(error): Refusal) -> Self {
+        Self { errors: vec![error.to_string()], ..Self::default() }
+    }
+}
+
+impl Output {
+    pub fn exit(&self) -> Exit {
+        match self.report.outcome() {
+            _ if !self.errors.is_empty() => Exit::Refused,
+            Outcome::Holds | Outcome::Done => Exit::Success,
+            Outcome::Fails => Exit::Fails,
+            _ => Exit::Unknown,
+        }
+    }
+
+    pub fn json(&self) -> String {
+        let files = self.written.iter().map(|file| (file.kind, file.path.display().to_string()));
+        let json =
+            Json { report: &self.report, files: files.collect(), error: self.errors.join("\n") };
+        serde_json::to_string(&json).expect("every key is a string")
+    }
+
+    /// The report's text, with a line for each written file. `None` if there is nothing to say.
+    pub fn text(&self) -> Option<Text> {
+        let mut text = self.report.text();
+        let mut sentences = self
+            .written
+            .iter()
+            .map(|file| printable(&format!("Wrote the {} to {}.", file.kind, file.path.display())));
+        if text.headline.is_empty() {
+            text.headline = sentences.next()?;
+        }
+        let lines: String = sentences.map(|sentence| sentence + "\n").collect();
+        if !lines.is_empty() {
+            text.paragraphs.push(lines);
+        }
+        Some(text)
+    }
+}
