@@ -20,6 +20,7 @@ mod laws;
 mod least_k;
 mod map;
 mod methods;
+#[cfg(feature = "cli")]
 mod models;
 mod payloads;
 mod premises;

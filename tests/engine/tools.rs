@@ -33,7 +33,7 @@ fn a_solver_refutes_what_differs_only_in_its_counts() {
 }
 
 /// These start the program, as the solver is named in the environment.
-#[cfg(unix)]
+#[cfg(all(unix, feature = "cli"))]
 mod broken_solver {
     use serde_json::Value;
     use std::os::unix::fs::PermissionsExt;
