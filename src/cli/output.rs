@@ -36,13 +36,13 @@ pub enum Exit {
 
 #[derive(Serialize)]
 struct Json<'o> {
+    #[serde(skip_serializing_if = "String::is_empty")]
+    error: String,
     #[serde(flatten)]
     report: &'o Report,
     /// The path of each written file, by its kind.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     files: IndexMap<&'static str, String>,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    error: String,
 }
 
 impl From<Report> for Output {
