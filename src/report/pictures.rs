@@ -32,7 +32,7 @@ fn counterexample(about: &About, found: &Counterexample) -> String {
         found
             .instead
             .iter()
-            .flat_map(|instead| counterexample::contrasted(found, instead, right.name.as_str())),
+            .flat_map(|instead| counterexample::contrasted(found, instead, &right.name)),
     );
     let round = found.round * found.k..(found.round + 1) * found.k;
     let step =

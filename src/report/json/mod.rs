@@ -1,5 +1,6 @@
 //! A report as JSON. Each struct here is an object of `docs/commands.md`, and its fields are the keys.
-//! They are released: a key may be added, but never changed.
+//! They are released: a key may be added, but never changed. So the enums here repeat those of the
+//! answers, which could otherwise not gain or rename a variant without changing the JSON unseen.
 
 mod counterexample;
 mod fairness;

@@ -27,7 +27,7 @@ pub fn sections<'m>(about: &'m About, mapping: &'m Mapping) -> (Vec<Section<'m>>
             let permuted = Section::of(ports::permuting(&left.description, by).1, &mapping.wanted);
             (vec![Section::of("given", &mapping.given), permuted], "the machine")
         }
-        _ => (vec![Section::of(left.name.as_str(), &mapping.given)], right.name.as_str()),
+        _ => (vec![Section::of(&left.name, &mapping.given)], right.name.as_str()),
     };
     sections.extend(
         mapping.matched.iter().map(|matched| Section::of(format!("matched by {matcher}"), matched)),
