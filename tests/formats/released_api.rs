@@ -18,6 +18,7 @@ use std::time::Duration;
 type Answer<T> = Result<T, Error>;
 type Bytes = Answer<Vec<u8>>;
 type Named<T> = Vec<(String, T)>;
+type OrUnknown<T> = Answer<Result<T, Unknown>>;
 
 /// Compiles only if each type has these public fields.
 macro_rules! fields {
@@ -99,8 +100,8 @@ functions! {
     Checker::budget => fn(Checker, Budget) -> Checker;
     Checker::method => fn(Checker, MethodName) -> Checker;
     Checker::compare => fn(&Checker, &Question, usize) -> Answer<Vec<Cell>>;
-    Checker::group => fn(&Checker, &Machine, usize) -> Answer<Result<Group, Unknown>>;
-    Checker::run => fn(&Checker, &Machine, &[Letter]) -> Answer<Result<Trace, Unknown>>;
+    Checker::group => fn(&Checker, &Machine, usize) -> OrUnknown<Group>;
+    Checker::run => fn(&Checker, &Machine, &[Letter]) -> OrUnknown<Trace>;
     Checker::fairness => fn(&Checker, &Machine, &FairnessQuestion) -> Answer<Fairness>;
     Checker::fairness_as_inferred => fn(&Checker, &[Inference], &FairnessQuestion) -> Answer<Fairness>;
     Checker::limits_miter => fn(&Checker, &Machine, &FairnessQuestion) -> Bytes;
