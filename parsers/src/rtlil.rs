@@ -7,9 +7,22 @@ use nom::bytes::complete::{take_till1, take_while};
 use nom::character::complete::{char, i64 as integer, u32 as natural};
 use nom::sequence::separated_pair;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// The most bits that one signal may have.
 const MAX_WIDTH: usize = 1 << 24;
+
+/// A name. Those that recur, such as the kinds of cells, are shared.
+pub type Name = Arc<str>;
+
+/// The direction of a port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Direction {
+    Input,
+    Output,
+    Inout,
+}
 
 /// One bit of a signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,11 +53,11 @@ pub enum Value {
 
 /// Attributes or parameters, by their names without the backslash.
 #[derive(Clone, Debug, Default)]
-pub struct Values<'a>(Vec<(&'a str, Value)>);
+pub struct Values(Vec<(Name, Value)>);
 
-impl Values<'_> {
+impl Values {
     fn get(&self, name: &str) -> Option<&Value> {
-        self.0.iter().find(|entry| entry.0 == name).map(|entry| &entry.1)
+        self.0.iter().find(|entry| *entry.0 == *name).map(|entry| &entry.1)
     }
 
     /// The bits of a constant; none if there is no such constant.
@@ -67,30 +80,48 @@ impl Values<'_> {
         let low = self.bits(name).iter().take(32).rev();
         low.fold(0, |number, &bit| number << 1 | usize::from(bit == Bit::Known(true)))
     }
+
+    /// Gives `name` a value of 32 bits.
+    pub fn set_number(&mut self, name: &str, number: u32) {
+        self.0.retain(|entry| *entry.0 != *name);
+        self.0.push((name.into(), Value::Bits(word_of(number.into()))));
+    }
+}
+
+fn word_of(number: i64) -> Signal {
+    (0..32).map(|bit| Bit::Known(number >> bit & 1 == 1)).collect()
 }
 
 /// A module. Names begin with `\` if they are the source's, and else with `$`.
 #[derive(Clone, Debug, Default)]
 #[allow(missing_docs)]
-pub struct Module<'a> {
-    pub name: &'a str,
-    pub attributes: Values<'a>,
+pub struct Module {
+    pub name: Name,
+    pub attributes: Values,
     /// Ascending by their first nets.
-    pub wires: Vec<Wire<'a>>,
-    pub memories: Vec<Wire<'a>>,
-    pub cells: Vec<Cell<'a>>,
-    pub processes: Vec<Process<'a>>,
+    pub wires: Vec<Wire>,
+    pub memories: Vec<Wire>,
+    pub cells: Vec<Cell>,
+    pub processes: Vec<Process>,
     /// Targets, with what drives them.
     pub connections: Vec<(Signal, Signal)>,
     pub net_count: u32,
 }
 
+impl Module {
+    /// The position of the wire that has `net`.
+    pub fn wire_of(&self, net: u32) -> Option<usize> {
+        let position = self.wires.partition_point(|wire| wire.first_net + wire.width <= net);
+        (position < self.wires.len()).then_some(position)
+    }
+}
+
 /// The declaration of a wire or a memory.
 #[derive(Clone, Debug, Default)]
 #[allow(missing_docs)]
-pub struct Wire<'a> {
-    pub name: &'a str,
-    pub attributes: Values<'a>,
+pub struct Wire {
+    pub name: Name,
+    pub attributes: Values,
     pub first_net: u32,
     pub width: u32,
     /// A memory's number of words.
@@ -99,25 +130,46 @@ pub struct Wire<'a> {
     pub offset: i64,
     /// Whether it is declared like `[0:3]`.
     pub upto: bool,
-    /// `input`, `output` or `inout`, and the position among the ports.
-    pub port: Option<(&'a str, u32)>,
+    /// Its direction, and its position among the ports.
+    pub port: Option<(Direction, u32)>,
+}
+
+impl Wire {
+    /// Its name in the source, unless Yosys made it up.
+    pub fn source_name(&self) -> Option<&str> {
+        self.name.strip_prefix('\\')
+    }
+
+    /// Lowest first.
+    pub fn bits(&self) -> impl DoubleEndedIterator<Item = Bit> + use<> {
+        (self.first_net..self.first_net + self.width).map(Bit::Net)
+    }
+
+    /// The name of a bit, with its index as declared, if the wire is called `name`.
+    pub fn bit_name(&self, name: &str, position: u32) -> String {
+        if self.width == 1 && self.offset == 0 {
+            return name.to_owned();
+        }
+        let from_offset = if self.upto { self.width - 1 - position } else { position };
+        format!("{name}[{}]", self.offset + i64::from(from_offset))
+    }
 }
 
 /// An operator, a flip-flop or an instance.
 #[derive(Clone, Debug, Default)]
 #[allow(missing_docs)]
-pub struct Cell<'a> {
-    pub kind: &'a str,
-    pub name: &'a str,
-    pub attributes: Values<'a>,
-    pub parameters: Values<'a>,
-    pub pins: Vec<(&'a str, Signal)>,
+pub struct Cell {
+    pub kind: Name,
+    pub name: Name,
+    pub attributes: Values,
+    pub parameters: Values,
+    pub pins: Vec<(Name, Signal)>,
 }
 
-impl Cell<'_> {
+impl Cell {
     /// The signal on a pin; empty if it is not connected.
     pub fn bits(&self, pin: &str) -> &[Bit] {
-        self.pins.iter().find(|entry| entry.0 == pin).map_or(&[], |entry| &entry.1)
+        self.pins.iter().find(|entry| *entry.0 == *pin).map_or(&[], |entry| &entry.1)
     }
 
     /// The bit on a one-bit pin; `x` if it is not connected.
@@ -129,33 +181,34 @@ impl Cell<'_> {
 /// An `always` block. It is a flat list, as chains of `else if` nest without limit.
 #[derive(Clone, Debug, Default)]
 #[allow(missing_docs)]
-pub struct Process<'a> {
-    pub attributes: Values<'a>,
-    pub statements: Vec<Statement<'a>>,
+pub struct Process {
+    pub attributes: Values,
+    pub statements: Vec<Statement>,
 }
 
 /// A line of a [`Process`].
 #[derive(Clone, Debug)]
-pub enum Statement<'a> {
+pub enum Statement {
     /// A target and its value. A later assignment overrides an earlier one.
     Assign(Signal, Signal),
     /// Opens a list of cases, of which the first that matches is taken.
-    Switch(Signal, Values<'a>),
+    Switch(Signal, Values),
     /// The labels of a case. Without any it always matches.
     Case(Vec<Signal>),
     /// Closes the innermost switch.
     End,
     /// When (`always`, `posedge` and so on) a target takes on a value.
-    Update(&'a str, Signal, Signal),
+    Update(Name, Signal, Signal),
 }
 
 /// The modules of a design.
 ///
 /// # Errors
 /// At the first thing that Yosys would not have written.
-pub fn parse(text: &str) -> Result<Vec<Module<'_>>> {
+pub fn parse(text: &str) -> Result<Vec<Module>> {
     let cursor = Cursor::new(text, blanks_in_line);
-    let mut reader = Reader { cursor, attributes: Values::default(), wires: HashMap::new() };
+    let (wires, shared) = (HashMap::new(), HashMap::new());
+    let mut reader = Reader { cursor, attributes: Values::default(), wires, shared };
     let mut modules = Vec::new();
     while let Some(keyword) = reader.keyword()? {
         match keyword {
@@ -170,9 +223,10 @@ pub fn parse(text: &str) -> Result<Vec<Module<'_>>> {
 struct Reader<'a> {
     cursor: Cursor<'a>,
     /// Those that wait for their owner.
-    attributes: Values<'a>,
+    attributes: Values,
     /// The first net and the width of each.
     wires: HashMap<&'a str, (u32, u32)>,
+    shared: HashMap<&'a str, Name>,
 }
 
 impl<'a> Reader<'a> {
@@ -200,6 +254,13 @@ impl<'a> Reader<'a> {
         Ok(self.cursor.expect(take_till1(|c: char| c.is_ascii_whitespace()), "a name")?.value)
     }
 
+    /// The next word, as a name that recurs. That of a pin or a parameter loses its backslash.
+    fn recurring(&mut self, keeps_backslash: bool) -> Result<Name> {
+        let word = self.word()?;
+        let word = if keeps_backslash { word } else { word.trim_start_matches('\\') };
+        Ok(self.shared.entry(word).or_insert_with(|| word.into()).clone())
+    }
+
     fn skip_line(&mut self) {
         self.cursor.take(take_till1(|c| c == '\n'));
     }
@@ -208,21 +269,22 @@ impl<'a> Reader<'a> {
         Fault::new(self.cursor.at(), format!("`{keyword}` is not known here"))
     }
 
-    fn module(&mut self) -> Result<Module<'a>> {
+    fn module(&mut self) -> Result<Module> {
         let attributes = std::mem::take(&mut self.attributes);
-        let mut module = Module { name: self.word()?, attributes, ..Module::default() };
+        let mut module = Module { name: self.word()?.into(), attributes, ..Module::default() };
         self.wires.clear();
         loop {
             match self.entry()? {
                 "parameter" => self.skip_line(),
                 "wire" => {
-                    let wire = Wire { first_net: module.net_count, ..self.declaration()? };
+                    let (name, wire) = self.declaration()?;
+                    let wire = Wire { first_net: module.net_count, ..wire };
                     let count = module.net_count.checked_add(wire.width);
                     module.net_count = count.ok_or_else(|| self.too_wide())?;
-                    self.wires.insert(wire.name, (wire.first_net, wire.width));
+                    self.wires.insert(name, (wire.first_net, wire.width));
                     module.wires.push(wire);
                 }
-                "memory" => module.memories.push(self.declaration()?),
+                "memory" => module.memories.push(self.declaration()?.1),
                 "cell" => module.cells.push(self.cell()?),
                 "process" => module.processes.push(self.process()?),
                 "connect" => module.connections.push(self.assignment()?),
@@ -232,7 +294,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn declaration(&mut self) -> Result<Wire<'a>> {
+    fn declaration(&mut self) -> Result<(&'a str, Wire)> {
         let attributes = std::mem::take(&mut self.attributes);
         let mut wire = Wire { attributes, width: 1, ..Wire::default() };
         loop {
@@ -242,33 +304,39 @@ impl<'a> Reader<'a> {
                 "offset" => wire.offset = self.cursor.expect(integer, "a number")?.value,
                 "upto" => wire.upto = true,
                 "signed" => {}
-                port @ ("input" | "output" | "inout") => wire.port = Some((port, self.natural()?)),
-                name if name.starts_with(['\\', '$']) => return Ok(Wire { name, ..wire }),
+                "input" => wire.port = Some((Direction::Input, self.natural()?)),
+                "output" => wire.port = Some((Direction::Output, self.natural()?)),
+                "inout" => wire.port = Some((Direction::Inout, self.natural()?)),
+                name if name.starts_with(['\\', '$']) => {
+                    return Ok((name, Wire { name: name.into(), ..wire }));
+                }
                 other => return Err(self.unknown(other)),
             }
         }
     }
 
-    fn cell(&mut self) -> Result<Cell<'a>> {
+    fn cell(&mut self) -> Result<Cell> {
         let attributes = std::mem::take(&mut self.attributes);
-        let mut cell =
-            Cell { kind: self.word()?, name: self.word()?, attributes, ..Cell::default() };
+        let mut cell = Cell {
+            kind: self.recurring(true)?,
+            name: self.word()?.into(),
+            attributes,
+            ..Cell::default()
+        };
         loop {
             match self.entry()? {
                 "parameter" => {
                     while ["signed", "real", "unsized"].iter().any(|mark| self.cursor.eat(mark)) {}
                     cell.parameters.0.push(self.named_value()?);
                 }
-                "connect" => {
-                    cell.pins.push((self.word()?.trim_start_matches('\\'), self.signal()?))
-                }
+                "connect" => cell.pins.push((self.recurring(false)?, self.signal()?)),
                 "end" => return Ok(cell),
                 other => return Err(self.unknown(other)),
             }
         }
     }
 
-    fn process(&mut self) -> Result<Process<'a>> {
+    fn process(&mut self) -> Result<Process> {
         let attributes = std::mem::take(&mut self.attributes);
         self.word()?;
         let (mut statements, mut open, mut trigger) = (Vec::new(), 0usize, "");
@@ -277,9 +345,9 @@ impl<'a> Reader<'a> {
             let own = std::mem::take(&mut self.attributes);
             statements.push(match keyword {
                 "assign" => self.assignment().map(|(to, from)| Statement::Assign(to, from))?,
-                "update" => {
-                    self.assignment().map(|(to, from)| Statement::Update(trigger, to, from))?
-                }
+                "update" => self
+                    .assignment()
+                    .map(|(to, from)| Statement::Update(trigger.into(), to, from))?,
                 "switch" => {
                     open += 1;
                     Statement::Switch(self.signal()?, own)
@@ -315,8 +383,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn named_value(&mut self) -> Result<(&'a str, Value)> {
-        let name = self.word()?.trim_start_matches('\\');
+    fn named_value(&mut self) -> Result<(Name, Value)> {
+        let name = self.recurring(false)?;
         match self.cursor.take(string) {
             Some(text) => Ok((name, Value::Text(text))),
             None => Ok((name, Value::Bits(self.constant()?))),
@@ -387,7 +455,7 @@ impl<'a> Reader<'a> {
             return Ok(text.chars().rev().flat_map(|c| byte(c as u8)).collect());
         }
         let number = self.cursor.expect(integer, "a signal")?.value;
-        Ok((0..32).map(|bit| Bit::Known(number >> bit & 1 == 1)).collect())
+        Ok(word_of(number))
     }
 
     fn natural(&mut self) -> Result<u32> {

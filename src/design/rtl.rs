@@ -7,8 +7,11 @@ pub(crate) struct Rtl {
     /// The program that read it, with its version: `Yosys 0.69 (read_slang)`.
     pub reader: String,
     pub top: String,
-    /// The parameters that the user set, each with its value as a Verilog literal.
+    /// The parameters that the user set, or all those of an instance, each with its value as a
+    /// Verilog literal.
     pub parameters: Vec<(String, String)>,
+    /// What a testbench would need to instantiate `top`, and cannot write down.
+    pub unspellable: Option<String>,
     /// The macros that the source was read with.
     pub defines: Vec<(String, String)>,
     /// It is no input of the circuit.

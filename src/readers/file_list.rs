@@ -3,6 +3,7 @@
 use super::{VerilogOptions, vhdl};
 use crate::error::{Error, ErrorKind, Result};
 use crate::import::{Source, read_file};
+use crate::spec::Setting;
 use itertools::Itertools;
 use roundsym_parsers::file_list::{self, Entry};
 use roundsym_parsers::{MAX_NESTING, text};
@@ -31,7 +32,11 @@ pub(crate) struct Expanded {
 /// what a list says.
 pub(crate) fn expand(design: &Path, top: Option<&str>, given: &VerilogOptions) -> Result<Expanded> {
     if let Some(folder) = given.library_folders.iter().find(|folder| !folder.is_dir()) {
-        return Err(Error::usage(format!("`-y {}` names no folder", folder.display())));
+        return Err(Error::usage(format!(
+            "`{} {}` names no folder",
+            Setting::LibraryFolder,
+            folder.display()
+        )));
     }
     let options = VerilogOptions { sources: Vec::new(), ..given.clone() };
     let mut expanded = Expanded { options, ..Expanded::default() };

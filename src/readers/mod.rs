@@ -2,17 +2,18 @@
 
 mod file_list;
 mod options;
+#[cfg(test)]
+mod tests;
 pub(crate) mod verilog;
 mod vhdl;
 
 pub use options::VerilogOptions;
 
 use crate::budget::Budget;
-use crate::design::Design;
+use crate::design::{Design, Doubt, Note, NoteKind, Reach};
 use crate::error::Result;
 use crate::import;
 use crate::names::Lookups;
-use crate::spec::LoadOptions;
 use std::path::Path;
 
 impl Design {
@@ -48,23 +49,29 @@ pub(crate) fn read(
         return import::read_path(path).map(Design::flat);
     }
     let expanded = file_list::expand(path, top, options)?;
-    let options = &LoadOptions {
-        verilog: expanded.options,
-        budget: budget.clone(),
-        ..LoadOptions::default()
-    };
-    let top = options.verilog.top.as_deref();
+    let options = &expanded.options;
     // To the VHDL reader, a list is a design whose own file is one of its further sources.
-    let file = options.verilog.sources.last().filter(|_| file_list::is_list(path));
+    let file = options.sources.last().filter(|_| file_list::is_list(path));
     let file = file.map_or(path, |file| file);
-    let mut extract = match vhdl::is_vhdl(file) {
-        true => vhdl::read(file, top, options, lookups)?,
-        false => verilog::read(path, top, options, lookups)?,
-    };
-    extract.name = path.display().to_string();
-    extract.notes.remarks(expanded.notes);
-    if let Some(rtl) = &mut extract.rtl {
-        rtl.defines.clone_from(&options.verilog.defines);
-    }
-    Ok(Design::flat(extract))
+    let name = path.display().to_string();
+    let mut design = match vhdl::is_vhdl(file) {
+        true => vhdl::read(file, options, budget, lookups)
+            .map_err(|error| error.in_file(file.display().to_string())),
+        false => {
+            verilog::read(path, options, budget, lookups).map_err(|error| error.in_file(&name))
+        }
+    }?;
+    design.name = name;
+    design.defines.clone_from(&options.defines);
+    design.notes.extend(expanded.notes.into_iter().map(|text| (Reach::All, remark(text))));
+    Ok(Design::of_rtl(design))
+}
+
+fn remark(text: String) -> Note {
+    Note { kind: NoteKind::Remark, text }
+}
+
+/// A note that a simulator may run some construct otherwise.
+fn doubt(text: String) -> Note {
+    Note { kind: NoteKind::Doubt(Doubt::Construct), text }
 }

@@ -28,6 +28,7 @@ settings! {
     Id = "--id",
     Ignore = "--ignore",
     IncludeFolder = "-I",
+    Instance = "--instance",
     LibraryFolder = "-y",
     Observe = "--observe",
     Parameter = "-P",

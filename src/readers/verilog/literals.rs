@@ -1,6 +1,7 @@
 //! The user's names, parameters and macros as Verilog text that can be nothing more than that.
 
 use crate::error::{Error, Result};
+use crate::spec::Setting;
 use itertools::Itertools;
 use regex::Regex;
 use std::sync::LazyLock;
@@ -25,8 +26,9 @@ pub(super) fn parameter(name: &str, value: &str) -> Result<String> {
         None if NUMBER.is_match(value) => value.to_owned(),
         None => {
             return Err(Error::usage(format!(
-                "`-P {name}={value}`: the value must be a number such as 4 or 8'hff, or a string \
-                 in double quotes"
+                "`{} {name}={value}`: the value must be a number such as 4 or 8'hff, or a string \
+                 in double quotes",
+                Setting::Parameter
             )));
         }
     };
@@ -36,7 +38,10 @@ pub(super) fn parameter(name: &str, value: &str) -> Result<String> {
 pub(super) fn define((name, text): &(String, String)) -> Result<String> {
     let is_name = name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') && !name.is_empty();
     if !is_name || text.contains(['\n', '\r']) || text.ends_with('\\') {
-        return Err(Error::usage(format!("`-D {name}` needs a macro name and one line of text")));
+        return Err(Error::usage(format!(
+            "`{} {name}` needs a macro name and one line of text",
+            Setting::Define
+        )));
     }
     Ok(format!("`define {name} {text}\n"))
 }

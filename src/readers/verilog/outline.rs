@@ -4,7 +4,10 @@
 use super::habits;
 use super::preprocessor::Token;
 use super::sandbox::Sandbox;
+use crate::design::Place;
+use itertools::Itertools;
 use roundsym_parsers::verilog::Kind;
+use rustc_hash::FxHashMap;
 
 /// A module, an interface or a package.
 pub(super) struct Unit {
@@ -16,21 +19,33 @@ pub(super) struct Unit {
     pub parameters: Vec<String>,
     /// The words of its list of ports, outside of any brackets.
     pub header: Vec<String>,
-    pub instantiates: Vec<String>,
+    pub instantiates: Vec<Instantiation>,
+    /// Its first and last place in each file that has some of it, the file of its head first.
+    pub extents: Vec<(Place, Place)>,
     /// Where a simulator would do something else with it than either reader.
     pub notes: Vec<String>,
+}
+
+/// A statement that makes an instance, or an array of them.
+pub(super) struct Instantiation {
+    pub module: String,
+    pub name: String,
+    /// The latest label of a block before it. The branches of a `generate` may use one name.
+    pub block: Option<String>,
+    pub place: Place,
 }
 
 /// A call of `$readmemh` or `$readmemb`.
 pub(super) struct Load {
     pub memory: String,
-    pub file: String,
-    pub line: usize,
+    pub place: Place,
 }
 
 #[derive(Default)]
 pub(super) struct Outline {
     pub units: Vec<Unit>,
+    /// The position of the first unit of each name.
+    unit_at: FxHashMap<String, usize>,
     /// Every name that may be that of a unit.
     pub mentions: Vec<String>,
     pub loads: Vec<Load>,
@@ -49,7 +64,7 @@ const NO_MODULES: &str = "always always_comb always_ff always_latch and assert a
 
 impl Outline {
     pub fn unit(&self, name: &str) -> Option<&Unit> {
-        self.units.iter().find(|unit| unit.name == name)
+        self.unit_at.get(name).map(|&at| &self.units[at])
     }
 
     pub fn add(&mut self, tokens: &[Token], source: usize, sandbox: &Sandbox) {
@@ -58,7 +73,7 @@ impl Outline {
             .windows(2)
             .any(|pair| pair[1].is("wait") || pair[1].is("@") && !may_precede_event(&pair[0]));
         let (mut open, mut scopes): (Option<usize>, usize) = (None, 0);
-        let mut first = 0;
+        let (mut first, mut block) = (0, None);
         for (at, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::Word) {
             let (before, after) = (&tokens[..at], &tokens[at + 1..]);
             let follows =
@@ -68,12 +83,15 @@ impl Outline {
                 "module" | "macromodule" | "interface" | "package"
                     if open.is_none() && !follows(&["extern", "virtual"]) =>
                 {
-                    (open, scopes, first) = (Some(self.units.len()), 0, at);
-                    self.units.push(unit(token, after, source));
+                    (open, scopes, first, block) = (Some(self.units.len()), 0, at, None);
+                    let unit = unit(token, after, source);
+                    self.unit_at.entry(unit.name.clone()).or_insert(self.units.len());
+                    self.units.push(unit);
                 }
                 "endmodule" | "endinterface" | "endpackage" => {
                     if let Some(closed) = open.take() {
                         self.units[closed].notes = habits::notes(&tokens[first..=at], sandbox);
+                        self.units[closed].extents = extents(&tokens[first..=at], sandbox);
                     }
                 }
                 "begin" | "function" | "task" => {
@@ -90,16 +108,14 @@ impl Outline {
                 "assume" | "restrict" => self.has_assumptions = true,
                 "bind" if after.first().is_some_and(|next| next.kind == Kind::Word) => {
                     let statement = after.iter().take_while(|token| !token.is(";")).count();
-                    let bound = (1..statement).find(|&at| is_instance(&after[at..]));
+                    let bound = (1..statement).find(|&at| instance_name(&after[at..]).is_some());
                     self.binds.push((place(), bound.map(|at| after[at].text.to_string())));
                 }
                 "$readmemh" | "$readmemb" if after.first().is_some_and(|next| next.is("(")) => {
                     let memory = outermost(&after[1..]).skip_while(|token| !token.is(",")).nth(1);
-                    let file = sandbox.file(token.file).alias.clone();
                     self.loads.extend(memory.map(|memory| Load {
                         memory: memory.text.to_string(),
-                        file,
-                        line: token.line,
+                        place: place_of(token, sandbox),
                     }));
                 }
                 name => {
@@ -108,10 +124,18 @@ impl Outline {
                     let labels = follows(&[":"])
                         && at > 1
                         && ["begin", "end"].contains(&&*before[at - 2].text);
-                    if let Some(open) =
-                        open.filter(|_| !declares && !labels && is_instance(&tokens[at..]))
+                    if labels && before[at - 2].is("begin") {
+                        block = Some(name);
+                    }
+                    if let Some(open) = open.filter(|_| !declares && !labels)
+                        && let Some(instance) = instance_name(&tokens[at..])
                     {
-                        self.units[open].instantiates.push(name.to_owned());
+                        self.units[open].instantiates.push(Instantiation {
+                            module: name.to_owned(),
+                            name: instance.text.to_string(),
+                            block: block.map(str::to_owned),
+                            place: place_of(token, sandbox),
+                        });
                     }
                     // A module, a package, or the interface of a port.
                     let is_type = after.first().is_some_and(|next| {
@@ -125,6 +149,19 @@ impl Outline {
             }
         }
     }
+}
+
+fn place_of(token: &Token, sandbox: &Sandbox) -> Place {
+    Place { file: sandbox.file(token.file).path.display().to_string(), line: token.line, column: 1 }
+}
+
+fn extents(unit: &[Token], sandbox: &Sandbox) -> Vec<(Place, Place)> {
+    let in_file = |file: usize| {
+        let own = unit.iter().filter(|token| token.file == file);
+        let (first, last) = own.minmax_by_key(|token| token.line).into_option()?;
+        Some((place_of(first, sandbox), place_of(last, sandbox)))
+    };
+    unit.iter().map(|token| token.file).dedup().unique().filter_map(in_file).collect()
 }
 
 fn unit(keyword: &Token, rest: &[Token], source: usize) -> Unit {
@@ -147,6 +184,7 @@ fn unit(keyword: &Token, rest: &[Token], source: usize) -> Unit {
         parameters,
         header,
         instantiates: Vec::new(),
+        extents: Vec::new(),
         notes: Vec::new(),
     }
 }
@@ -200,8 +238,8 @@ fn assigned_names(tokens: &[Token]) -> Vec<String> {
     names.collect()
 }
 
-/// Whether the tokens begin like `module_name #(…) instance_name [range] (`.
-fn is_instance(tokens: &[Token]) -> bool {
+/// The name of the instance, if the tokens begin like `module_name #(…) instance_name [range] (`.
+fn instance_name(tokens: &[Token]) -> Option<&Token> {
     let is_name = |at: usize| {
         tokens.get(at).is_some_and(|word| {
             word.kind == Kind::Word
@@ -215,5 +253,5 @@ fn is_instance(tokens: &[Token]) -> bool {
     while sees(at, "[") {
         at += group_length(&tokens[at..]);
     }
-    sees(at, "(") && is_name(0) && is_name(name)
+    (sees(at, "(") && is_name(0) && is_name(name)).then(|| &tokens[name])
 }

@@ -7,8 +7,10 @@ use crate::error::{Error, Result};
 use crate::model::listing;
 use crate::names::suggestion;
 use crate::readers::VerilogOptions;
+use crate::spec::Setting;
 use itertools::Itertools;
 use roundsym_parsers::verilog::{Token, tokens};
+use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 
 pub(super) struct Project {
@@ -54,7 +56,7 @@ impl Project {
             project.scan(source, &mut preprocessor)?;
         }
         let mut wanted = options.top.iter().chain(&options.right_top).cloned().collect_vec();
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         while let Some(name) = wanted.pop().or_else(|| project.outline.mentions.pop()) {
             if seen.insert(name.clone())
                 && project.outline.unit(&name).is_none()
@@ -87,7 +89,11 @@ impl Project {
         if let Some(top) = chosen {
             return modules.iter().copied().find(|unit| unit.name == top).ok_or_else(|| {
                 let names = modules.iter().map(|unit| unit.name.as_str());
-                Error::usage(format!("`--top {top}` matches no module; {}", suggestion(top, names)))
+                Error::usage(format!(
+                    "`{} {top}` matches no module; {}",
+                    Setting::Top,
+                    suggestion(top, names)
+                ))
             });
         }
         // The file may only include others, or hold a module that a further source instantiates.
@@ -104,25 +110,30 @@ impl Project {
             candidates.retain(|unit| !unit.header.is_empty());
         }
         if candidates.len() > 1 {
-            candidates.retain(|unit| !self.is_instantiated(&unit.name));
+            let instantiated = self.instantiated();
+            candidates.retain(|unit| !instantiated.contains(&unit.name));
         }
         match (&candidates[..], candidates.iter().find(|unit| unit.name == self.stem)) {
             ([top], _) | (_, Some(top)) => Ok(top),
-            ([], _) => {
-                Err(Error::usage("every module is instantiated by another; pass `--top MODULE`"))
-            }
+            ([], _) => Err(Error::usage(format!(
+                "every module is instantiated by another; pass `{} MODULE`",
+                Setting::Top
+            ))),
             _ => Err(Error::usage(format!(
-                "any of {} could be the top module; pass `--top MODULE`",
-                listing(candidates.iter().map(|unit| unit.name.as_str()).sorted())
+                "any of {} could be the top module; pass `{} MODULE`",
+                listing(candidates.iter().map(|unit| unit.name.as_str()).sorted()),
+                Setting::Top
             ))),
         }
     }
 
-    fn is_instantiated(&self, name: &str) -> bool {
-        let others =
-            self.outline.units.iter().filter(|unit| unit.name != name && !unit.header.is_empty());
-        let bound = self.outline.binds.iter().filter_map(|bind| bind.1.as_ref());
-        others.flat_map(|unit| &unit.instantiates).chain(bound).any(|used| used == name)
+    /// The modules that another one with ports instantiates, or that are bound.
+    fn instantiated(&self) -> FxHashSet<&String> {
+        let with_ports = self.outline.units.iter().filter(|unit| !unit.header.is_empty());
+        let used = with_ports.flat_map(|unit| {
+            unit.instantiates.iter().map(|one| &one.module).filter(|module| **module != unit.name)
+        });
+        used.chain(self.outline.binds.iter().filter_map(|bind| bind.1.as_ref())).collect()
     }
 
     /// The modules that are instantiated somewhere below `top`, and that no source has.
@@ -131,18 +142,17 @@ impl Project {
         names.filter(|name| self.outline.unit(name).is_none()).cloned().collect()
     }
 
-    /// The notes on `top` and on what it instantiates.
-    pub fn notes_from<'p>(&'p self, top: &'p Unit) -> impl Iterator<Item = &'p String> {
-        let units = self.names_from(top).into_iter().filter_map(|name| self.outline.unit(name));
-        units.flat_map(|unit| &unit.notes)
+    /// `top` and what is instantiated below it.
+    pub fn units_from<'p>(&'p self, top: &'p Unit) -> impl Iterator<Item = &'p Unit> {
+        self.names_from(top).into_iter().filter_map(|name| self.outline.unit(name))
     }
 
     fn names_from<'p>(&'p self, top: &'p Unit) -> Vec<&'p String> {
-        let mut reached = vec![&top.name];
+        let (mut reached, mut seen) = (vec![&top.name], FxHashSet::from_iter([&top.name]));
         let mut next = 0;
         while let Some(name) = reached.get(next) {
             let used = self.outline.unit(name).into_iter().flat_map(|unit| &unit.instantiates);
-            reached.extend(used.filter(|name| !reached.contains(name)).unique().collect_vec());
+            reached.extend(used.map(|one| &one.module).filter(|&name| seen.insert(name)));
             next += 1;
         }
         reached

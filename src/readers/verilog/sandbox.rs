@@ -2,6 +2,7 @@
 //! its builds see nothing outside, so it reads copies with plain names. Its messages are translated
 //! back.
 
+use crate::design::Places;
 use crate::error::{Error, ErrorKind, Result};
 use itertools::Itertools;
 use regex::Regex;
@@ -163,30 +164,11 @@ impl Sandbox {
         ALIAS.replace_all(text, name).into_owned()
     }
 
-    /// Puts the place of a `src` attribute on `error`.
-    pub fn locate(&self, error: Error, place: Option<&str>) -> Error {
-        match place.and_then(parse_place) {
-            Some((file, line, column)) => error.in_file(self.translate(file)).at(line, column),
-            None => error,
-        }
+    pub fn places(&self) -> Places {
+        let names =
+            self.files.iter().map(|file| (file.alias.clone(), file.path.display().to_string()));
+        Places::Copies(names.collect())
     }
-
-    /// The place of a `src` attribute as `file:line`.
-    pub fn line(&self, place: Option<&str>) -> Option<String> {
-        parse_place(place?).map(|(file, line, _)| format!("{}:{line}", self.translate(file)))
-    }
-}
-
-/// The alias, line and column of `a.v:3.5-4.9`, `a.v:3:5` or `a.v:3`. Of several places with `|`
-/// between them, the last one is within the innermost instance.
-pub(super) fn parse_place(place: &str) -> Option<(&str, usize, usize)> {
-    place.rsplit('|').find_map(|place| {
-        let (file, span) = place.trim_start_matches("./").split_once(':')?;
-        let mut numbers = span.split('-').next()?.split(['.', ':']).map(str::parse);
-        let line =
-            numbers.next()?.ok().filter(|&line| line > 0 && file.starts_with("roundsym_"))?;
-        Some((file, line, numbers.next().and_then(Result::ok).unwrap_or(1)))
-    })
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {

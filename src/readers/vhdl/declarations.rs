@@ -13,10 +13,23 @@ use std::sync::LazyLock;
 pub(super) struct Declarations {
     /// By their paths in the netlist, in lower case. The fields of a record are listed too.
     signals: FxHashMap<String, Declaration>,
-    /// The ports of the top entity, in lower case and in their order.
-    pub ports: Vec<String>,
+    /// The paths of the whole signals, variables and ports of the instances.
+    pub paths: Vec<String>,
+    /// By what the paths of their cells in the netlist begin with.
+    entities: FxHashMap<String, Entity>,
     /// The files that the design uses.
     pub files: FxHashSet<String>,
+}
+
+/// An instance of an entity. Its names are in lower case.
+#[derive(Default)]
+pub(super) struct Entity {
+    /// The path as the source would write it.
+    pub path: String,
+    pub name: String,
+    pub generics: Vec<(String, String)>,
+    /// In their order.
+    pub ports: Vec<String>,
 }
 
 pub(super) struct Declaration {
@@ -62,13 +75,14 @@ impl Declarations {
             let kind = head.split(',').next().unwrap_or_default();
             let words = words(rest);
             context.enter(line.len() - text.len(), kind, &words);
+            declarations.add_to_entity(&context.scopes, &words, rest);
             if let ("port" | "signal" | "variable", [name, ":", rest @ ..]) = (kind, &words[..])
                 && let [subtype, value] = separated(rest, ":=")[..]
                 && let (Some(shape), Some(scope)) =
                     (context.subtype(subtype), context.scopes.last())
             {
-                if kind == "port" && scope.path.is_empty() {
-                    declarations.ports.push(name.replace('\\', "").to_lowercase());
+                if context.scopes.iter().all(|scope| scope.kind != "package") {
+                    declarations.paths.push(key(&format!("{}{name}", scope.path)));
                 }
                 let initial = initial(&shape, value);
                 let declaration =
@@ -84,6 +98,32 @@ impl Declarations {
         self.signals.get(&path.to_lowercase()).filter(|signal| signal.shape.width() == width)
     }
 
+    /// The signal at one of its `paths`.
+    pub fn at(&self, path: &str) -> &Declaration {
+        &self.signals[path]
+    }
+
+    pub fn entity(&self, prefix: &str) -> Option<&Entity> {
+        self.entities.get(&key(prefix))
+    }
+
+    /// Records the line that is the last of `scopes`, if it is an entity, its generic or its port.
+    fn add_to_entity(&mut self, scopes: &[Scope], words: &[&str], text: &str) {
+        let ([.., outer, own], [name, ..]) = (scopes, words) else { return };
+        if own.kind != "entity" && outer.kind != "entity" {
+            return;
+        }
+        let entity = self.entities.entry(key(&own.path)).or_default();
+        match (own.kind, text.split_once(" := ")) {
+            ("entity", _) => {
+                (entity.path, entity.name) = (own.name.trim_end_matches('.').to_owned(), key(name))
+            }
+            ("generic", Some((_, value))) => entity.generics.push((key(name), value.to_owned())),
+            ("port", _) => entity.ports.push(key(name)),
+            _ => {}
+        }
+    }
+
     fn add(&mut self, path: String, declaration: Declaration) {
         if let Shape::Record(fields) = &declaration.shape {
             let mut initial = declaration.initial.iter().copied();
@@ -93,8 +133,13 @@ impl Declarations {
                 self.add(format!("{path}.{field}"), Declaration { name, shape, initial });
             }
         }
-        self.signals.insert(path.replace('\\', "").to_lowercase(), declaration);
+        self.signals.insert(key(&path), declaration);
     }
+}
+
+/// A name or a path as the netlist has it.
+fn key(path: &str) -> String {
+    path.replace('\\', "").to_lowercase()
 }
 
 impl<'d> Context<'d> {
@@ -108,6 +153,7 @@ impl<'d> Context<'d> {
             }
         }
         self.declare_type(kind, words);
+        let pass = (kind == "iterator").then(|| self.pass_number(words)).flatten();
         let mut scope = Scope { indent, kind, ..Scope::default() };
         if let Some(outer) = self.scopes.last_mut() {
             (scope.path, scope.name) = (outer.path.clone(), outer.name.clone());
@@ -126,11 +172,23 @@ impl<'d> Context<'d> {
                 }
                 ("iterator", [.., value]) if outer.kind == "generate_body" => {
                     outer.name = format!("{}[{value}].", outer.name.trim_end_matches('.'));
+                    if let Some((number, (generate, _))) = pass.zip(outer.path.rsplit_once('%')) {
+                        outer.path = format!("{generate}%{number}.");
+                    }
                 }
                 _ => {}
             }
         }
         self.scopes.push(scope);
+    }
+
+    /// The netlist numbers the passes of a `for … generate` from the left of its range, while the
+    /// dump lists them from the lowest value up.
+    fn pass_number(&self, iterator: &[&str]) -> Option<i64> {
+        let [_, ":", subtype @ .., ":=", value] = iterator else { return None };
+        let Shape::Scalar(range) = self.subtype(subtype)? else { return None };
+        let value = range.code(value)?;
+        Some(1 + if range.is_descending { range.high - value } else { value - range.low })
     }
 
     fn declare_type(&mut self, kind: &str, words: &[&'d str]) {
@@ -269,11 +327,12 @@ fn ends(scalar: &Scalar, range: &[&str]) -> Option<(i64, i64)> {
 
 /// A subtype of an enumeration keeps its width, and one of `std_ulogic` both its values.
 fn within(scalar: &Scalar, range: &[&str]) -> Option<Shape> {
-    Some(Shape::Scalar(match (scalar.literals.is_empty(), ends(scalar, range)) {
+    let narrowed = match (scalar.literals.is_empty(), ends(scalar, range)) {
         (true, ends) => Scalar::integer(ends?.0, ends?.1),
         (false, Some((low, high))) => Scalar { low, high, ..scalar.clone() },
         (false, None) => scalar.clone(),
-    }))
+    };
+    Some(Shape::Scalar(Scalar { is_descending: range.contains(&"downto"), ..narrowed }))
 }
 
 /// Splits `port, D=1, sloc=3:5; clk: bit` and `type_b1: bit is …` where the name begins.

@@ -1,12 +1,13 @@
 //! Runs GHDL on copies of the sources, and translates its messages back. It runs in the user's
 //! folder, where a design expects the files that it opens.
 
-use super::netlist::Place;
+use super::netlist::parse_place;
 use super::operators;
 use super::sources::Sources;
 use super::units::Top;
 use crate::budget::{Budget, Meter, find_program, run_program};
 use crate::error::{Error, ErrorKind, Result};
+use crate::spec::Setting;
 use itertools::Itertools;
 use std::path::PathBuf;
 use std::process::Command;
@@ -147,7 +148,11 @@ fn failure(log: &str) -> Error {
     }
     let advice = match errors.join("\n") {
         text if text.contains("not found in library") || text.contains("resource library") => {
-            "\nAdd the missing files with `--source FILE`, or their folder with `-y FOLDER`."
+            &format!(
+                "\nAdd the missing files with `{} FILE`, or their folder with `{} FOLDER`.",
+                Setting::Source,
+                Setting::LibraryFolder
+            )
         }
         text if text.contains("unhandled IIR_PREDEFINED_IEEE_NUMERIC_STD") => {
             "\nIt cannot apply that operator to a constant vector; convert the vector with `to_integer`."
@@ -159,7 +164,7 @@ fn failure(log: &str) -> Error {
     };
     let located =
         errors.first().and_then(|first| first.split_once(": ")).and_then(|(place, cause)| {
-            Some((Place::parse(place.trim_end_matches(":error"))?, cause.to_owned()))
+            Some((parse_place(place.trim_end_matches(":error"))?, cause.to_owned()))
         });
     let error = |said: String| {
         Error::new(ErrorKind::Tool, format!("GHDL could not read the design: {said}{advice}"))

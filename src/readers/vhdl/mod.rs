@@ -5,6 +5,7 @@ mod cells;
 mod declarations;
 mod doubts;
 mod ghdl;
+mod hierarchy;
 mod naming;
 mod netlist;
 mod operators;
@@ -14,15 +15,13 @@ mod tokens;
 mod translation;
 mod units;
 
-use super::{VerilogOptions, verilog};
-use crate::design::Doubt;
-use crate::design::{Extract, Rtl};
+use super::{VerilogOptions, doubt, remark, verilog};
+use crate::budget::Budget;
+use crate::design::{Elaborated, Places, Reach};
 use crate::error::{Error, Result};
 use crate::names::Lookups;
-use crate::spec::LoadOptions;
 use declarations::Declarations;
 use ghdl::Ghdl;
-use naming::Names;
 use netlist::Netlist;
 use sources::Sources;
 use std::path::Path;
@@ -35,67 +34,47 @@ pub(crate) fn is_vhdl(path: &Path) -> bool {
     extension.eq_ignore_ascii_case("vhd") || extension.eq_ignore_ascii_case("vhdl")
 }
 
-pub(crate) fn read(
+pub(super) fn read(
     path: &Path,
-    top: Option<&str>,
-    options: &LoadOptions,
+    options: &VerilogOptions,
+    budget: &Budget,
     lookups: &mut Lookups,
-) -> Result<Extract> {
-    let name = path.display().to_string();
-    let machine = elaborate(path, top, options, lookups).map_err(|error| error.in_file(&name))?;
-    Ok(Extract { name, format: FORMAT, ..machine })
-}
-
-fn elaborate(
-    path: &Path,
-    top: Option<&str>,
-    options: &LoadOptions,
-    lookups: &mut Lookups,
-) -> Result<Extract> {
-    let sources = Sources::read(path, &options.verilog)?;
-    let top = units::top(&sources, top)?;
-    let generics = top.overrides(&options.verilog.parameters, lookups)?;
-    let ghdl = Ghdl::prepare(&sources, &top, &generics, &options.budget)?;
+) -> Result<Elaborated> {
+    let sources = Sources::read(path, options)?;
+    let top = units::top(&sources, options.top.as_deref())?;
+    let generics = top.overrides(&options.parameters, lookups)?;
+    let ghdl = Ghdl::prepare(&sources, &top, &generics, budget)?;
     let (dump, warnings) = ghdl.synthesise()?;
     let netlist = Netlist::parse(&dump)?;
     let declarations = Declarations::parse(&ghdl.elaborate()?);
 
-    let translation = Translation::of(&netlist, &declarations)?;
-    let names = Names::of(&netlist, &declarations, &translation);
+    let translation = Translation::of(&netlist, &declarations);
     let file = ghdl.write(translation::FILE, translation.text().as_bytes())?;
-    let plain = LoadOptions { verilog: VerilogOptions::default(), ..options.clone() };
-    let mut machine = verilog::read(&file, Some(translation::MODULE), &plain, lookups)
-        .map_err(|error| relocate(&error, &file, &translation, &names))?;
-    names.restore(&mut machine);
-    for note in machine.notes.0.iter_mut().map(|note| &mut note.text) {
-        *note = translation.with_source_places(&names.in_message(note));
+    let mut design =
+        verilog::netlist(&file, budget).map_err(|error| relocate(&error, &file, &translation))?;
+    design.format = FORMAT;
+    design.reader = format!("{} and {}", ghdl.version()?, design.reader);
+    design.parameters = generics;
+    design.places = Places::Generated(translation.origins());
+    hierarchy::fill(&mut design, &netlist, &declarations, &translation, &sources);
+
+    for (_, note) in &mut design.notes {
+        note.text = translation.with_source_places(&note.text);
     }
-    machine.notes.remarks(top.note);
-    machine.notes.remarks(translation.notes.iter().cloned().chain(warnings));
+    let remarks = top.note.map(|text| (Reach::AsTop(0), text)).into_iter().chain(translation.notes);
+    let remarks = remarks.chain(warnings.into_iter().map(|text| (Reach::All, text)));
+    design.notes.extend(remarks.map(|(reach, text)| (reach, remark(text))));
     let used = sources.files.iter().filter(|file| declarations.files.contains(&file.name));
-    used.flat_map(doubts::notes).for_each(|note| machine.notes.doubt(Doubt::Construct, note));
-    let translated = machine.rtl.take();
-    let yosys = translated.as_ref().map_or("Yosys", |design| &design.reader);
-    machine.rtl = Some(Rtl {
-        defines: Vec::new(),
-        clock: translated.as_ref().and_then(|rtl| rtl.clock.clone()),
-        high_bit_first: translation.high_bit_first.iter().cloned().collect(),
-        register_paths: Default::default(),
-        reader: format!("{} and {yosys}", ghdl.version()?),
-        top: top.entity,
-        parameters: generics,
-        rising_edge: translated.as_ref().is_none_or(|design| design.rising_edge),
-        ports: translation.ports,
-        asynchronous_resets: translated.map_or_else(Vec::new, |design| design.asynchronous_resets),
-    });
-    Ok(machine)
+    design.notes.extend(used.flat_map(doubts::notes).map(|text| (Reach::All, doubt(text))));
+    let refusals = translation.refusals.into_iter();
+    design.refusals.extend(refusals.map(|(instance, error)| (Reach::WithScope(instance), error)));
+    Ok(design)
 }
 
-/// An error about the Verilog `file`, in the names and places of the VHDL source.
-fn relocate(error: &Error, file: &Path, translation: &Translation, names: &Names) -> Error {
+/// An error of Yosys about the Verilog `file`, with the places of the VHDL source.
+fn relocate(error: &Error, file: &Path, translation: &Translation) -> Error {
     let line = error.position().filter(|_| error.file() == file.to_str()).map(|at| at.0);
-    let reworded =
-        error.reworded(translation.with_source_places(&names.in_message(error.message())));
+    let reworded = error.reworded(translation.with_source_places(error.message()));
     match line.and_then(|line| translation.place(line)) {
         Some(place) => place.blame(reworded),
         None => reworded,

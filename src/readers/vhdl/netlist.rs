@@ -1,7 +1,9 @@
 //! GHDL's netlist, from `--out=dump`, with every instance of an entity replaced by its cells.
 
+use crate::design::Place;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::listing;
+use crate::spec::Setting;
 use itertools::Itertools;
 use regex::Regex;
 use rustc_hash::FxHashMap;
@@ -12,11 +14,23 @@ pub(super) const PORT: &str = "$port";
 
 #[derive(Default)]
 pub(super) struct Netlist {
-    pub inputs: Vec<(String, Net)>,
-    pub outputs: Vec<(String, Net)>,
+    /// The top is the first, and each comes after the one that holds it.
+    pub instances: Vec<Instance>,
     pub cells: Vec<Cell>,
     /// The position of the cell that drives each net.
     drivers: FxHashMap<usize, usize>,
+}
+
+/// The top entity, or an instance of an entity.
+#[derive(Default)]
+pub(super) struct Instance {
+    /// What the names of its cells begin with, as in `ring.%2.`.
+    pub prefix: String,
+    pub parent: Option<usize>,
+    pub place: Option<Place>,
+    /// The nets on the inner side of its ports. A record has one for each field.
+    pub inputs: Vec<(String, Net)>,
+    pub outputs: Vec<(String, Net)>,
 }
 
 /// The leftmost element of an array is in its highest bits, and a record's first field in its lowest.
@@ -32,18 +46,13 @@ pub(super) struct Cell {
     pub kind: String,
     /// The path from the top, as in `ring.%2.turn`. GHDL's own numbers begin with `%`.
     pub name: String,
+    /// The instance that it is in. For a port, the one whose port it is.
+    pub instance: usize,
     pub place: Option<Place>,
     pub parameters: Vec<u32>,
     /// `None` where nothing is connected.
     pub inputs: Vec<Option<Net>>,
     pub outputs: Vec<Net>,
-}
-
-#[derive(Clone)]
-pub(super) struct Place {
-    file: String,
-    line: usize,
-    column: usize,
 }
 
 /// An entity with its generics set. The first cell is its outside: it drives the input ports and
@@ -70,14 +79,23 @@ impl Netlist {
             .first()
             .ok_or_else(|| Error::new(ErrorKind::Tool, "GHDL wrote no usable netlist"))?;
         let mut netlist = Self::default();
-        let outside = netlist.inline(top, "", &modules, &mut 0);
-        netlist.inputs = top.inputs.iter().cloned().zip(outside.outputs).collect();
+        netlist
+            .instances
+            .push(Instance { place: top.cells[0].place.clone(), ..Instance::default() });
+        let by_name = modules.iter().map(|module| (module.name.as_str(), module)).collect();
+        let outside = netlist.inline(top, 0, &by_name, &mut 0);
+        netlist.instances[0].inputs = top.inputs.iter().cloned().zip(outside.outputs).collect();
         let outputs = top.outputs.iter().cloned().zip(outside.inputs);
-        netlist.outputs = outputs.filter_map(|(name, net)| Some((name, net?))).collect();
+        netlist.instances[0].outputs =
+            outputs.filter_map(|(name, net)| Some((name, net?))).collect();
         let cells = netlist.cells.iter().enumerate();
         netlist.drivers =
             cells.flat_map(|(at, cell)| cell.outputs.iter().map(move |net| (net.id, at))).collect();
         Ok(netlist)
+    }
+
+    pub fn top(&self) -> &Instance {
+        &self.instances[0]
     }
 
     pub fn driver(&self, net: Net) -> Option<&Cell> {
@@ -88,30 +106,43 @@ impl Netlist {
     fn inline(
         &mut self,
         module: &Module,
-        path: &str,
-        modules: &[Module],
+        instance: usize,
+        modules: &FxHashMap<&str, &Module>,
         nets: &mut usize,
     ) -> Cell {
         let mut ids = FxHashMap::default();
         let mut cells = module.cells.clone();
         for cell in &mut cells {
-            cell.name.insert_str(0, path);
+            cell.name.insert_str(0, &self.instances[instance].prefix);
+            cell.instance = instance;
             for net in cell.inputs.iter_mut().flatten().chain(&mut cell.outputs) {
                 net.id = *ids.entry(net.id).or_insert_with(|| std::mem::replace(nets, *nets + 1));
             }
         }
         let outside = cells.remove(0);
         for cell in cells {
-            let Some(inner) = modules.iter().find(|module| module.name == cell.kind) else {
+            let Some(inner) = modules.get(cell.kind.as_str()) else {
                 self.cells.push(cell);
                 continue;
             };
-            let within = self.inline(inner, &format!("{}.", cell.name), modules, nets);
+            let (own, prefix) = (self.instances.len(), format!("{}.", cell.name));
+            self.instances.push(Instance {
+                prefix,
+                parent: Some(instance),
+                place: cell.place.clone(),
+                ..Instance::default()
+            });
+            let within = self.inline(inner, own, modules, nets);
+            self.instances[own].inputs =
+                inner.inputs.iter().cloned().zip(within.outputs.clone()).collect();
+            self.instances[own].outputs =
+                inner.outputs.iter().cloned().zip(cell.outputs.clone()).collect();
             let inputs = inner.inputs.iter().zip(cell.inputs.iter().zip(&within.outputs));
             let outputs = inner.outputs.iter().zip(within.inputs.iter().zip(&cell.outputs));
             self.cells.extend(inputs.chain(outputs).map(|(port, (&from, &to))| Cell {
                 kind: PORT.to_owned(),
                 name: format!("{}.{port}", cell.name),
+                instance: own,
                 place: cell.place.clone(),
                 parameters: Vec::new(),
                 inputs: vec![from],
@@ -141,7 +172,7 @@ fn modules(dump: &str) -> Vec<Module> {
         }
         let Some(module) = modules.last_mut() else { continue };
         match (keyword, module.cells.last_mut()) {
-            ("#", _) => place = Place::parse(rest),
+            ("#", _) => place = parse_place(rest),
             // The dump closes with the instance of its own root.
             ("instance", _) if !rest.starts_with("$top") => {
                 let kind = name_in(rest.rsplit_once(": ").map_or(rest, |(_, kind)| kind));
@@ -177,8 +208,9 @@ fn refuse_unbound(modules: &[Module]) -> Result<()> {
         return Ok(());
     }
     let problem = format!(
-        "no entity is bound to {}; add the missing files with `--source FILE`",
-        listing(&unbound)
+        "no entity is bound to {}; add the missing files with `{} FILE`",
+        listing(&unbound),
+        Setting::Source
     );
     let instance =
         modules.iter().flat_map(|m| &m.cells).find(|cell| unbound.contains(&&*cell.kind));
@@ -203,20 +235,8 @@ impl Cell {
     }
 }
 
-impl Place {
-    /// From `file:line:column`.
-    pub fn parse(text: &str) -> Option<Self> {
-        let (column, line, file) = text.rsplitn(3, ':').collect_tuple()?;
-        Some(Self { file: file.to_owned(), line: line.parse().ok()?, column: column.parse().ok()? })
-    }
-
-    pub fn blame(&self, error: Error) -> Error {
-        error.in_file(&self.file).at(self.line, self.column)
-    }
-}
-
-impl std::fmt::Display for Place {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
-    }
+/// From `file:line:column`.
+pub(super) fn parse_place(text: &str) -> Option<Place> {
+    let (column, line, file) = text.rsplitn(3, ':').collect_tuple()?;
+    Some(Place { file: file.to_owned(), line: line.parse().ok()?, column: column.parse().ok()? })
 }

@@ -1,5 +1,6 @@
 //! The type of a signal: where its parts lie in GHDL's net, and what its bits are called.
 
+use crate::design::Type;
 use itertools::Itertools;
 use std::rc::Rc;
 
@@ -17,6 +18,8 @@ pub(super) struct Scalar {
     pub width: usize,
     pub low: i64,
     pub high: i64,
+    /// Whether its range is written with `downto`.
+    pub is_descending: bool,
     /// Those of an enumeration. `std_ulogic` has `'0'` and `'1'`.
     pub literals: Rc<[String]>,
 }
@@ -43,7 +46,7 @@ impl Scalar {
     pub fn integer(low: i64, high: i64) -> Self {
         let bits = |value: i64| (i64::BITS - value.max(0).leading_zeros()) as usize;
         let width = if low < 0 { 1 + bits(high).max(bits(!low)) } else { bits(high) };
-        Self { width, low, high, literals: Rc::new([]) }
+        Self { width, low, high, is_descending: false, literals: Rc::new([]) }
     }
 
     pub fn enumeration(literals: Rc<[String]>) -> Self {
@@ -77,6 +80,35 @@ impl Shape {
                 bounds.map_or(0, |b| b.length.saturating_mul(element.width()))
             }
             Self::Record(fields) => fields.iter().map(|field| field.1.width()).sum(),
+        }
+    }
+
+    /// The same layout as a type of the design. It must have bits.
+    pub fn as_type(&self) -> Type {
+        match self {
+            Self::Scalar(Scalar { width, literals, .. }) => {
+                // `'0'` and the like are no names.
+                let named =
+                    literals.iter().zip(0usize..).filter(|(name, _)| !name.starts_with('\''));
+                Type {
+                    packed: Vec::from_iter((*width > 1).then_some((*width as i64 - 1, 0))),
+                    members: named.map(|(name, code)| (name.clone(), code.into())).collect(),
+                    member_width: *width as u64,
+                    ..Type::default()
+                }
+            }
+            Self::Array(bounds, element) => {
+                let mut array = element.as_type();
+                let is_vector = matches!(&**element, Self::Scalar(Scalar { width: 1, .. }));
+                let dimensions = if is_vector { &mut array.packed } else { &mut array.unpacked };
+                dimensions.splice(..0, bounds.map(|own| (own.index(own.length - 1), own.index(0))));
+                array
+            }
+            Self::Record(fields) => {
+                let fields = fields.iter().rev().filter(|field| field.1.width() > 0);
+                let fields = fields.map(|(name, shape)| (name.clone(), shape.as_type()));
+                Type { fields: fields.collect(), ..Type::default() }
+            }
         }
     }
 

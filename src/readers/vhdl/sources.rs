@@ -20,7 +20,7 @@ pub(super) struct Sources {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     /// It was named as the model.
-    Rtl,
+    Design,
     Source,
     /// Its entities are the top only if `--top` says so.
     Library,
@@ -39,7 +39,7 @@ impl Sources {
     /// If `model` is a file list, its files are already in `options`.
     pub fn read(model: &Path, options: &VerilogOptions) -> Result<Self> {
         let is_list = model.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("f"));
-        let design = (!is_list).then_some((model, Role::Rtl));
+        let design = (!is_list).then_some((model, Role::Design));
         let sources = options.sources.iter().map(|path| (path.as_path(), Role::Source));
         let libraries = options.library_files.iter().map(|path| (path.as_path(), Role::Library));
         let paths = design.into_iter().chain(sources).chain(libraries);

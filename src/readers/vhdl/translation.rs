@@ -1,85 +1,72 @@
 //! A netlist as one Verilog module that any reader gets right: wires, operators and flip-flops.
-//! Net 7 is `n7`, and the bits of the ports are `i0`, `i1`, … and `o0`, `o1`, ….
+//! Net 7 is `n7`, also where it is an input, and condition 5 is `c5`.
 
 use super::cells::{constant, expression, wire};
 use super::declarations::Declarations;
-use super::netlist::{Cell, Net, Netlist, Place};
+use super::netlist::{Cell, Net, Netlist};
 use super::shape::Shape;
-use crate::design::RtlPort;
+use crate::design::{Place, Reach};
 use crate::error::{Error, Result};
 use itertools::Itertools;
 use regex::{Captures, Regex};
 use std::sync::LazyLock;
 
-pub(super) const MODULE: &str = "netlist";
 pub(super) const FILE: &str = "netlist.v";
 
 #[derive(Default)]
 pub(super) struct Translation {
-    /// The source's name for each input.
-    pub inputs: Vec<String>,
-    pub outputs: Vec<Output>,
-    pub ports: Vec<RtlPort>,
-    /// The ports' bits that belong to vectors like `(0 to 3)`.
-    pub high_bit_first: Vec<String>,
-    pub notes: Vec<String>,
+    pub conditions: Vec<Condition>,
+    /// The cells that were left out, each with its instance.
+    pub refusals: Vec<(usize, Error)>,
+    pub notes: Vec<(Reach, String)>,
+    inputs: Vec<String>,
     lines: Vec<(String, Option<Place>)>,
 }
 
-pub(super) enum Output {
-    Port {
-        name: String,
-        net: Net,
-        position: usize,
-    },
-    /// High while the assertion of this name holds.
-    Assertion(String),
-    /// High in the steps that are allowed.
-    Assumption,
+/// An assertion or an assumption. Its wire is high while it holds.
+pub(super) struct Condition {
+    pub instance: usize,
+    pub reach: Reach,
+    pub is_assumption: bool,
+    pub label: Option<String>,
 }
 
 impl Translation {
-    pub fn of(netlist: &Netlist, declarations: &Declarations) -> Result<Self> {
+    pub fn of(netlist: &Netlist, declarations: &Declarations) -> Self {
         let mut verilog = Self::default();
-        let driven = netlist.cells.iter().flat_map(|cell| &cell.outputs);
-        for &net in
-            netlist.inputs.iter().map(|port| &port.1).chain(driven).filter(|net| net.width > 0)
+        let inputs = netlist.top().inputs.iter().map(|port| port.1).filter(|net| net.width > 0);
+        verilog
+            .inputs
+            .extend(inputs.map(|net| format!("input [{}:0] {}", net.width - 1, wire(net))));
+        for &net in netlist.cells.iter().flat_map(|cell| &cell.outputs).filter(|net| net.width > 0)
         {
             verilog.line(format!("wire [{}:0] {};", net.width - 1, wire(net)), None);
         }
-        for (name, net) in netlist.inputs.iter().filter(|port| port.1.width > 0) {
-            let shape = port_shape(name, *net, declarations)?;
-            for (bit, position) in verilog.port(name, shape, true) {
-                verilog.line(
-                    format!("assign {}[{position}] = i{};", wire(*net), verilog.inputs.len()),
-                    None,
-                );
-                verilog.inputs.push(bit);
-            }
-            verilog.keep_in_range(name, *net, shape);
-        }
-        for (name, net) in netlist.outputs.iter().filter(|port| port.1.width > 0) {
-            for (bit, position) in verilog.port(name, port_shape(name, *net, declarations)?, false)
-            {
-                verilog.output(
-                    Output::Port { name: bit, net: *net, position },
-                    &format!("{}[{position}]", wire(*net)),
-                );
+        for (number, instance) in netlist.instances.iter().enumerate() {
+            for (name, net) in instance.inputs.iter().filter(|port| port.1.width > 0) {
+                if let Some(declared) =
+                    declarations.get(&format!("{}{name}", instance.prefix), net.width)
+                {
+                    verilog.keep_in_range(number, name, *net, &declared.shape);
+                }
             }
         }
-        netlist.cells.iter().try_for_each(|cell| verilog.cell(cell, netlist))?;
-        verilog.ports.sort_by_key(|port| {
-            declarations.ports.iter().position(|name| name.eq_ignore_ascii_case(&port.name))
-        });
-        verilog.notes = verilog.notes.into_iter().unique().collect();
-        Ok(verilog)
+        for cell in &netlist.cells {
+            if let Err(error) = verilog.cell(cell, netlist) {
+                verilog.refusals.push((cell.instance, error));
+            }
+        }
+        verilog
     }
 
     pub fn text(&self) -> String {
-        let inputs = (0..self.inputs.len()).map(|number| format!("input i{number}"));
-        let outputs = (0..self.outputs.len()).map(|number| format!("output o{number}"));
         let body = self.lines.iter().map(|line| &line.0).join("\n");
-        format!("module {MODULE}({});\n{body}\nendmodule\n", inputs.chain(outputs).join(", "))
+        format!("module netlist({});\n{body}\nendmodule\n", self.inputs.join(", "))
+    }
+
+    /// What each line of the text was made from.
+    pub fn origins(&self) -> Vec<Option<Place>> {
+        [None].into_iter().chain(self.lines.iter().map(|line| line.1.clone())).collect()
     }
 
     /// What a line of the text, counted from 1, was made from.
@@ -103,40 +90,23 @@ impl Translation {
         self.lines.push((text, cell.and_then(|cell| cell.place.clone())));
     }
 
-    fn output(&mut self, output: Output, value: &str) {
-        self.line(format!("assign o{} = {value};", self.outputs.len()), None);
-        self.outputs.push(output);
+    fn condition(&mut self, condition: Condition, value: &str) {
+        self.line(format!("wire c{} = {value};", self.conditions.len()), None);
+        self.conditions.push(condition);
     }
 
-    /// Records a port, and returns the name of each of its bits with its position in the net.
-    fn port(&mut self, name: &str, shape: &Shape, is_input: bool) -> Vec<(String, usize)> {
-        let mut bits = Vec::new();
-        for bus in shape.buses() {
-            self.high_bit_first
-                .extend(bus.named(name).filter(|_| bus.is_ascending).map(|bit| bit.0));
-            bits.extend(bus.named(name));
-        }
-        let signals = bits.iter().map(|bit| bit.0.clone()).collect();
-        self.ports.push(RtlPort {
-            name: name.into(),
-            is_input,
-            signals,
-            fields: Vec::new(),
-            unpacked: Vec::new(),
-        });
-        bits
-    }
-
-    /// The bits of an integer or an enumeration may code values that its type does not have.
-    fn keep_in_range(&mut self, name: &str, net: Net, shape: &Shape) {
+    /// The bits of an integer or an enumeration may code values that its type does not have. That
+    /// matters where the input `name` is free, so only if `instance` is the top.
+    fn keep_in_range(&mut self, instance: usize, name: &str, net: Net, shape: &Shape) {
         for (offset, scalar) in shape.scalars().into_iter().filter(|(_, s)| s.has_spare_codes()) {
             let bits = format!("{}[{}:{offset}]", wire(net), offset + scalar.width - 1);
             let value = if scalar.low < 0 { format!("$signed({bits})") } else { bits };
-            self.output(
-                Output::Assumption,
+            let reach = Reach::AsTop(instance);
+            self.condition(
+                Condition { instance, reach: reach.clone(), is_assumption: true, label: None },
                 &format!("{value} >= {} && {value} <= {}", scalar.low, scalar.high),
             );
-            self.notes.push(format!("`{name}` takes only the values of its type"));
+            self.notes.push((reach, format!("`{name}` takes only the values of its type")));
         }
     }
 
@@ -150,21 +120,22 @@ impl Translation {
             );
         }
         match cell.kind.as_str() {
-            "$assert" => {
-                let count =
-                    self.outputs.iter().filter(|o| matches!(o, Output::Assertion(_))).count();
+            "$assert" | "$assume" => {
+                let (instance, reach) = (cell.instance, Reach::WithScope(cell.instance));
+                let is_assumption = cell.kind == "$assume";
+                if is_assumption {
+                    self.notes.push((
+                        reach.clone(),
+                        "its `assume` directives must hold in every step".to_owned(),
+                    ));
+                }
                 let is_labelled =
                     cell.name.rsplit('.').next().is_some_and(|label| !label.starts_with('%'));
-                let name = if is_labelled {
-                    cell.name.replace('%', "")
-                } else {
-                    format!("assertion{count}")
-                };
-                self.output(Output::Assertion(name), &condition(cell, netlist));
-            }
-            "$assume" => {
-                self.output(Output::Assumption, &condition(cell, netlist));
-                self.notes.push("its `assume` directives must hold in every step".to_owned());
+                let label = is_labelled.then(|| cell.name.replace('%', ""));
+                self.condition(
+                    Condition { instance, reach, is_assumption, label },
+                    &condition(cell, netlist),
+                );
             }
             // The cells that read these take them apart.
             "$posedge" | "$negedge" | "$memidx" | "$addidx" => {}
@@ -197,16 +168,6 @@ impl Translation {
         self.line(format!("assign n{id} = {reset}r{id};"), Some(cell));
         Ok(())
     }
-}
-
-fn port_shape<'d>(name: &str, net: Net, declarations: &'d Declarations) -> Result<&'d Shape> {
-    let declared = declarations.get(name, net.width).map(|declared| &declared.shape);
-    declared.ok_or_else(|| {
-        Error::input(format!(
-            "the bits of the port `{name}` cannot be told from its type; put an entity with \
-             `std_logic_vector` ports around the design"
-        ))
-    })
 }
 
 fn edge(cell: &Cell) -> Option<String> {

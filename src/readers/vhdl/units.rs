@@ -6,7 +6,9 @@ use crate::error::{Error, Result};
 use crate::model::listing;
 use crate::names::Lookups;
 use crate::names::suggestion;
+use crate::spec::Setting;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use std::path::Path;
 
 pub(super) struct Top {
@@ -42,13 +44,23 @@ pub(super) fn top(sources: &Sources, chosen: Option<&str>) -> Result<Top> {
     let entity = entities.iter().find(|entity| entity.name().eq_ignore_ascii_case(name));
     let entity = entity.ok_or_else(|| {
         let help = suggestion(name, entities.iter().map(Entity::name));
-        Error::usage(format!("`--top {chosen}` matches no entity; {help}"))
+        Error::usage(format!("`{} {chosen}` matches no entity; {help}", Setting::Top))
     })?;
     let architecture = parts.map(|parts| parts.1.to_owned());
     if architecture.as_ref().is_some_and(|name| !name.starts_with(char::is_alphabetic)) {
-        return Err(Error::usage(format!("`--top {chosen}` names no architecture")));
+        return Err(Error::usage(format!("`{} {chosen}` names no architecture", Setting::Top)));
     }
     Ok(Top { architecture, ..entity.as_top() })
+}
+
+/// For each entity, the capitals that its declaration gives each word. The keys are in lower case.
+pub(super) fn spellings(sources: &Sources) -> FxHashMap<&str, FxHashMap<&str, &str>> {
+    let entities = sources.files.iter().flat_map(Entity::all_in).map(|Entity(file, at)| {
+        let own = file.tokens[at..].iter().take_while(|token| token.word != "end").collect_vec();
+        let first_wins = own.into_iter().rev().map(|token| (&*token.word, file.spelling(token)));
+        (&*file.tokens[at].word, first_wins.collect())
+    });
+    entities.collect()
 }
 
 fn evident<'s>(sources: &Sources, entities: &[Entity<'s>]) -> Result<Entity<'s>> {
@@ -69,12 +81,14 @@ fn evident<'s>(sources: &Sources, entities: &[Entity<'s>]) -> Result<Entity<'s>>
     match (&candidates[..], named_like_file) {
         ([top], _) | (_, Some(top)) => Ok(*top),
         _ if entities.is_empty() => Err(Error::input("there is no entity in it")),
-        ([], _) => {
-            Err(Error::usage("every entity is instantiated by another; pass `--top ENTITY`"))
-        }
+        ([], _) => Err(Error::usage(format!(
+            "every entity is instantiated by another; pass `{} ENTITY`",
+            Setting::Top
+        ))),
         _ => Err(Error::usage(format!(
-            "any of {} could be the top entity; pass `--top ENTITY`",
-            listing(candidates.iter().map(Entity::name))
+            "any of {} could be the top entity; pass `{} ENTITY`",
+            listing(candidates.iter().map(Entity::name)),
+            Setting::Top
         ))),
     }
 }
@@ -110,7 +124,7 @@ impl<'s> Entity<'s> {
     }
 
     fn is_in_design(&self) -> bool {
-        self.0.role == Role::Rtl
+        self.0.role == Role::Design
     }
 
     fn as_top(&self) -> Top {
@@ -144,7 +158,12 @@ impl Top {
         let mut strangers = Vec::new();
         for (name, _) in parameters {
             let found = names().any(|known| known.eq_ignore_ascii_case(name));
-            lookups.record(("-P", "generic of the top entity"), name, found, names());
+            lookups.record(
+                (Setting::Parameter.spelling(), "generic of the top entity"),
+                name,
+                found,
+                names(),
+            );
             strangers.extend((!found).then_some(name));
         }
         let mut overrides = Vec::new();
@@ -158,7 +177,8 @@ impl Top {
                     let aside =
                         strangers.first().map(|typed| format!(" (`{typed}` is no generic of it)"));
                     return Err(Error::usage(format!(
-                        "the generic `{name}` of `{entity}` has no default; pass `-P {name}=VALUE`{}",
+                        "the generic `{name}` of `{entity}` has no default; pass `{} {name}=VALUE`{}",
+                        Setting::Parameter,
                         aside.unwrap_or_default()
                     )));
                 }
@@ -178,7 +198,8 @@ impl Generic {
         };
         if literal.is_empty() {
             return Err(Error::usage(format!(
-                "`-P {}={value}`: GHDL takes no empty value",
+                "`{} {}={value}`: GHDL takes no empty value",
+                Setting::Parameter,
                 self.name
             )));
         }

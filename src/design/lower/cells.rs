@@ -7,27 +7,29 @@ use roundsym_parsers::rtlil::{Bit, Cell};
 /// Cells that only document the design or print.
 const INERT: [&str; 5] = ["$print", "$scopeinfo", "$specify2", "$specify3", "$specrule"];
 
-/// Returns the first cell that is not known and whose outputs cannot be told.
-pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>) -> Result<(), &'m Cell<'m>> {
-    let cells = &netlist.module.cells;
+/// Fails with the first cell that is not known and whose outputs cannot be told. The others are
+/// added all the same.
+pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>) -> Result<(), &'m Cell> {
+    let cells = netlist.part.cells.iter().copied();
     // A flip-flop looks through the buffers for its own output.
-    let (flip_flops, others): (Vec<_>, Vec<_>) = cells.iter().partition(|cell| is_flip_flop(cell));
+    let (flip_flops, others): (Vec<_>, Vec<_>) = cells.partition(|cell| is_flip_flop(cell));
+    let mut outcome = Ok(());
     for cell in others.into_iter().chain(flip_flops) {
         netlist.place = cell.attributes.text("src");
-        add(netlist, cell)?;
+        outcome = outcome.and(add(netlist, cell));
     }
-    Ok(())
+    outcome
 }
 
 fn is_flip_flop(cell: &Cell) -> bool {
-    matches!(cell.kind, "$dff" | "$dffe" | "$adff" | "$adffe" | "$aldff" | "$aldffe")
+    matches!(&*cell.kind, "$dff" | "$dffe" | "$adff" | "$adffe" | "$aldff" | "$aldffe")
 }
 
-fn add<'m>(netlist: &mut Netlist<'m>, cell: &'m Cell<'m>) -> Result<(), &'m Cell<'m>> {
+fn add<'m>(netlist: &mut Netlist<'m>, cell: &'m Cell) -> Result<(), &'m Cell> {
     let mut drive_all = |pin: &str, driver: Driver<'m>| {
         cell.bits(pin).iter().for_each(|&bit| netlist.drive(bit, driver));
     };
-    match cell.kind {
+    match &*cell.kind {
         kind if INERT.contains(&kind) || properties::KINDS.contains(&kind) => {}
         kind if memories::KINDS.contains(&kind) => {}
         kind if words::KINDS.contains(&kind) => drive_all("Y", Driver::Word(cell)),
@@ -55,14 +57,14 @@ fn add<'m>(netlist: &mut Netlist<'m>, cell: &'m Cell<'m>) -> Result<(), &'m Cell
     Ok(())
 }
 
-fn bitwise<'m>(netlist: &mut Netlist<'m>, cell: &'m Cell<'m>, position: usize) -> Driver<'m> {
+fn bitwise<'m>(netlist: &mut Netlist<'m>, cell: &'m Cell, position: usize) -> Driver<'m> {
     let is_signed = cell.parameters.is_set("A_SIGNED")
         && (cell.bits("B").is_empty() || cell.parameters.is_set("B_SIGNED"));
     let [a, b, select] = ["A", "B", "S"].map(|pin| {
         let bits = cell.bits(pin);
         bits.get(position).or(bits.last().filter(|_| is_signed)).copied().unwrap_or(LOW)
     });
-    match cell.kind {
+    match &*cell.kind {
         "$pos" | "$buf" => Driver::Copy(a),
         "$not" => Driver::Not(a),
         "$and" => Driver::And(a, b),
@@ -93,7 +95,7 @@ fn any(netlist: &mut Netlist, bits: &[Bit]) -> Bit {
 
 /// An asynchronous control acts within the step: while it is active, the register shows the loaded
 /// value and keeps it.
-fn add_flip_flop<'m>(netlist: &mut Netlist<'m>, cell: &'m Cell<'m>) {
+fn add_flip_flop<'m>(netlist: &mut Netlist<'m>, cell: &'m Cell) {
     let level = |pin: &str| cell.parameters.is_set(&format!("{pin}_POLARITY"));
     let control = |pin: &str| cell.bits(pin).first().map(|&bit| (bit, level(pin)));
     let enabled = control("EN").map_or(HIGH, |(bit, level)| netlist.is(bit, level));
@@ -124,13 +126,13 @@ fn add_flip_flop<'m>(netlist: &mut Netlist<'m>, cell: &'m Cell<'m>) {
 
 /// A net that is high only in the first step.
 pub(super) fn first_step(netlist: &mut Netlist) -> Bit {
-    if let Some(register) = netlist.registers.iter().find(|register| register.edge.is_none()) {
-        return register.visible;
+    if let Some(visible) = netlist.first_step {
+        return visible;
     }
     let visible = netlist.add(Driver::Stored(netlist.registers.len()));
     let (name, initial) = (Some("$initstate".to_owned()), Some(true));
     let register =
         Register { visible, next: LOW, edge: None, control: None, name, initial, place: None };
     netlist.registers.push(register);
-    visible
+    *netlist.first_step.insert(visible)
 }

@@ -13,6 +13,8 @@ pub(super) struct Cone {
     pub aig: Aig,
     /// The values of the bits that were asked for.
     pub roots: Vec<Lit>,
+    /// The values of the registers that were to be kept.
+    kept: Vec<Lit>,
     /// The number of each register in the cone, its leaf and its next value.
     pub registers: Vec<(usize, Lit, Lit)>,
     /// The leaves that any of these read.
@@ -62,7 +64,29 @@ impl Cone {
         let registers = registers.into_iter().filter(|register| is_read[register.1.node()]);
         let registers =
             registers.map(|(number, leaf)| (number, leaf, next_of[&leaf.node()])).collect();
-        lits.truncate(roots.len());
-        Ok(Self { aig, roots: lits, registers, leaves, compared_with_x })
+        let kept = lits.split_off(roots.len());
+        Ok(Self { aig, roots: lits, kept, registers, leaves, compared_with_x })
+    }
+
+    /// For each register that was to be kept, whether it ever depends on a leaf that `is_bad`.
+    pub fn kept_that_read(&self, is_bad: impl Fn(Leaf) -> bool) -> Vec<bool> {
+        let mut readers = vec![Vec::new(); self.aig.node_count()];
+        for node in 0..readers.len() {
+            for operand in self.aig.gate(node).into_iter().flatten() {
+                readers[operand.node()].push(node);
+            }
+        }
+        for &(_, leaf, next) in &self.registers {
+            readers[next.node()].push(leaf.node());
+        }
+        let mut is_spoilt = vec![false; readers.len()];
+        let bad = self.leaves.iter().filter(|leaf| is_bad(leaf.1));
+        let mut spoilt = bad.map(|leaf| leaf.0.node()).collect_vec();
+        while let Some(node) = spoilt.pop() {
+            if !std::mem::replace(&mut is_spoilt[node], true) {
+                spoilt.extend(&readers[node]);
+            }
+        }
+        self.kept.iter().map(|value| is_spoilt[value.node()]).collect()
     }
 }

@@ -52,7 +52,7 @@ pub(super) fn evaluate(
     [a, b]: [&[Lit]; 2],
     sources: [Vec<Bit>; 2],
 ) -> Word {
-    let kind = cell.kind;
+    let kind = &*cell.kind;
     let (a_signed, b_signed) =
         (cell.parameters.is_set("A_SIGNED"), cell.parameters.is_set("B_SIGNED"));
     let size = cell.bits("Y").len();

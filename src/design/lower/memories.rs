@@ -2,7 +2,7 @@
 //! and a read out of range is undefined.
 
 use super::netlist::{Driver, Edge, LOW, Netlist, Refusal, Register};
-use super::{Context, names};
+use crate::design::Places;
 use crate::error::{Error, Result};
 use itertools::Itertools;
 use roundsym_parsers::rtlil::{Bit, Cell, Wire};
@@ -13,41 +13,43 @@ pub(super) const KINDS: [&str; 5] = ["$memrd", "$memrd_v2", "$memwr_v2", "$memin
 const MAX_BITS: u64 = 1 << 22;
 
 /// Returns doubts.
-pub(super) fn add_all(netlist: &mut Netlist, context: &Context) -> Result<Vec<String>> {
-    let module = netlist.module;
-    let mut ports = module
+pub(super) fn add_all(netlist: &mut Netlist, places: &Places) -> Result<Vec<String>> {
+    let part = netlist.part;
+    let mut ports = part
         .cells
         .iter()
-        .filter(|cell| KINDS.contains(&cell.kind))
+        .copied()
+        .filter(|cell| KINDS.contains(&&*cell.kind))
         .into_group_map_by(|cell| cell.parameters.text("MEMID").unwrap_or_default());
     let mut doubts = Vec::new();
-    for wire in &module.memories {
-        let name = names::plain(wire.name);
+    for &(wire, name) in &part.memories {
         let place = wire.attributes.text("src");
         if u64::from(wire.size) * u64::from(wire.width) > MAX_BITS {
             let problem = format!("memory `{name}` has more than {MAX_BITS} bits; make it smaller");
-            return Err(context.sandbox.locate(Error::input(problem), place));
+            return Err(places.locate(Error::input(problem), place));
         }
         if wire.offset < 0 {
-            doubts.push(context.doubt(place, &format!(
+            doubts.push(places.prefix(place, &format!(
                 "memory `{name}` has negative indices, so an address out of its range reaches some other word"
             )));
         }
-        let memory = Memory { wire, ports: ports.remove(wire.name).unwrap_or_default() };
-        let contents = memory.initial(netlist, context, &mut doubts)?;
+        let memory = Memory { wire, name, ports: ports.remove(&*wire.name).unwrap_or_default() };
+        let contents = memory.initial(netlist, places)?;
         let words = memory.add_words(netlist, contents);
         memory.add_reads(netlist, &words);
+        netlist.memories.insert(&wire.name, words);
     }
     Ok(doubts)
 }
 
 struct Memory<'m> {
-    wire: &'m Wire<'m>,
-    ports: Vec<&'m Cell<'m>>,
+    wire: &'m Wire,
+    name: &'m str,
+    ports: Vec<&'m Cell>,
 }
 
 impl<'m> Memory<'m> {
-    fn ports(&self, kind: &str, order: &str) -> Vec<&'m Cell<'m>> {
+    fn ports(&self, kind: &str, order: &str) -> Vec<&'m Cell> {
         let ports = self.ports.iter().copied().filter(|cell| cell.kind.starts_with(kind));
         ports.sorted_by_key(|cell| cell.parameters.number(order)).collect()
     }
@@ -63,17 +65,10 @@ impl<'m> Memory<'m> {
     }
 
     /// The bits of all words at the start.
-    fn initial(
-        &self,
-        netlist: &Netlist,
-        context: &Context,
-        doubts: &mut Vec<String>,
-    ) -> Result<Vec<Bit>> {
+    fn initial(&self, netlist: &Netlist, places: &Places) -> Result<Vec<Bit>> {
         let width = self.wire.width as usize;
         let mut contents = vec![Bit::X; self.wire.size as usize * width];
-        let mut writes = self.ports("$meminit", "PRIORITY");
-        doubts.extend(context.order_loads(self.wire, &mut writes));
-        for cell in writes {
+        for cell in self.ports("$meminit", "PRIORITY") {
             let [address, data, enabled] = ["ADDR", "DATA", "EN"]
                 .map(|pin| cell.bits(pin).iter().map(|&bit| netlist.source(bit)).collect_vec());
             if [&address, &data, &enabled]
@@ -84,13 +79,8 @@ impl<'m> Memory<'m> {
                 if enabled.iter().all(|&bit| bit == LOW) && !enabled.is_empty() {
                     continue;
                 }
-                let problem = format!(
-                    "the initial value of `{}` is not constant",
-                    names::plain(self.wire.name)
-                );
-                return Err(context
-                    .sandbox
-                    .locate(Error::input(problem), cell.attributes.text("src")));
+                let problem = format!("the initial value of `{}` is not constant", self.name);
+                return Err(places.locate(Error::input(problem), cell.attributes.text("src")));
             }
             if address.iter().any(|bit| !matches!(bit, Bit::Known(_))) {
                 continue;
@@ -135,8 +125,7 @@ impl<'m> Memory<'m> {
             let selected =
                 writes.iter().map(|cell| self.selects(netlist, cell.bits("ADDR"), position));
             let selected = selected.collect_vec();
-            let name =
-                format!("{}[{}]", names::plain(self.wire.name), self.wire.offset + position as i64);
+            let name = format!("{}[{}]", self.name, self.wire.offset + position as i64);
             for (bit, slot) in word.iter_mut().enumerate() {
                 let visible = netlist.add(Driver::Stored(netlist.registers.len()));
                 let next = writes.iter().zip(&selected).fold(visible, |old, (cell, &selected)| {
@@ -173,8 +162,9 @@ impl<'m> Memory<'m> {
             netlist.place = cell.attributes.text("src");
             let data = cell.bits("DATA");
             if cell.parameters.is_set("CLK_ENABLE") || data.len() != width {
-                data.iter()
-                    .for_each(|&bit| netlist.drive(bit, Driver::Refused(Refusal::Cell(cell.kind))));
+                data.iter().for_each(|&bit| {
+                    netlist.drive(bit, Driver::Refused(Refusal::Cell(&*cell.kind)))
+                });
                 continue;
             }
             let word = self.read(netlist, cell.bits("ADDR"), bits);

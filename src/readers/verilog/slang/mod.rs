@@ -1,15 +1,22 @@
 //! Reads a design with `read_slang`, which follows the standard.
 
-use super::lower::{self, Context};
+mod hierarchy;
+mod probe;
+mod resets;
+mod symbols;
+mod syntax_tree;
+mod typename;
+
+use super::failure::{Failure, missing_units};
 use super::sandbox::File;
-use super::types::{Type, Types};
 use super::yosys::{self, DIAGNOSTICS, FLATTEN_AND_WRITE, Ran};
-use super::{Job, literals, resets};
-use crate::design::Doubt;
-use crate::design::Extract;
+use super::{FORMAT, Job};
+use crate::design::{Elaborated, Reach};
 use crate::error::{Error, ErrorKind, Result};
+use crate::readers::{doubt, remark};
 use itertools::Itertools;
 use serde::Deserialize;
+use symbols::Symbols;
 
 /// Processes and arrays are lowered here. WebAssembly builds have no threads. The other flags admit
 /// what the common simulators admit.
@@ -22,6 +29,9 @@ const PLAIN_VERILOG: &str = "roundsym-2005.sv";
 const END_OF_PLAIN_VERILOG: &str = "roundsym-end.sv";
 const IGNORE_DELAYS: &str = "--ignore-timing";
 const IGNORE_PROPERTIES: &str = "--ignore-assertions";
+/// The flat netlist has the paths of wires, and only the syntax tree has modules, parameters and the
+/// directions of ports. The flags that keep modules apart would refuse hierarchical names.
+const PRINT_SYNTAX_TREE: &str = "--dump-ast";
 
 /// In the versions before, `6'd48 <= r` is true for a three-bit `r`.
 const FIRST_SOUND_VERSION: (u32, u32) = (0, 69);
@@ -35,28 +45,68 @@ struct Diagnostic {
     location: Option<String>,
 }
 
+/// A netlist, with what the run that made it needed and printed.
+struct Flattened {
+    design: Elaborated,
+    remedies: Vec<&'static str>,
+    syntax_tree: String,
+}
+
 /// `None` if this Yosys has no `read_slang` that can be trusted. Only with `drop_properties` is a
 /// design read whose `assume` statements cannot be.
-pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Extract>> {
+pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Elaborated>, Failure> {
+    let Some(Flattened { mut design, remedies, syntax_tree }) =
+        flatten(job, drop_properties, true)?
+    else {
+        return Ok(None);
+    };
+    let symbols = Symbols::of(&syntax_tree, &job.top.name);
+    drop(syntax_tree);
+    let types = probe::declared_types(job, &remedies, &design.module, symbols.as_ref())?;
+    hierarchy::fill(&mut design, job, symbols.as_ref(), types);
+    design.may_believe_full = true;
+    Ok(Some(design))
+}
+
+/// As [`read`], but only the netlist.
+pub(super) fn netlist(job: &Job) -> Result<Option<Elaborated>, Failure> {
+    Ok(flatten(job, false, false)?.map(|flattened| flattened.design))
+}
+
+fn flatten(
+    job: &Job,
+    drop_properties: bool,
+    wants_tree: bool,
+) -> Result<Option<Flattened>, Failure> {
     job.project.sandbox.write_files(resets::repeated)?;
+    let (yosys, places) = (job.yosys.quiet(), job.project.sandbox.places());
     let (mut remedies, mut first_errors, mut unsupported) = (Vec::new(), None, None);
-    loop {
-        let ran = job.yosys.run(&format!("{}{FLATTEN_AND_WRITE}", command(job, &remedies)?))?;
-        if ran.succeeded {
-            break;
-        } else if ran.messages.contains("No such command: read_slang") {
+    let syntax_tree = loop {
+        let run = |more: &[&str]| {
+            yosys.run(&format!("{}{FLATTEN_AND_WRITE}", command(job, &[&remedies, more].concat())?))
+        };
+        let errors_of = |ran: &Ran| {
+            diagnostics(ran).into_iter().filter(|d| d.severity.contains("error")).collect_vec()
+        };
+        let mut ran = run(if wants_tree { &[PRINT_SYNTAX_TREE] } else { &[] })?;
+        if ran.messages.contains("No such command: read_slang") {
             return Ok(None);
         }
-        let errors =
-            diagnostics(&ran).into_iter().filter(|d| d.severity.contains("error")).collect_vec();
+        // Printing the tree crashes on a few legal types.
+        if wants_tree && !ran.succeeded && errors_of(&ran).is_empty() {
+            ran = run(&[])?;
+        }
+        if ran.succeeded {
+            break ran.syntax_tree;
+        }
+        let errors = errors_of(&ran);
         let may_drop = drop_properties || !job.project.outline.has_assumptions;
         let remedy = errors
             .iter()
             .map(|error| remedy(job, error, may_drop))
             .find(|flag| !remedies.contains(flag));
-        let sva = errors.iter().find(|error| is_about_a_property(&error.message));
-        unsupported = unsupported
-            .or(sva.and_then(|error| job.project.sandbox.line(error.location.as_deref())));
+        let sva = errors.iter().find(|error| is_about_a_property(error));
+        unsupported = unsupported.or(sva.and_then(|error| places.find(error.location.as_deref())));
         // Reading `.v` files as plain Verilog is a guess, and its errors may not be the real ones.
         if !remedies.contains(&PLAIN_VERILOG) {
             first_errors = Some(failure(job, &errors, &ran));
@@ -65,35 +115,22 @@ pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Extract>> 
             Some(flag) => remedies.push(flag),
             None => return Err(first_errors.expect("the first run sets it")),
         }
-    }
+    };
     let netlist = job.yosys.netlist();
     if yosys::version_number(&netlist).is_some_and(|version| version < FIRST_SOUND_VERSION) {
         return Ok(None);
     }
-    let module = yosys::top_module(&netlist)?;
-    let types = declared_types(job, &remedies, &lower::typed_wires(&module))?;
-    let context = job.context(yosys::reader_name(&netlist, "read_slang"));
-    let mut machine = lower::machine(&module, Some(&types), &context).or_else(|error| {
-        match lower::is_about_a_latch(&error) {
-            true => {
-                lower::machine(&module, Some(&types), &Context { believe_full: true, ..context })
-                    .map_err(|_| error)
-            }
-            false => Err(error),
-        }
-    })?;
+    let reader = yosys::reader_name(&netlist, "read_slang");
+    let mut design = Elaborated::new(FORMAT, reader, yosys::top_module(&netlist)?, places);
     if remedies.contains(&IGNORE_PROPERTIES) {
         let place = unsupported.map(|place| format!("{place}: ")).unwrap_or_default();
-        let note = format!(
+        let text = format!(
             "{place}Yosys cannot read this property, so every `assert` and `assume` is left out"
         );
-        if job.project.outline.has_assumptions {
-            machine.notes.doubt(Doubt::Construct, note)
-        } else {
-            machine.notes.remark(note)
-        }
+        let note = if job.project.outline.has_assumptions { doubt(text) } else { remark(text) };
+        design.notes.push((Reach::All, note));
     }
-    Ok(Some(machine))
+    Ok(Some(Flattened { design, remedies, syntax_tree }))
 }
 
 fn command(job: &Job, flags: &[&str]) -> Result<String> {
@@ -141,8 +178,8 @@ fn diagnostics(ran: &Ran) -> Vec<Diagnostic> {
 }
 
 /// A function that Yosys lacks, such as `$onehot0`, is mostly called in an assertion.
-pub(super) fn is_about_a_property(message: &str) -> bool {
-    message.contains("SVA") || message.contains("unsupported system task")
+fn is_about_a_property(error: &Diagnostic) -> bool {
+    error.message.contains("SVA") || error.message.contains("unsupported system task")
 }
 
 /// The flag that may get past `error`.
@@ -152,12 +189,12 @@ fn remedy(job: &Job, error: &Diagnostic, may_drop_properties: bool) -> &'static 
         _ if error.message.contains(IGNORE_DELAYS) && !job.project.outline.waits_for_events => {
             IGNORE_DELAYS
         }
-        _ if is_about_a_property(&error.message) && may_drop_properties => IGNORE_PROPERTIES,
+        _ if is_about_a_property(error) && may_drop_properties => IGNORE_PROPERTIES,
         _ => PLAIN_VERILOG,
     }
 }
 
-fn failure(job: &Job, errors: &[Diagnostic], ran: &Ran) -> Error {
+fn failure(job: &Job, errors: &[Diagnostic], ran: &Ran) -> Failure {
     let sandbox = &job.project.sandbox;
     let unknown = errors.iter().filter_map(|error| {
         let (kind, name) = error.message.strip_suffix('\'')?.split_once(" '")?;
@@ -165,42 +202,14 @@ fn failure(job: &Job, errors: &[Diagnostic], ran: &Ran) -> Error {
             .contains(&kind)
             .then_some(name)
     });
-    if let Some(error) = super::missing_units(unknown.unique().collect()) {
-        return error;
+    if let Some(error) = missing_units(unknown.unique().collect()) {
+        return error.into();
     }
     let lines = errors.iter().map(|error| match &error.location {
         Some(place) => format!("{place}: {}", error.message),
         None => error.message.clone(),
     });
     let said = Some(lines.unique().take(ERRORS_SHOWN).join("\n")).filter(|said| !said.is_empty());
-    job.unreadable(&sandbox.translate(&said.unwrap_or_else(|| ran.messages.trim().to_owned())))
-}
-
-/// Asks the reader itself, through a second top module that prints them.
-fn declared_types(job: &Job, flags: &[&str], wires: &[&str]) -> Result<Types> {
-    let is_port = |name: &str| job.top.header.iter().any(|word| word == name);
-    let is_path =
-        |name: &str| name.chars().all(|c| c.is_ascii_alphanumeric() || "_$.[]".contains(c));
-    let questions = wires.iter().enumerate().filter_map(|(number, &name)| {
-        let name = if is_port(name) || !is_path(name) {
-            literals::escaped(name).ok()?
-        } else {
-            name.to_owned()
-        };
-        Some(format!("$info(\"{number} %s\", $typename({}.{name}));\n", job.top.name))
-    });
-    let probe = format!("module roundsym_probe;\n{}endmodule\n", questions.format(""));
-    job.project.sandbox.write("roundsym-probe.sv", &probe)?;
-    let only_ask = "--ast-compilation-only --allow-hierarchical-const --allow-genblk-reference --top roundsym_probe roundsym-probe.sv";
-    let command = command(job, &[flags, &[only_ask]].concat())?;
-    let answers = diagnostics(&job.yosys.run(&command)?);
-    let own = answers.iter().filter(|answer| {
-        answer.location.as_ref().is_some_and(|at| at.starts_with("roundsym-probe"))
-    });
-    let types = own.filter_map(|answer| {
-        let (number, spelled) =
-            answer.message.strip_prefix("$info encountered: ")?.split_once(' ')?;
-        Some(((*wires.get(number.parse::<usize>().ok()?)?).to_owned(), Type::parse(spelled)?))
-    });
-    Ok(types.collect())
+    let said = sandbox.translate(&said.unwrap_or_else(|| ran.messages.trim().to_owned()));
+    Failure::unreadable(job, said, errors.iter().any(is_about_a_property))
 }

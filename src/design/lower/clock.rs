@@ -1,10 +1,11 @@
 //! A step is one edge of one clock. Designs with any other timing are refused here.
 
-use super::Context;
 use super::names::Names;
 use super::netlist::{Driver, Edge, Netlist, Place, Register};
 use super::properties::Property;
-use crate::error::{Error, Result};
+use super::{Ground, Rejection};
+use crate::design::Places;
+use crate::error::Error;
 use roundsym_parsers::rtlil::Bit;
 
 /// Something that happens on any of some edges.
@@ -21,8 +22,8 @@ pub(super) fn the_clock<'m>(
     registers: &[&Register<'m>],
     properties: &[Property<'m>],
     names: &Names,
-    context: &Context,
-) -> Result<Option<Edge>> {
+    places: &Places,
+) -> Result<Option<Edge>, Rejection> {
     let registers = registers.iter().map(|r| Clocked {
         register: Some(r.visible),
         edges: r.edge.into_iter().collect(),
@@ -35,8 +36,8 @@ pub(super) fn the_clock<'m>(
     });
     let mut all = registers.chain(properties).filter(|clocked| !clocked.edges.is_empty());
     let Some(first) = all.next() else { return Ok(None) };
-    let refuse = |culprit: &Clocked, problem: String| {
-        Err(context.sandbox.locate(Error::input(problem), culprit.place))
+    let refuse = |ground: Ground, culprit: &Clocked, problem: String| {
+        Err(Rejection { ground, error: places.locate(Error::input(problem), culprit.place) })
     };
     let describe = |clocked: &Clocked| {
         let Edge { clock, rising } = clocked.edges[0];
@@ -57,15 +58,17 @@ pub(super) fn the_clock<'m>(
         let fault = if is_same_clock { "both clock edges" } else { "two clocks" };
         let (one, another) = (describe(&first), describe(&other));
         return refuse(
+            Ground::SeveralEdges,
             &other,
             format!(
                 "the design uses {fault}: {one}, but {another}; a step is one edge of one clock"
             ),
         );
     }
-    if !matches!(edge.clock, Bit::Net(net) if matches!(netlist.driver(net), Driver::Input)) {
+    if !is_of_an_input(netlist, edge) {
         let what = describe(&first);
         return refuse(
+            Ground::Other,
             &first,
             format!(
                 "{what}, a gated or derived clock; the clock must be an input of the top module"
@@ -75,7 +78,11 @@ pub(super) fn the_clock<'m>(
     Ok(Some(edge))
 }
 
+pub(super) fn is_of_an_input(netlist: &Netlist, edge: Edge) -> bool {
+    matches!(edge.clock, Bit::Net(net) if matches!(netlist.driver(net), Driver::Input))
+}
+
 /// The same edge, on the net that its clock is a copy of.
-fn at_source(netlist: &Netlist, edge: Edge) -> Edge {
+pub(super) fn at_source(netlist: &Netlist, edge: Edge) -> Edge {
     Edge { clock: netlist.source(edge.clock), ..edge }
 }

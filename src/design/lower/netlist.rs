@@ -1,6 +1,8 @@
 //! A flat module as single nets, each with what drives it.
 
-use roundsym_parsers::rtlil::{Bit, Cell, Module, Wire};
+use super::part::{Cut, Part};
+use roundsym_parsers::rtlil::{Bit, Cell, Direction, Wire};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) const LOW: Bit = Bit::Known(false);
 pub(super) const HIGH: Bit = Bit::Known(true);
@@ -22,7 +24,7 @@ pub(super) enum Driver<'m> {
     /// A `Mux` of an `if` or a `case`. A loop through these alone is a latch.
     Branch(Bit, Bit, Bit),
     /// An operator on words, which drives all its bits at once.
-    Word(&'m Cell<'m>),
+    Word(&'m Cell),
     /// What the register with this number holds.
     Stored(usize),
     /// No circuit can stand for it. That is an error only if an output depends on it.
@@ -36,6 +38,8 @@ pub(super) enum Refusal<'m> {
     SeveralClocks,
     Latch,
     Cell(&'m str),
+    /// It lies outside the instance that is lowered, and is no port of that.
+    Outside,
 }
 
 /// The rising or falling edge of a net.
@@ -59,23 +63,46 @@ pub(super) struct Register<'m> {
 }
 
 pub(super) struct Netlist<'m> {
-    pub module: &'m Module<'m>,
+    pub part: &'m Part<'m>,
     /// The module's own nets, and then those that were added.
     nets: Vec<(Driver<'m>, Place<'m>)>,
     pub registers: Vec<Register<'m>>,
+    /// The bits of all words of each memory, by its name.
+    pub memories: FxHashMap<&'m str, Vec<Bit>>,
+    /// The net that is high only in the first step, once something needs it.
+    pub first_step: Option<Bit>,
+    /// The nets at the edge of the part. What drives them in the whole design does not count.
+    cut: FxHashSet<u32>,
     /// The place of what is being added.
     pub place: Place<'m>,
 }
 
 impl<'m> Netlist<'m> {
-    /// Has the module's inputs and connections, but not yet its cells and processes.
-    pub fn new(module: &'m Module<'m>) -> Self {
-        let nets = vec![(Driver::Nothing, None); module.net_count as usize];
-        let mut netlist = Self { module, nets, registers: Vec::new(), place: None };
-        for wire in module.wires.iter().filter(|wire| matches!(wire.port, Some(("input", _)))) {
-            bits_of(wire).for_each(|bit| netlist.drive(bit, Driver::Input));
+    /// Has the part's inputs and connections, but not yet its cells and processes.
+    pub fn new(part: &'m Part<'m>) -> Self {
+        let mut netlist = Self {
+            part,
+            nets: vec![(Driver::Nothing, None); part.module.net_count as usize],
+            registers: Vec::new(),
+            memories: FxHashMap::default(),
+            first_step: None,
+            cut: FxHashSet::default(),
+            place: None,
+        };
+        for wire in
+            part.module.wires.iter().filter(|wire| matches!(wire.port, Some((Direction::Input, _))))
+        {
+            wire.bits().for_each(|bit| netlist.drive(bit, Driver::Input));
         }
-        for (target, value) in &module.connections {
+        for &(net, cut) in &part.cuts {
+            netlist.cut.insert(net);
+            netlist.nets[net as usize].0 = match cut {
+                Cut::Input => Driver::Input,
+                Cut::Contested => Driver::Refused(Refusal::SeveralDrivers),
+                Cut::Outside => Driver::Refused(Refusal::Outside),
+            };
+        }
+        for (target, value) in &part.connections {
             netlist.connect(target, value);
         }
         netlist
@@ -94,13 +121,16 @@ impl<'m> Netlist<'m> {
         self.nets.get(net as usize)?.1.or_else(|| self.wire_of(net)?.attributes.text("src"))
     }
 
-    pub fn wire_of(&self, net: u32) -> Option<&'m Wire<'m>> {
-        let wires = &self.module.wires;
-        wires.get(wires.partition_point(|wire| wire.first_net + wire.width <= net))
+    pub fn wire_of(&self, net: u32) -> Option<&'m Wire> {
+        let module = self.part.module;
+        Some(&module.wires[module.wire_of(net)?])
     }
 
     pub fn drive(&mut self, bit: Bit, driver: Driver<'m>) {
         let Bit::Net(net) = bit else { return };
+        if self.cut.contains(&net) {
+            return;
+        }
         let (old, place) = &mut self.nets[net as usize];
         *old = match (*old, driver) {
             (Driver::Nothing, _) => driver,
@@ -179,9 +209,4 @@ impl<'m> Netlist<'m> {
             Driver::Word(cell) => ["A", "B", "S"].map(|pin| cell.bits(pin)).concat(),
         }
     }
-}
-
-/// Lowest first.
-pub(super) fn bits_of(wire: &Wire) -> impl DoubleEndedIterator<Item = Bit> + use<> {
-    (wire.first_net..wire.first_net + wire.width).map(Bit::Net)
 }

@@ -1,10 +1,11 @@
 //! `assert` and `assume`. In a clocked block Yosys may check them a step late, through flip-flops of
 //! its own. That would leave the last step of a finite trace unchecked, so those are bypassed.
 
+use super::cells;
 use super::netlist::{Driver, Edge, HIGH, LOW, Netlist, Place};
-use super::{cells, names};
 use itertools::Itertools;
 use roundsym_parsers::rtlil::{Bit, Cell};
+use rustc_hash::FxHashSet;
 
 pub(super) const KINDS: [&str; 6] = ["$assume", "$assert", "$cover", "$live", "$fair", "$check"];
 
@@ -29,18 +30,21 @@ pub(super) fn is_delay(netlist: &Netlist, bit: Bit) -> bool {
 
 /// The assumptions and assertions, in the order of the source.
 pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>) -> Vec<Property<'m>> {
+    let part = netlist.part;
+    let edges = netlist.registers.iter().filter_map(|register| register.edge);
+    let clocks = edges.map(|edge| netlist.source(edge.clock)).collect();
     let flavour = |cell: &'m Cell| cell.parameters.text("FLAVOR").unwrap_or(&cell.kind[1..]);
-    let cells = netlist.module.cells.iter().filter(|cell| KINDS.contains(&cell.kind));
+    let cells = part.cells.iter().copied().filter(|cell| KINDS.contains(&&*cell.kind));
     let cells = cells.filter(|cell| ["assume", "assert"].contains(&flavour(cell)));
     let in_order = cells.sorted_by_cached_key(|cell| {
-        (natural(cell.attributes.text("src").unwrap_or_default()), natural(cell.name))
+        (natural(cell.attributes.text("src").unwrap_or_default()), natural(&cell.name))
     });
-    let property = |cell: &'m Cell<'m>| {
+    let property = |cell: &'m Cell| {
         netlist.place = cell.attributes.text("src");
         let is_initial = cell.parameters.is_set("TRG_ENABLE") && cell.bits("TRG").is_empty();
         let due = if is_initial { cells::first_step(netlist) } else { HIGH };
         let triggers = triggers(netlist, cell);
-        let resets = asynchronous_resets(netlist, &triggers);
+        let resets = asynchronous_resets(netlist, &clocks, &triggers);
         let is_lost = !resets.is_empty() && netlist.source(cell.pin("EN")) == LOW;
         let enabled = resets.iter().fold(due, |due, reset| {
             let rests = netlist.is(reset.clock, !reset.rising);
@@ -50,31 +54,37 @@ pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>) -> Vec<Property<'m>> {
         let is_false = netlist.is(cell.pin("A"), false);
         Property {
             is_assumption: flavour(cell) == "assume",
-            label: cell.name.starts_with('\\').then(|| names::plain(cell.name)),
+            label: cell.name.strip_prefix('\\').map(|label| part.own_name(label)),
             violated: netlist.add(Driver::And(enabled, is_false)),
             triggers: triggers.into_iter().filter(|edge| !resets.contains(edge)).collect(),
             is_lost,
             place: netlist.place,
         }
     };
-    in_order.map(property).collect()
+    let mut properties = in_order.map(property).collect_vec();
+    properties.extend(part.conditions.iter().map(|condition| Property {
+        is_assumption: condition.is_assumption,
+        label: condition.label.as_deref().map(|label| part.own_name(label)),
+        violated: netlist.is(condition.holds, false),
+        triggers: Vec::new(),
+        is_lost: false,
+        place: None,
+    }));
+    properties
 }
 
 fn triggers(netlist: &Netlist, cell: &Cell) -> Vec<Edge> {
     let edges = cell.bits("TRG").iter().zip(cell.parameters.bits("TRG_POLARITY"));
     let edges = edges.map(|(&clock, &level)| Edge { clock, rising: level == HIGH });
-    let delays = netlist.registers.iter().filter(|register| register.visible == cell.pin("EN"));
-    let delays = delays.filter(|register| is_delay(netlist, register.visible));
+    let registers = if is_delay(netlist, cell.pin("EN")) { &netlist.registers[..] } else { &[] };
+    let delays = registers.iter().filter(|register| register.visible == cell.pin("EN"));
     edges.chain(delays.filter_map(|register| register.edge)).collect()
 }
 
 /// All `triggers` but the clock. Once Yosys has found a block's asynchronous resets, what is left of
 /// the block no longer says that they are inactive.
-fn asynchronous_resets(netlist: &Netlist, triggers: &[Edge]) -> Vec<Edge> {
-    let is_clock = |trigger: &&Edge| {
-        let mut edges = netlist.registers.iter().filter_map(|register| register.edge);
-        edges.any(|edge| netlist.source(edge.clock) == netlist.source(trigger.clock))
-    };
+fn asynchronous_resets(netlist: &Netlist, clocks: &FxHashSet<Bit>, triggers: &[Edge]) -> Vec<Edge> {
+    let is_clock = |trigger: &&Edge| clocks.contains(&netlist.source(trigger.clock));
     let clock = triggers.iter().find_or_first(is_clock);
     triggers.iter().filter(|&trigger| Some(trigger) != clock).copied().collect()
 }

@@ -2,7 +2,7 @@
 //! that only the asynchronous reset assigns never gets its value. Repeating the reset branch, as in
 //! `if (rst) A else if (rst) A else B`, changes no meaning and gives those bits their flip-flops.
 
-use super::extent::{after_group, after_statement};
+use crate::readers::verilog::extent::{after_group, after_statement};
 use itertools::Itertools;
 use roundsym_parsers::verilog::{Token, tokens};
 

@@ -3,7 +3,7 @@
 use super::cone::Cone;
 use super::values::Leaf;
 use crate::budget::{Meter, Work};
-use crate::design::Undefined;
+use crate::design::{Probe, Undefined};
 use crate::logic::{Aig, Lit, Sat};
 use crate::model::Circuit;
 use crate::tuning::notes::TICKS_FOR_UNDEFINED_VALUES;
@@ -47,11 +47,12 @@ pub(super) fn culprits<'p, Place: Ord>(
 }
 
 /// When the roots of `cone` are `x` in a simulator, in terms of `circuit`, whose outputs are the first
-/// of them. A gate is undefined if an operand is, and the other is not a defined 0. So where this
+/// of them. The last roots are the `probes`, which learn it too. A gate is undefined if an operand is, and the other is not a defined 0. So where this
 /// says that a root is defined, no value of an undefined leaf changes it.
 pub(super) fn exposure(
     cone: &Cone,
     circuit: &mut Circuit,
+    probes: &mut [Probe],
     bindings: Vec<(Lit, Lit)>,
     note: String,
 ) -> Undefined {
@@ -70,14 +71,21 @@ pub(super) fn exposure(
             is_x[node] = aig.all(terms);
         }
     }
-    let (outputs, properties) = cone.roots.split_at(circuit.output_bits.len());
+    let (outputs, rest) = cone.roots.split_at(circuit.output_bits.len());
+    let (properties, probed) = rest.split_at(rest.len() - probes.len());
     let of = |root: &Lit| is_x[root.node()];
     let in_properties = aig.any(properties.iter().chain(&cone.compared_with_x).map(of));
     let in_next = aig.any(cone.registers.iter().map(|register| of(&register.2)));
-    let roots = [in_properties, in_next].into_iter().chain(outputs.iter().map(of)).collect_vec();
+    let roots = [in_properties, in_next]
+        .into_iter()
+        .chain(outputs.iter().chain(probed).map(of))
+        .collect_vec();
     let values = circuit.aig.embed(&aig, bindings, &roots);
     let in_allowed_steps =
         values[1..].iter().map(|&value| circuit.aig.and(value, circuit.allowed)).collect_vec();
+    for (probe, &undefined) in probes.iter_mut().zip(&in_allowed_steps[1 + outputs.len()..]) {
+        probe.undefined = undefined;
+    }
     Undefined {
         note,
         in_state: circuit.aig.or(values[0], in_allowed_steps[0]),

@@ -27,7 +27,7 @@ const LOST_WILDCARD: &str = "an `x`, `z` or `?` beside a signal matches nothing 
 
 /// With `believe_full`, a `case` that is marked as full never falls through.
 pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>, believe_full: bool) -> Doubts<'m> {
-    let processes = &netlist.module.processes;
+    let processes = &netlist.part.processes;
     processes.iter().flat_map(|process| add(netlist, process, believe_full)).collect()
 }
 
@@ -74,7 +74,9 @@ fn add<'m>(netlist: &mut Netlist<'m>, process: &'m Process, believe_full: bool) 
                     closed.merge(netlist, |net| open.iter().rev().find_map(|s| s.value(net)));
                 open.last_mut().expect("the block itself stays open").assign(merged);
             }
-            Statement::Update("always", target, value) => netlist.connect(target, value),
+            Statement::Update(trigger, target, value) if **trigger == *"always" => {
+                netlist.connect(target, value)
+            }
             // Yosys has made flip-flops of all that it could.
             Statement::Update(_, target, _) => {
                 target.iter().for_each(|&bit| netlist.drive(bit, Driver::Refused(Refusal::Latch)));

@@ -1,0 +1,100 @@
+//! Finds the declared type of each wire. The syntax tree spells out only the types without a name.
+//! For the others the reader is asked, through a second top module that prints them.
+
+use super::symbols::Symbols;
+use super::{command, diagnostics, typename};
+use crate::design::Type;
+use crate::error::Result;
+use crate::readers::verilog::{Job, literals};
+use itertools::Itertools;
+use regex::Regex;
+use roundsym_parsers::rtlil::{Module, Wire};
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, LazyLock};
+
+/// By the paths of wires and memories.
+pub(super) type Types = FxHashMap<String, Arc<Type>>;
+
+pub(super) fn declared_types(
+    job: &Job,
+    flags: &[&str],
+    module: &Module,
+    symbols: Option<&Symbols>,
+) -> Result<Types> {
+    let named = module
+        .wires
+        .iter()
+        .chain(&module.memories)
+        .filter_map(|wire| Some((wire.source_name()?, wire)));
+    // One wire answers for all of its type. Without the syntax tree, each has a type of its own.
+    let type_text = |path: &str| Some(&*symbols?.variables.get(path)?.type_text);
+    let groups = named.into_group_map_by(|&(path, _)| type_text(path).ok_or(path));
+    let (mut known, mut unknown) = (Vec::new(), Vec::new());
+    for (text, wires) in groups {
+        match text.ok().and_then(typename::parse) {
+            Some(declared) => known.push((wires, declared)),
+            None => unknown.push(wires),
+        }
+    }
+    unknown.sort_by_key(|wires| wires[0].0);
+    let questions = unknown
+        .iter()
+        .map(|wires| reference(wires.iter().find_or_first(|wire| wire.1.port.is_some())?.1));
+    let answers = ask(job, flags, &questions.collect_vec())?;
+    known.extend(answers.into_iter().filter_map(|(number, declared)| {
+        Some((std::mem::take(unknown.get_mut(number)?), declared))
+    }));
+    let types = known.into_iter().flat_map(|(wires, declared)| {
+        let declared = Arc::new(declared);
+        wires.into_iter().map(move |(path, _)| (path.to_owned(), declared.clone()))
+    });
+    Ok(types.collect())
+}
+
+/// The hierarchical name of `wire` below the top.
+fn reference(wire: &Wire) -> Option<String> {
+    static PLAIN: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?-u)^([\w$]+)((?:\[-?\d+\])+)$").expect("it is valid"));
+    let name = wire.source_name()?;
+    let steps = match wire.attributes.text("hdlname") {
+        _ if wire.port.is_some() => vec![name],
+        Some(path) => path.split(' ').collect(),
+        None => name.split('.').collect(),
+    };
+    // Escaped, a name may be a keyword.
+    let spell =
+        |(at, step): (usize, &&str)| match PLAIN.captures(step).filter(|_| at + 1 < steps.len()) {
+            Some(indexed) => Some(literals::escaped(&indexed[1]).ok()? + &indexed[2]),
+            None => literals::escaped(step).ok(),
+        };
+    Some(steps.iter().enumerate().map(spell).collect::<Option<Vec<_>>>()?.join("."))
+}
+
+/// The types of those `references` that can be told, each with its position.
+fn ask(job: &Job, flags: &[&str], references: &[Option<String>]) -> Result<Vec<(usize, Type)>> {
+    let questions = references.iter().enumerate().filter_map(|(number, reference)| {
+        Some(format!(
+            "$info(\"{number} %s\", $typename({}.{}));\n",
+            job.top.name,
+            reference.as_ref()?
+        ))
+    });
+    let questions: String = questions.collect();
+    if questions.is_empty() {
+        return Ok(Vec::new());
+    }
+    job.project
+        .sandbox
+        .write("roundsym-probe.sv", &format!("module roundsym_probe;\n{questions}endmodule\n"))?;
+    let only_ask = "--ast-compilation-only --allow-hierarchical-const --allow-genblk-reference --top roundsym_probe roundsym-probe.sv";
+    let answers = diagnostics(&job.yosys.run(&command(job, &[flags, &[only_ask]].concat())?)?);
+    let own = answers.iter().filter(|answer| {
+        answer.location.as_ref().is_some_and(|at| at.starts_with("roundsym-probe"))
+    });
+    let types = own.filter_map(|answer| {
+        let (number, spelled) =
+            answer.message.strip_prefix("$info encountered: ")?.split_once(' ')?;
+        Some((number.parse().ok()?, typename::parse(spelled)?))
+    });
+    Ok(types.collect())
+}
