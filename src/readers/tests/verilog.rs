@@ -195,7 +195,9 @@ fn a_type_that_crashes_the_syntax_tree_does_not_cost_the_design() {
           assign both = {a, !a}, y = both.copy;
         endmodule";
     let Some(design) = with_hierarchy(text) else { return };
-    assert_eq!(run(&probing(&design, &["both.state"]).unwrap(), &["a", ""]), ["01", "10"]);
+    assert_eq!(run(&probing(&design, &["a"]).unwrap(), &["a", ""]), ["01", "10"]);
+    assert_refused(probing(&design, &["both"]), "has a type that roundsym cannot tell");
+    assert_refused(design.tree(), "give that a `typedef`");
 }
 
 #[test]

@@ -8,8 +8,8 @@ use crate::error::Result;
 use crate::readers::verilog::{Job, literals};
 use itertools::Itertools;
 use regex::Regex;
-use roundsym_parsers::rtlil::{Module, Wire};
-use rustc_hash::FxHashMap;
+use roundsym_parsers::rtlil::{Bit, Module, Name, Wire};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Arc, LazyLock};
 
 /// By the paths of wires and memories.
@@ -37,10 +37,10 @@ pub(super) fn declared_types(
         }
     }
     unknown.sort_by_key(|wires| wires[0].0);
-    let questions = unknown
+    let asked = unknown
         .iter()
-        .map(|wires| reference(wires.iter().find_or_first(|wire| wire.1.port.is_some())?.1));
-    let answers = ask(job, flags, &questions.collect_vec())?;
+        .filter_map(|wires| Some(wires.iter().find_or_first(|wire| wire.1.port.is_some())?.1));
+    let answers = ask_with_retries(job, flags, module, &asked.collect_vec())?;
     known.extend(answers.into_iter().filter_map(|(number, declared)| {
         Some((std::mem::take(unknown.get_mut(number)?), declared))
     }));
@@ -49,6 +49,31 @@ pub(super) fn declared_types(
         wires.into_iter().map(move |(path, _)| (path.to_owned(), declared.clone()))
     });
     Ok(types.collect())
+}
+
+/// The types of those `wires` that can be told, each with its position. One type that crashes the
+/// reader costs all answers, so then only the registers and ports are asked for, or only the ports.
+fn ask_with_retries(
+    job: &Job,
+    flags: &[&str],
+    module: &Module,
+    wires: &[&Wire],
+) -> Result<Vec<(usize, Type)>> {
+    let stored = module.cells.iter().filter_map(|cell| match cell.pin("Q") {
+        Bit::Net(net) => Some(&module.wires[module.wire_of(net)?].name),
+        _ => None,
+    });
+    let registers: FxHashSet<&Name> = stored.collect();
+    let is_port = |wire: &Wire| wire.port.is_some();
+    let choices: [&dyn Fn(&Wire) -> bool; 3] =
+        [&|_| true, &|wire| is_port(wire) || registers.contains(&wire.name), &is_port];
+    for is_asked in choices {
+        let references = wires.iter().map(|wire| reference(wire).filter(|_| is_asked(wire)));
+        if let Some(answers) = ask(job, flags, &references.collect_vec())? {
+            return Ok(answers);
+        }
+    }
+    Ok(Vec::new())
 }
 
 /// The hierarchical name of `wire` below the top.
@@ -70,8 +95,12 @@ fn reference(wire: &Wire) -> Option<String> {
     Some(steps.iter().enumerate().map(spell).collect::<Option<Vec<_>>>()?.join("."))
 }
 
-/// The types of those `references` that can be told, each with its position.
-fn ask(job: &Job, flags: &[&str], references: &[Option<String>]) -> Result<Vec<(usize, Type)>> {
+/// `None` if the reader crashes.
+fn ask(
+    job: &Job,
+    flags: &[&str],
+    references: &[Option<String>],
+) -> Result<Option<Vec<(usize, Type)>>> {
     let questions = references.iter().enumerate().filter_map(|(number, reference)| {
         Some(format!(
             "$info(\"{number} %s\", $typename({}.{}));\n",
@@ -81,13 +110,17 @@ fn ask(job: &Job, flags: &[&str], references: &[Option<String>]) -> Result<Vec<(
     });
     let questions: String = questions.collect();
     if questions.is_empty() {
-        return Ok(Vec::new());
+        return Ok(Some(Vec::new()));
     }
     job.project
         .sandbox
         .write("roundsym-probe.sv", &format!("module roundsym_probe;\n{questions}endmodule\n"))?;
     let only_ask = "--ast-compilation-only --allow-hierarchical-const --allow-genblk-reference --top roundsym_probe roundsym-probe.sv";
-    let answers = diagnostics(&job.yosys.run(&command(job, &[flags, &[only_ask]].concat())?)?);
+    let ran = job.yosys.run(&command(job, &[flags, &[only_ask]].concat())?)?;
+    let answers = diagnostics(&ran);
+    if !ran.succeeded && answers.is_empty() {
+        return Ok(None);
+    }
     let own = answers.iter().filter(|answer| {
         answer.location.as_ref().is_some_and(|at| at.starts_with("roundsym-probe"))
     });
@@ -96,5 +129,5 @@ fn ask(job: &Job, flags: &[&str], references: &[Option<String>]) -> Result<Vec<(
             answer.message.strip_prefix("$info encountered: ")?.split_once(' ')?;
         Some((number.parse().ok()?, typename::parse(spelled)?))
     });
-    Ok(types.collect())
+    Ok(Some(types.collect()))
 }
