@@ -52,7 +52,7 @@ pub use model::{Letter, Mode, Modes, Permutation};
 pub use readers::VerilogOptions;
 pub use report::{Hint, Outcome, Report, Text, Topic, printable};
 pub use safety::Engine;
-pub use spec::{LoadOptions, Sample, Start};
+pub use spec::{Client, LoadOptions, Sample, Start};
 
 /// Has `cargo test` run the code in the manual.
 #[cfg(doctest)]

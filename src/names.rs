@@ -1,7 +1,7 @@
 //! Finds the signals that an option names, and refuses the options that name none.
 
 use crate::error::{Error, Result};
-use crate::model::listing;
+use crate::model::{Symbol, listing};
 use itertools::Itertools;
 use regex::Regex;
 
@@ -10,7 +10,7 @@ use regex::Regex;
 pub(crate) struct Lookups(Vec<Lookup>);
 
 struct Lookup {
-    flag: &'static str,
+    flag: String,
     pattern: String,
     /// What was searched, in the singular.
     kind: &'static str,
@@ -22,7 +22,7 @@ impl Lookups {
     /// The positions of the `names` that `pattern` selects.
     pub fn select<'n>(
         &mut self,
-        (flag, kind): (&'static str, &'static str),
+        (flag, kind): (impl ToString, &'static str),
         pattern: &str,
         names: impl IntoIterator<Item = &'n str>,
     ) -> Vec<usize> {
@@ -34,11 +34,12 @@ impl Lookups {
 
     pub fn record<'n>(
         &mut self,
-        (flag, kind): (&'static str, &'static str),
+        (flag, kind): (impl ToString, &'static str),
         pattern: &str,
         found: bool,
         candidates: impl IntoIterator<Item = &'n str>,
     ) {
+        let flag = flag.to_string();
         let known = self.0.iter().position(|l| l.flag == flag && l.pattern == pattern);
         let index = known.unwrap_or_else(|| {
             let pattern = pattern.to_owned();
@@ -88,16 +89,24 @@ pub(crate) fn suggestion<'n>(typed: &str, candidates: impl Iterator<Item = &'n s
 
 /// `text` as it has to be typed for a shell to pass it on unchanged.
 pub(crate) fn shell_word(text: &str) -> String {
-    match text.chars().all(|c| c.is_alphanumeric() || "_.,:=/-".contains(c)) {
-        true => text.to_owned(),
-        false => format!("'{}'", text.replace('\'', r"'\''")),
-    }
+    // The quoter takes the commas and colons of a list of ports for special, which they are not.
+    let is_plain =
+        !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_.,:=/-".contains(c));
+    let quoted = shlex::Quoter::new().allow_nul(true).quote(text).ok().filter(|_| !is_plain);
+    quoted.map_or_else(|| text.to_owned(), std::borrow::Cow::into_owned)
 }
 
 /// `req` for `req[2]`; other names stay whole.
 pub(crate) fn bus_of(name: &str) -> &str {
     let bus = name.find(['[', '<']).map(|open| &name[..open]);
     bus.filter(|bus| !bus.is_empty() && index_after(bus, name).is_some()).unwrap_or(name)
+}
+
+/// A name without its last number, and that number: latches have names such as `sel<1>_out`.
+pub(crate) fn last_number(name: &str) -> Option<(String, usize)> {
+    let end = name.rfind(|c: char| c.is_ascii_digit())? + 1;
+    let port = Symbol::new(&name[..end]).port?;
+    Some((port.family + &name[end..], port.process))
 }
 
 /// A name selects itself if it can, or else a bus, or else what it matches as a glob.

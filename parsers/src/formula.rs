@@ -19,6 +19,15 @@ pub enum Formula<A> {
 type AtomParser<'a, A> = fn(&mut Cursor<'a>) -> Result<A>;
 
 impl<A> Formula<A> {
+    /// Its leaves, from left to right.
+    pub fn atoms(&self) -> Vec<&A> {
+        match self {
+            Self::Atom(atom) => vec![atom],
+            Self::Not(inner) => inner.atoms(),
+            Self::All(terms) | Self::Any(terms) => terms.iter().flat_map(Self::atoms).collect(),
+        }
+    }
+
     pub(crate) fn parse<'a>(cursor: &mut Cursor<'a>, atom: AtomParser<'a, A>) -> Result<Self> {
         let conjunction = |cursor: &mut Cursor<'a>| {
             Ok(lone_or(cursor.separated("&", |cursor| Self::factor(cursor, atom))?, Self::All))

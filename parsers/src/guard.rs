@@ -1,6 +1,6 @@
 //! Guards: conditions on one input letter.
 
-use crate::cursor::Cursor;
+use crate::cursor::{Cursor, Token};
 use crate::name::{Letter, Name, is_name_char, keyword};
 use crate::{Formula, Result, Spanned};
 use nom::branch::alt;
@@ -39,7 +39,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
-pub(crate) fn atom<'a>(cursor: &mut Cursor<'a>) -> Result<Atom<'a>> {
+fn atom<'a>(cursor: &mut Cursor<'a>) -> Result<Atom<'a>> {
     if cursor.eat("*") {
         return Ok(Atom::Anything);
     }
@@ -58,14 +58,18 @@ fn count<'a>(cursor: &mut Cursor<'a>) -> Result<Count<'a>> {
         patterns.push(cursor.quoted_or(pattern, "a signal, a bus or a pattern with `*`")?);
         cursor.eat(",");
     }
-    let comparison = alt((
+    let accepted = cursor.expect(comparison(), "a comparison such as `<= 1`")?.value;
+    Ok(Count { patterns, accepted, bound: cursor.number("a number to compare with")?.value })
+}
+
+/// The outcomes that a comparison operator accepts.
+pub(crate) fn comparison<'a>() -> impl Token<'a, &'static [Ordering]> {
+    alt((
         value(&[Less, Equal][..], tag("<=")),
         value(&[Greater, Equal][..], tag(">=")),
         value(&[Less, Greater][..], tag("!=")),
         value(&[Equal][..], alt((tag("=="), tag("=")))),
         value(&[Less][..], tag("<")),
         value(&[Greater][..], tag(">")),
-    ));
-    let accepted = cursor.expect(comparison, "a comparison such as `<= 1`")?.value;
-    Ok(Count { patterns, accepted, bound: cursor.number("a number to compare with")?.value })
+    ))
 }

@@ -17,6 +17,8 @@ pub mod hoa;
 pub mod interface;
 pub mod kiss2;
 pub mod name;
+pub mod number;
+pub mod path;
 pub mod rsm;
 pub mod rtlil;
 pub mod text;

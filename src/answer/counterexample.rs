@@ -11,6 +11,17 @@ pub struct Trace {
     pub input: Vec<Letter>,
     /// As many output letters.
     pub output: Vec<Letter>,
+    /// For each step, those of the [inner signals](crate::Description::inner) that are high. It is
+    /// empty if the guards name none, and in a trace that is only wanted or a match.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inner: Vec<Letter>,
+}
+
+impl Trace {
+    /// Whether the two have the same inputs and outputs.
+    pub(crate) fn has_letters_of(&self, other: &Trace) -> bool {
+        self.input == other.input && self.output == other.output
+    }
 }
 
 /// A trace of whole rounds that has no equivalent. It has been replayed on its machine.

@@ -2,6 +2,8 @@
 
 use super::{Trace, Unknown};
 use crate::error::Error;
+use crate::machine::Machine;
+use crate::spec::Client;
 use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
@@ -121,6 +123,8 @@ pub struct PortFigures {
     pub can_ask: bool,
     /// Those that were asked for.
     pub measures: Vec<Measure>,
+    /// The limits that apply to it.
+    pub limits: Vec<(Figure, Amount)>,
 }
 
 impl PortFigures {
@@ -141,7 +145,7 @@ impl PortFigures {
 pub struct Worst {
     /// Which figure.
     pub figure: Figure,
-    /// A port at which that is worst.
+    /// A port at which that is worst, or which breaks its own limit.
     pub port: usize,
     /// For [`Figure::Lag`], the port that gets ahead.
     pub other: Option<usize>,
@@ -163,10 +167,19 @@ pub struct Fairness {
     pub request: String,
     /// The guard under which it is granted.
     pub grant: String,
+    /// The ports, if each has guards of its own. Then `request` and `grant` are empty.
+    pub clients: Vec<Client>,
+    /// The machine with the guards built in. Its notes cover them, and its waveforms and
+    /// testbenches show the inner signals that they name.
+    pub machine: Machine,
+    /// How many ports there are, measured or not.
+    pub port_count: usize,
     /// Ascending.
     pub ports: Vec<PortFigures>,
     /// At most one for each figure.
     pub worst: Vec<Worst>,
+    /// Under limits that differ from port to port, a trace that breaks one.
+    pub breach: Option<Worst>,
     /// Whether every port keeps every limit. `None` if there are no limits, or if it is not known.
     pub keeps_limits: Option<bool>,
     /// Why some figure is not exact, or why a strict checker does not say that the limits are kept.

@@ -1,38 +1,17 @@
 //! The question how well each port is treated.
 
-use super::question::processes_to_permute;
-use super::{Checker, Failure, Question, unknown};
-use crate::answer::{Amount, Fairness, Figure, Measure, PortFigures};
+use super::{Checker, Failure, FairnessQuestion, Question, unknown};
+use crate::answer::{Amount, Fairness, Measure, PortFigures};
 use crate::budget::{Meter, Stop, Work};
 use crate::claim::Decision;
 use crate::design::Extract;
 use crate::error::{Error, Result};
-use crate::fairness::{Arbiter, Findings, Graph, measure_all, sample, worst};
-use crate::logic::Lit;
+use crate::fairness::{Arbiter, Finding, Findings, Graph, measure_all, sample, worst};
 use crate::machine::Machine;
-use crate::model::{Circuit, Permutation, listing};
-use crate::problem::interface::{self, Condition};
+use crate::model::{Circuit, Permutation};
+use crate::problem::Clients;
 use crate::safety::reachable_as_start;
 use itertools::Itertools;
-
-/// What [`Checker::fairness`] measures.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct FairnessQuestion {
-    /// The guard under which a port asks, such as `req`.
-    pub request: String,
-    /// The guard under which it is granted, such as `valid & ready`.
-    pub grant: String,
-    /// If there are any, the only processes that are measured.
-    pub ports: Vec<usize>,
-    /// If there are any, the only figures that are measured, each with the worst amount allowed.
-    pub limits: Vec<(Figure, Amount)>,
-    /// For tests: whether to look for a symmetry whatever it costs, or not at all.
-    #[doc(hidden)]
-    pub by_orbits: Option<bool>,
-    /// Whether the figures without a limit are measured all the same.
-    pub(super) wants_every_figure: bool,
-}
 
 impl Checker {
     /// Finds the worst wait, overtaking, lag and share of the ports of `machine`. If the budget runs
@@ -43,59 +22,74 @@ impl Checker {
     pub fn fairness(&self, machine: &Machine, question: &FairnessQuestion) -> Result<Fairness> {
         let in_file = |error: Error| error.in_file(machine.name());
         let figures = question.figures()?;
-        let (request, grant) = (question.request.clone(), question.grant.clone());
-        let mut watched = machine.clone();
-        let (processes, guards) = guards(&mut watched, &request, &grant).map_err(in_file)?;
-        let mut known = question
-            .positions(&processes)
-            .map_err(in_file)?
-            .into_iter()
-            .map(|port| Findings::new(port, &figures))
-            .collect_vec();
+        let meter = self.meter();
+        let (watched, clients, positions) =
+            question.posed(machine, &self.budget).map_err(in_file)?;
+        let mut known =
+            positions.into_iter().map(|port| Findings::new(port, &figures)).collect_vec();
         let acceptor = self.acceptor(machine)?;
 
-        let meter = self.meter();
-        let mut traces = Vec::new();
+        let (mut traces, mut breaking) = (Vec::new(), None);
         let mut stop;
         let whole = under_assumption(&watched, acceptor.as_ref(), &meter);
-        match whole.and_then(|whole| Arbiter::new(whole, guards, processes.clone(), &meter)) {
+        match whole.and_then(|whole| {
+            Arbiter::new(whole, clients.guards(), clients.numbers.clone(), &meter)
+        }) {
             Err(cause) => stop = Some(cause),
             Ok(arbiter) => {
+                // A port that takes its figures from another has no trace to show for a limit of its own.
+                let by_orbits =
+                    if question.port_limits.is_empty() { question.by_orbits } else { Some(false) };
                 stop = meter
-                    .with_patience(|meter| {
-                        self.measure(&arbiter, &mut known, question.by_orbits, meter)
-                    })
+                    .with_patience(|meter| self.measure(&arbiter, &mut known, by_orbits, meter))
                     .err();
                 // Replaying is quick, and is due even when the time is up.
                 let unhurried = Meter::new(&crate::Budget::default(), None);
-                for (port, finding) in figures.iter().filter_map(|&figure| worst(&known, figure)) {
-                    let replayed = finding.stretch.as_ref().map(|stretch| {
-                        arbiter.replayed(finding.figure, port, finding.amount, stretch, &unhurried)
-                    });
-                    match replayed.transpose() {
-                        Ok(trace) => traces.extend(trace),
-                        Err(cause) => stop = Some(cause),
-                    }
-                }
+                let mut replayed = |(port, finding): (usize, &Finding)| {
+                    let stretch = finding.stretch.as_ref()?;
+                    let replayed =
+                        arbiter.replayed(finding.figure, port, finding.amount, stretch, &unhurried);
+                    let (mut worst, run) = replayed.map_err(|cause| stop = Some(cause)).ok()?;
+                    watched.add_inner(&mut worst.trace, &run);
+                    Some(worst)
+                };
+                traces
+                    .extend(figures.iter().filter_map(|&figure| replayed(worst(&known, figure)?)));
+                let broken = breach(&known, question).filter(|_| !question.port_limits.is_empty());
+                breaking = broken.and_then(replayed);
             }
         }
         if let Some(Stop::Inconsistent(_)) = stop {
             known = known.iter().map(|findings| Findings::new(findings.port, &figures)).collect();
-            traces.clear();
+            (traces, breaking) = (Vec::new(), None);
         }
         if known.iter().all(|findings| !findings.can_ask) {
             let which =
                 if question.ports.is_empty() { "no port" } else { "none of the chosen ports" };
-            return Err(in_file(Error::usage(format!(
-                "{which} can ever ask: `{request}` is false in every allowed step"
-            ))));
+            let request = match question.clients.is_empty() {
+                true => format!("`{}`", question.request),
+                false => "each request".to_owned(),
+            };
+            let problem = format!("{which} can ever ask: {request} is false in every allowed step");
+            return Err(in_file(Error::usage(problem)));
         }
-        let ports = known.iter().map(|findings| port_figures(findings, &processes)).collect_vec();
-        let mut keeps_limits = question.is_kept_by(&ports);
+        let ports =
+            known.iter().map(|findings| port_figures(findings, &clients, question)).collect_vec();
+        let mut keeps_limits = keep_their_limits(&ports);
         let objection = self.objection(&[&watched], false).filter(|_| keeps_limits == Some(true));
         keeps_limits.take_if(|_| objection.is_some());
-        let incomplete = objection.or(stop.map(|stop| unknown(&stop, &meter)));
-        Ok(Fairness { request, grant, ports, worst: traces, keeps_limits, incomplete })
+        Ok(Fairness {
+            request: question.request.clone(),
+            grant: question.grant.clone(),
+            clients: question.clients.clone(),
+            machine: watched,
+            port_count: clients.numbers.len(),
+            ports,
+            worst: traces,
+            breach: breaking,
+            keeps_limits,
+            incomplete: objection.or(stop.map(|stop| unknown(&stop, &meter))),
+        })
     }
 
     /// Measures one port, and then spends on a symmetry up to what the others would cost. That takes
@@ -158,55 +152,6 @@ impl Checker {
     }
 }
 
-impl FairnessQuestion {
-    /// Every figure of every port.
-    pub fn new(request: impl Into<String>, grant: impl Into<String>) -> Self {
-        Self { request: request.into(), grant: grant.into(), ..Self::default() }
-    }
-
-    fn figures(&self) -> Result<Vec<Figure>> {
-        for &(figure, amount) in &self.limits {
-            if matches!(amount, Amount::Fraction(_, 1..)) != (figure == Figure::Share)
-                || matches!(amount, Amount::NoCycle | Amount::Fraction(_, 0))
-            {
-                return Err(Error::usage(format!("`{amount}` is no limit for the {figure}")));
-            }
-        }
-        let is_wanted = |figure: &Figure| {
-            self.limits.is_empty()
-                || self.wants_every_figure
-                || self.limits.iter().any(|limit| limit.0 == *figure)
-        };
-        Ok(Figure::ALL.into_iter().filter(is_wanted).collect())
-    }
-
-    pub(super) fn positions(&self, processes: &[usize]) -> Result<Vec<usize>> {
-        if let Some(stranger) = self.ports.iter().find(|port| !processes.contains(port)) {
-            return Err(Error::usage(format!(
-                "there is no port {stranger}; the ports are {}",
-                listing(processes)
-            )));
-        }
-        Ok(processes
-            .iter()
-            .positions(|process| self.ports.is_empty() || self.ports.contains(process))
-            .collect())
-    }
-
-    fn is_kept_by(&self, ports: &[PortFigures]) -> Option<bool> {
-        let measures = ports
-            .iter()
-            .cartesian_product(&self.limits)
-            .filter_map(|(port, &(figure, limit))| Some((port.measure(figure)?, limit)));
-        let measures = measures.collect_vec();
-        match measures.iter().any(|(measure, limit)| measure.amount.severity(*limit).is_gt()) {
-            true => Some(false),
-            false => (!measures.is_empty() && measures.iter().all(|(measure, _)| measure.is_exact))
-                .then_some(true),
-        }
-    }
-}
-
 /// Without an assumption, the stretches from reachable states are those from start states.
 pub(super) fn under_assumption(
     machine: &Machine,
@@ -220,37 +165,7 @@ pub(super) fn under_assumption(
     })
 }
 
-/// The ports are those of the guards, so other buses need not be assigned to them. Returns their
-/// processes, and their requests and then their grants.
-pub(super) fn guards(
-    machine: &mut Machine,
-    request: &str,
-    grant: &str,
-) -> Result<(Vec<usize>, Vec<Lit>)> {
-    let (asks, granted) = (
-        interface::lower(&mut machine.problem, "--request", request)?,
-        interface::lower(&mut machine.problem, "--grant", grant)?,
-    );
-    let Condition::PerPort(grants) = granted else {
-        processes_to_permute(machine)?;
-        return Err(Error::usage(format!(
-            "`--grant {grant}` is the same for all ports; name a bus without an index, such as `gnt`"
-        )));
-    };
-    let fits = !matches!(&asks, Condition::PerPort(asks) if !asks.keys().eq(grants.keys()));
-    let requests: Option<Vec<Lit>> = grants.keys().map(|&process| asks.of(Some(process))).collect();
-    let requests = requests.filter(|_| fits).ok_or_else(|| {
-        Error::usage(format!(
-            "`{request}` and `{grant}` do not have the same ports; pass `--ports`"
-        ))
-    })?;
-    Ok((
-        grants.keys().copied().collect(),
-        requests.into_iter().chain(grants.into_values()).collect(),
-    ))
-}
-
-fn port_figures(known: &Findings, processes: &[usize]) -> PortFigures {
+fn port_figures(known: &Findings, clients: &Clients, question: &FairnessQuestion) -> PortFigures {
     let measures = known.findings.iter().map(|found| Measure {
         figure: found.figure,
         amount: found.amount,
@@ -258,8 +173,32 @@ fn port_figures(known: &Findings, processes: &[usize]) -> PortFigures {
             || matches!(found.amount, Amount::Unbounded | Amount::Fraction(0, _)),
     });
     PortFigures {
-        port: processes[known.port],
+        port: clients.numbers[known.port],
         can_ask: known.can_ask,
         measures: measures.collect(),
+        limits: question.limits_at(known.port).collect(),
     }
+}
+
+/// The first finding that breaks a limit, with the position of its port.
+fn breach<'k>(known: &'k [Findings], question: &FairnessQuestion) -> Option<(usize, &'k Finding)> {
+    known.iter().find_map(|findings| {
+        question.limits_at(findings.port).find_map(|(figure, limit)| {
+            let found =
+                findings.get(figure).filter(|found| found.amount.severity(limit).is_gt())?;
+            Some((findings.port, found))
+        })
+    })
+}
+
+/// `None` if there are no limits, or if a figure with one is not exact.
+fn keep_their_limits(ports: &[PortFigures]) -> Option<bool> {
+    let limited = ports.iter().flat_map(|port| {
+        port.limits.iter().filter_map(|&(figure, limit)| Some((port.measure(figure)?, limit)))
+    });
+    let limited = limited.collect_vec();
+    if limited.iter().any(|(measure, limit)| measure.amount.severity(*limit).is_gt()) {
+        return Some(false);
+    }
+    (!limited.is_empty() && limited.iter().all(|(measure, _)| measure.is_exact)).then_some(true)
 }

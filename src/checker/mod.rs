@@ -2,6 +2,7 @@
 
 mod compare;
 mod fairness;
+mod fairness_question;
 mod proofs;
 mod question;
 mod route;
@@ -9,7 +10,7 @@ mod strict;
 mod survey;
 mod words;
 
-pub use fairness::FairnessQuestion;
+pub use fairness_question::FairnessQuestion;
 pub use question::Question;
 pub use route::Route;
 pub use survey::Survey;
@@ -159,7 +160,8 @@ impl Checker {
             let source =
                 question::symmetry_source(machine, self.assumption.as_ref(), starts, meter)?;
             let terms = (k, self.modes, self.methods);
-            let (group, stop) = find_group(source, anywhere, &processes, terms, meter)?;
+            let (mut group, stop) = find_group(source, anywhere, &processes, terms, meter)?;
+            group.counterexample.iter_mut().for_each(|found| found.add_inner(machine));
             Ok(Group { incomplete: stop.map(|stop| unknown(&stop, meter)), ..group })
         })?;
         Ok(answer.and_then(|group| {

@@ -1,6 +1,6 @@
 //! The files with which others can check a `holds`.
 
-use super::fairness::{guards, under_assumption};
+use super::fairness::under_assumption;
 use super::{Checker, Failure, FairnessQuestion, Question, check_length};
 use crate::answer::{Amount, Figure, Proof};
 use crate::budget::Meter;
@@ -9,7 +9,6 @@ use crate::fairness::with_counter;
 use crate::logic::Lit;
 use crate::machine::Machine;
 use crate::safety::Miter;
-use itertools::Itertools;
 
 impl Checker {
     /// A safety problem in binary AIGER with which any model checker can confirm `proof`: if its one
@@ -61,26 +60,28 @@ impl Checker {
         question: &FairnessQuestion,
         meter: &Meter,
     ) -> Result<Miter, Failure> {
-        let count = |&(figure, limit): &(Figure, Amount)| match limit {
+        question.figures()?;
+        let (watched, clients, positions) = question.posed(machine, &self.budget)?;
+        let counter = |port: usize, (figure, limit): (Figure, Amount)| match limit {
             Amount::Count(count) if figure != Figure::Share => {
-                Some((figure, u32::try_from(count).ok()? as usize))
+                Some((port, figure, u32::try_from(count).ok()? as usize))
             }
             _ => None,
         };
-        let limits: Option<Vec<_>> = question.limits.iter().map(count).collect();
-        let limits = limits.filter(|limits| !limits.is_empty());
-        let limits = limits.ok_or_else(|| {
+        let counters = positions
+            .into_iter()
+            .flat_map(|port| question.limits_at(port).map(move |limit| counter(port, limit)));
+        let counters = counters.collect::<Option<Vec<_>>>().filter(|all| !all.is_empty());
+        let counters = counters.ok_or_else(|| {
             Error::usage("only limits below 2^32 on the wait, overtaken and lag have a miter")
         })?;
-        let mut watched = machine.clone();
-        let (processes, guards) = guards(&mut watched, &question.request, &question.grant)?;
         let mut whole = under_assumption(&watched, self.acceptor(machine)?.as_ref(), meter)?;
         whole.accepting = Lit::TRUE;
-        let arbiter = whole.slice(&guards).0;
-        let cases = question.positions(&processes)?.into_iter().cartesian_product(limits);
-        Ok(Miter::new(
-            cases.map(|(port, (figure, limit))| with_counter(&arbiter, port, figure, limit)),
-        ))
+        let arbiter = whole.slice(&clients.guards()).0;
+        let problems = counters
+            .into_iter()
+            .map(|(port, figure, limit)| with_counter(&arbiter, port, figure, limit));
+        Ok(Miter::new(problems))
     }
 
     fn evidence(

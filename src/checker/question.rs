@@ -11,6 +11,7 @@ use crate::inference::credible_processes;
 use crate::machine::Machine;
 use crate::model::{Circuit, Permutation, listing, unify};
 use crate::safety::reachable_as_start;
+use crate::spec::Setting::Observe;
 use crate::symmetry::generators;
 use std::sync::Arc;
 
@@ -167,7 +168,9 @@ impl Starts {
 /// Refuses a machine for which symmetry would hold without saying anything, or of the wrong signals.
 pub(super) fn processes_to_permute(machine: &Machine) -> Result<Vec<usize>> {
     if machine.circuit().outputs.symbols.is_empty() {
-        let problem = "it has no outputs, so there is nothing to compare; pass `--observe GLOB` to watch latches or bad-state signals";
+        let problem = format!(
+            "it has no outputs, so there is nothing to compare; pass `{Observe} GLOB` to watch latches or bad-state signals"
+        );
         return Err(Error::usage(problem).in_file(machine.name()));
     }
     credible_processes(machine)

@@ -1,7 +1,7 @@
 //! A strict checker does not say `holds` of a proof that may be about nothing, or about another circuit.
 
 use super::Checker;
-use crate::answer::{Limit, Unknown, Verdict};
+use crate::answer::{Limit, Subject, Unknown, Verdict};
 use crate::machine::Machine;
 
 impl Checker {
@@ -16,12 +16,17 @@ impl Checker {
         Some(Unknown { limit: Limit::Strict, reason, tried: Vec::new(), fails_up_to: None })
     }
 
-    pub(super) fn vetted(&self, machines: &[&Machine], verdict: Verdict) -> Verdict {
-        match &verdict {
+    /// `verdict` as the user gets it.
+    pub(super) fn vetted(&self, machines: &[&Machine], mut verdict: Verdict) -> Verdict {
+        match &mut verdict {
             Verdict::Holds(proof) => {
-                self.objection(machines, proof.vacuous).map_or(verdict, Verdict::Unknown)
+                return self.objection(machines, proof.vacuous).map_or(verdict, Verdict::Unknown);
             }
-            _ => verdict,
+            Verdict::Fails(found) => {
+                found.add_inner(machines[usize::from(found.subject == Subject::RightByLeft)]);
+            }
+            Verdict::Unknown(_) => {}
         }
+        verdict
     }
 }

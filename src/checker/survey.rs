@@ -138,7 +138,7 @@ mod tests {
     fn a_bound_contradicts_only_an_exact_figure_below_it() {
         let ports = |(count, is_exact)| {
             let measure = Measure { figure: Figure::Wait, amount: Amount::Count(count), is_exact };
-            [PortFigures { port: 0, can_ask: true, measures: vec![measure] }]
+            [PortFigures { port: 0, can_ask: true, measures: vec![measure], limits: Vec::new() }]
         };
         for (one, other, expected) in [
             ((3, true), (3, true), false),

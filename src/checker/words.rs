@@ -20,7 +20,9 @@ impl Checker {
         self.answer(|meter| {
             let circuit = Starts::AsAsked.apply(machine, machine.circuit().clone(), meter)?;
             let run = run_on(&circuit, &inputs, word, "the machine", meter)?;
-            Ok(trace_of(&circuit, &run, meter)?.named(&circuit))
+            let mut trace = trace_of(&circuit, &run, meter)?.named(&circuit);
+            machine.add_inner(&mut trace, &run);
+            Ok(trace)
         })
     }
 

@@ -25,6 +25,7 @@ impl Word {
         Trace {
             input: circuit.inputs.decode_word(&self.inputs),
             output: circuit.outputs.decode_word(&self.outputs),
+            inner: Vec::new(),
         }
     }
 }

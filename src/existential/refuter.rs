@@ -242,6 +242,7 @@ impl Refutation {
         let whole = obligation.source_trace(&pumped.run(1), meter)?;
         let rounds = pumped.cut(|steps, repeated| Segment {
             trace: Trace {
+                inner: Vec::new(),
                 input: whole.input[steps.clone()].to_vec(),
                 output: whole.output[steps].to_vec(),
             },

@@ -5,7 +5,7 @@ use crate::budget::{Meter, Stop, Work};
 use crate::error::{Error, Result};
 use crate::logic::{Aig, Bits, Lit, Sat};
 use crate::machine::Machine;
-use crate::model::{Run, Simulator, Step};
+use crate::model::{Circuit, Run, Simulator, Step};
 use crate::problem::{Feed, Origin};
 use crate::safety::{path_to, reachable_as_start};
 use itertools::Itertools;
@@ -71,6 +71,15 @@ fn constants(bits: &Bits) -> Vec<Lit> {
 }
 
 impl Counterexample {
+    /// Gives its trace the inner signals of `machine`, whose trace it is.
+    pub(crate) fn add_inner(&mut self, machine: &Machine) {
+        if !machine.problem.inner.shown.is_empty()
+            && let Ok((run, _)) = self.replayed_on(machine)
+        {
+            machine.add_inner(&mut self.trace, &run);
+        }
+    }
+
     /// The run in the bits of `machine`, and its steps, if they are indeed those of the trace.
     pub(super) fn replayed_on(&self, machine: &Machine) -> Result<(Run, Vec<Step<bool>>)> {
         let circuit = machine.circuit();
@@ -95,11 +104,20 @@ impl Trace {
     ) -> Result<Run> {
         let kind = if loop_from.is_some() { "trace that ends in a cycle" } else { "trace" };
         let foreign = || Error::usage(format!("this is no {kind} of {}", machine.name()));
-        let word = self.encoded(machine).ok_or_else(foreign)?;
+        let mut word = self.encoded(machine).ok_or_else(foreign)?;
+        // The outputs alone may leave open what happens inside.
+        let mut observed = machine.circuit().output_bits.clone();
+        if !self.inner.is_empty()
+            && let Ok(inner) = machine.problem.inner_alphabet().encode_word(&self.inner)
+        {
+            word[1].iter_mut().zip(inner).for_each(|(letter, more)| letter.extend(more));
+            observed.extend(machine.problem.inner_values());
+        }
+        let observer = Circuit { output_bits: observed, ..machine.circuit().clone() };
         if loop_from.is_some_and(|step| step >= self.input.len()) {
             return Err(foreign());
         }
-        let found = find_run(machine, word, loop_from, meter)
+        let found = find_run(&observer, machine.problem.starts_anywhere, word, loop_from, meter)
             .map_err(|stop| Error::usage(format!("no start state was found: {stop}")))?;
         found.ok_or_else(foreign)
     }
@@ -112,14 +130,15 @@ impl Trace {
 }
 
 fn find_run(
-    machine: &Machine,
+    circuit: &Circuit,
+    starts_anywhere: bool,
     [inputs, outputs]: [Vec<Bits>; 2],
     loop_from: Option<usize>,
     meter: &Meter,
 ) -> Work<Option<Run>> {
-    let circuit = match machine.problem.starts_anywhere {
-        true => &reachable_as_start(machine.circuit(), meter)?,
-        false => machine.circuit(),
+    let circuit = match starts_anywhere {
+        true => &reachable_as_start(circuit, meter)?,
+        false => circuit,
     };
     let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
     let (start, starts) = circuit.any_start(&mut aig);

@@ -34,8 +34,10 @@ impl Counterexample {
             ),
         };
         let mut scopes = vec![("trace", waves(machine, &self.trace)), ("state", state)];
-        scopes
-            .extend((self.wanted != self.trace).then(|| ("wanted", waves(machine, &self.wanted))));
+        scopes.extend(
+            (!self.wanted.has_letters_of(&self.trace))
+                .then(|| ("wanted", waves(machine, &self.wanted))),
+        );
         scopes.extend(self.instead.iter().map(|instead| ("instead", waves(machine, instead))));
         let failing = (0..states.len()).map(|step| vec![step / self.k == self.round]);
         let marks = vec![Wave::bits("unmatched", None, failing)];
@@ -154,6 +156,9 @@ fn waves(machine: &Machine, trace: &Trace) -> Vec<Wave> {
     };
     let mut waves = side("input", &machine.circuit().inputs, &trace.input);
     waves.extend(side("output", &machine.circuit().outputs, &trace.output));
+    if !trace.inner.is_empty() {
+        waves.extend(side("inner", &machine.problem.inner_alphabet(), &trace.inner));
+    }
     waves
 }
 

@@ -61,6 +61,7 @@ impl Arbiter {
     }
 
     /// Replays a stretch of the core on the whole machine, and checks that it attains `amount`.
+    /// Also returns the run behind the trace.
     pub fn replayed(
         &self,
         figure: Figure,
@@ -68,7 +69,7 @@ impl Arbiter {
         amount: Amount,
         stretch: &Stretch,
         meter: &Meter,
-    ) -> Work<Worst> {
+    ) -> Work<(Worst, Run)> {
         let mut stretch = Stretch { run: self.whole_run(&stretch.run, meter)?, ..stretch.clone() };
         stretch.close_cycle_of(&self.whole);
         let run = &stretch.run;
@@ -79,7 +80,7 @@ impl Arbiter {
         let word = word_of(&self.whole, run, meter).filter(|_| attained == Some(amount));
         let (word, _) = word
             .ok_or_else(|| Stop::Inconsistent(format!("a trace does not attain its {figure}")))?;
-        Ok(Worst {
+        let worst = Worst {
             figure,
             port: self.processes[port],
             other: stretch.other.map(|other| self.processes[other]),
@@ -87,7 +88,8 @@ impl Arbiter {
             trace: word.named(&self.whole),
             from: stretch.from,
             loop_from: stretch.is_cycle.then_some(stretch.from),
-        })
+        };
+        Ok((worst, stretch.run))
     }
 
     fn whole_run(&self, run: &Run, meter: &Meter) -> Work<Run> {

@@ -4,6 +4,7 @@ use super::aiger_names::Names;
 use crate::design::Extract;
 use crate::logic::{Aig, Lit};
 use crate::model::{Alphabet, Circuit};
+use crate::spec::Setting::Observe;
 use roundsym_parsers::aiger::{self, File, Literal};
 use roundsym_parsers::{Fault, Result, Spanned};
 use rustc_hash::FxHashMap;
@@ -29,9 +30,9 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Extract> {
     circuit.output_bits = variables.values(&output_literals)?;
     circuit.allowed = circuit.aig.all(variables.values(&file.constraints)?);
     if !file.bad.is_empty() {
-        notes.push(
-            "bad-state properties do not affect traces; `--observe` makes them outputs".into(),
-        );
+        notes.push(format!(
+            "bad-state properties do not affect traces; `{Observe}` makes them outputs"
+        ));
     }
     if !variables.values(&file.liveness)?.is_empty() {
         notes.push("the justice and fairness sections do not affect traces".into());

@@ -149,7 +149,12 @@ impl<'a> Scope<'a> {
             counted.dedup();
         }
         let terms: Vec<Lit> = counted.into_iter().map(|position| bits[position]).collect();
-        compare_count(count, &terms, aig)
+        compare_count(
+            &Spanned { at: count.at, value: count.value.bound },
+            count.value.accepted,
+            &terms,
+            aig,
+        )
     }
 
     /// The signal of this name, or else the members of this bus, or the names that fit the `*`s.
@@ -169,9 +174,13 @@ impl<'a> Scope<'a> {
 }
 
 /// Whether the number of `terms` that hold is one that `count` accepts.
-pub(crate) fn compare_count(count: &Spanned<Count>, terms: &[Lit], aig: &mut Aig) -> Result<Lit> {
-    let Count { accepted, bound, .. } = &count.value;
-    let bound = (*bound).min(terms.len() + 1);
+pub(crate) fn compare_count(
+    count: &Spanned<usize>,
+    accepted: &[Ordering],
+    terms: &[Lit],
+    aig: &mut Aig,
+) -> Result<Lit> {
+    let bound = count.value.min(terms.len() + 1);
     if terms.len().saturating_mul(bound) > MAX_COUNT_GATES {
         let message = format!("the signals times the bound pass the limit of {MAX_COUNT_GATES}");
         return Err(count.fault(message));

@@ -5,6 +5,7 @@ use super::table::{Edge, Finding, Guard, Table};
 use crate::design::Extract;
 use crate::logic::Lit;
 use crate::model::Alphabet;
+use crate::spec::Setting::AssumeFile;
 use itertools::Itertools;
 use roundsym_parsers::name::{Letter, Name};
 use roundsym_parsers::rsm::{self, File};
@@ -14,9 +15,9 @@ use rustc_hash::FxHashMap;
 pub(super) fn read(name: &str, text: &str) -> Result<Extract> {
     let file = rsm::parse(text)?;
     if let Some(accepting) = &file.accepting {
-        return Err(accepting.fault(
-            "accepting states make this an automaton, not a transducer; pass it to `--assume-file`",
-        ));
+        return Err(accepting.fault(format!(
+            "accepting states make this an automaton, not a transducer; pass it to `{AssumeFile}`"
+        )));
     }
     let (inputs, outputs) = (alphabet(&file.inputs, "input")?, alphabet(&file.outputs, "output")?);
     let states = States::of(&file)?;

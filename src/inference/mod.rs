@@ -17,14 +17,19 @@ mod vocabulary;
 pub(crate) use grouping::credible_processes;
 
 use crate::budget::Meter;
+use crate::checker::FairnessQuestion;
 use crate::error::{Error, Result};
 use crate::machine::Machine;
+use crate::model::Symbol;
 use crate::names::shell_word;
+use crate::spec::Guard;
+use crate::spec::Setting::{Grant, Id, Ports, PortsRegex, Request, Reset, ResetCycles, Valid};
 use crate::spec::{LoadOptions, Start};
 use groupings::Scheme;
 use handshake::Handshake;
 use itertools::Itertools;
 use probe::Probe;
+use roundsym_parsers::interface::Atom;
 
 /// One way of reading a design. [`Machine::infer`] makes it.
 #[derive(Clone, Debug)]
@@ -47,7 +52,10 @@ pub struct Inference {
 impl Inference {
     /// Its flags and its guards, quoted for a shell.
     pub fn command_line(&self) -> String {
-        let guards = ["--request", &self.request, "--grant", &self.grant];
+        let guards = [(Request, &self.request), (Grant, &self.grant)].into_iter();
+        let guards = guards
+            .filter(|guard| !guard.1.is_empty())
+            .flat_map(|(flag, text)| [flag.spelling(), text]);
         self.flags.iter().map(String::as_str).chain(guards).map(shell_word).join(" ")
     }
 }
@@ -64,35 +72,75 @@ impl Machine {
         request: Option<&str>,
         grant: Option<&str>,
     ) -> Result<Vec<Inference>> {
+        let guards = [(Request, request), (Grant, grant)].into_iter();
+        let guards = guards.filter_map(|(setting, text)| Some(Guard::parse(setting, text?)));
+        let guards: Vec<Guard> =
+            guards.try_collect().map_err(|error: Error| error.in_file(self.name()))?;
         let mut readings = Vec::new();
-        let plain = LoadOptions {
-            always: Vec::new(),
-            valid: Vec::new(),
-            ids: Vec::new(),
-            start: Start::Reset,
-            ..given.clone()
-        };
-        let unreset = self.rewired(&plain)?;
-        let choices =
-            if given.resets.is_empty() { resets::candidates(&unreset) } else { Vec::new() };
-        for reset in choices.iter().map(Some).pad_using(1, |_| None) {
-            let (mut options, mut plain) = (given.clone(), plain.clone());
-            for own in [&mut options, &mut plain].into_iter().filter(|_| reset.is_some()) {
-                (own.resets, own.reset_cycles) = reset.cloned().unwrap_or_default();
-            }
-            let subject =
-                Subject { original: self, machine: self.rewired(&plain)?, given, options };
+        for options in self.with_resets(given, |_| false)? {
+            let machine = self.rewired(&without_interface(&options))?;
+            let subject = Subject { original: self, machine, given, options, guards: &guards };
             readings.extend(subject.readings([request, grant])?);
         }
+        if let (Some(request), Some(grant), true) = (request, grant, readings.is_empty()) {
+            return self.infer_reset(given, &FairnessQuestion::new(request, grant));
+        }
         if readings.is_empty() {
-            return Err(Error::usage(
-                "no inputs and outputs act like the requests and grants of two or more ports; pass `--request GUARD` and \
-                 `--grant GUARD`, with `--ports` or `--ports-regex` if the names do not show the ports",
-            )
+            return Err(Error::usage(format!(
+                "no inputs and outputs act like the requests and grants of two or more ports; pass `{Request} GUARD` and \
+                 `{Grant} GUARD`, with `{Ports}` or `{PortsRegex}` if the names do not show the ports",
+            ))
             .in_file(self.name()));
         }
         Ok(readings)
     }
+
+    /// Infers only the reset, unless `given` has one. Each reading has the guards of `question`.
+    ///
+    /// # Errors
+    /// If a guard is malformed, or if a given option does not fit.
+    pub fn infer_reset(
+        &self,
+        given: &LoadOptions,
+        question: &FairnessQuestion,
+    ) -> Result<Vec<Inference>> {
+        let arbitration = question.arbitration().map_err(|error| error.in_file(self.name()))?;
+        let has_a_role = |input: &Symbol| {
+            input.port.is_some()
+                || arbitration.guards().flat_map(Guard::paths).any(|path| path.root() == input.name)
+        };
+        let reading = |options: LoadOptions| {
+            Ok(Inference {
+                machine: self.rewired(&options)?,
+                flags: flags(&options, given),
+                options,
+                request: question.request.clone(),
+                grant: question.grant.clone(),
+                reasons: Vec::new(),
+            })
+        };
+        self.with_resets(given, has_a_role)?.into_iter().map(reading).collect()
+    }
+
+    /// `given` with each likely reset, or else as it is.
+    fn with_resets(
+        &self,
+        given: &LoadOptions,
+        has_a_role: impl Fn(&Symbol) -> bool,
+    ) -> Result<Vec<LoadOptions>> {
+        let choices = match given.resets.is_empty() {
+            true => resets::candidates(&self.rewired(&without_interface(given))?, has_a_role),
+            false => Vec::new(),
+        };
+        let with = |(resets, reset_cycles)| LoadOptions { resets, reset_cycles, ..given.clone() };
+        Ok(choices.into_iter().map(with).pad_using(1, |_| given.clone()).collect())
+    }
+}
+
+/// Guards and ids have to wait, as they may need the ports that are yet to be found.
+fn without_interface(options: &LoadOptions) -> LoadOptions {
+    let (always, valid, ids) = Default::default();
+    LoadOptions { always, valid, ids, start: Start::Reset, ..options.clone() }
 }
 
 struct Subject<'s> {
@@ -102,9 +150,18 @@ struct Subject<'s> {
     given: &'s LoadOptions,
     /// With the reset.
     options: LoadOptions,
+    /// The request and the grant, as far as they are given.
+    guards: &'s [Guard],
 }
 
 impl Subject<'_> {
+    /// Whether a given guard takes the value of `bus`, which an id or a mask would change.
+    fn is_read_as_a_number(&self, bus: &str) -> bool {
+        let atoms = self.guards.iter().flat_map(Guard::atoms);
+        let numeric = atoms.filter(|atom| matches!(atom, Atom::Compare(..) | Atom::Stable(..)));
+        numeric.flat_map(Atom::paths).any(|path| path.root() == bus)
+    }
+
     fn readings(&self, guards: [Option<&str>; 2]) -> Result<Vec<Inference>> {
         let stopped = |stop| Error::stopped("The inference", stop);
         let meter = Meter::new(&self.given.timed_from_now().budget, None);
@@ -124,7 +181,8 @@ impl Subject<'_> {
         likeliest.sort_by_key(|handshake| handshake.grant.map(|grant| grant.name.len()));
         for handshake in likeliest {
             let mut options = self.options.clone();
-            let roles = buses::roles(&probe, &handshake).map_err(stopped)?;
+            let mut roles = buses::roles(&probe, &handshake).map_err(stopped)?;
+            roles.shared.retain(|bus| !self.is_read_as_a_number(&bus.name));
             match &handshake.grouping.scheme {
                 Scheme::Given => {}
                 Scheme::Indexed => options.ports.clone_from(&roles.ports),
@@ -151,25 +209,25 @@ impl Subject<'_> {
 fn flags(options: &LoadOptions, given: &LoadOptions) -> Vec<String> {
     let resets = options.resets[given.resets.len()..]
         .iter()
-        .map(|(name, active)| ("--reset", format!("{name}{}", if *active { "" } else { "=0" })));
+        .map(|(name, active)| (Reset, format!("{name}{}", if *active { "" } else { "=0" })));
     let cycles = (options.reset_cycles != given.reset_cycles)
-        .then(|| ("--reset-cycles", options.reset_cycles.to_string()));
+        .then(|| (ResetCycles, options.reset_cycles.to_string()));
     let port = |(name, width): &(String, usize)| {
         if *width == 1 { name.clone() } else { format!("{name}:{width}") }
     };
-    let ports = (options.ports != given.ports)
-        .then(|| ("--ports", options.ports.iter().map(port).join(",")));
+    let ports =
+        (options.ports != given.ports).then(|| (Ports, options.ports.iter().map(port).join(",")));
     let regex = options
         .ports_regex
         .clone()
         .filter(|_| given.ports_regex.is_none())
-        .map(|regex| ("--ports-regex", regex));
+        .map(|regex| (PortsRegex, regex));
     let ids = options.ids[given.ids.len()..]
         .iter()
-        .map(|(bus, valid)| ("--id", [Some(bus), valid.as_ref()].into_iter().flatten().join(":")));
+        .map(|(bus, valid)| (Id, [Some(bus), valid.as_ref()].into_iter().flatten().join(":")));
     let valid = options.valid[given.valid.len()..]
         .iter()
-        .map(|(bus, guard)| ("--valid", format!("{bus}:{guard}")));
+        .map(|(bus, guard)| (Valid, format!("{bus}:{guard}")));
     let all = resets.chain(cycles).chain(ports).chain(regex).chain(ids).chain(valid);
-    all.flat_map(|(flag, value)| [flag.to_owned(), value]).collect()
+    all.flat_map(|(flag, value)| [flag.to_string(), value]).collect()
 }

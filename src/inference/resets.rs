@@ -4,7 +4,7 @@
 use super::vocabulary::{Role, suggests};
 use crate::logic::{Aig, Lit};
 use crate::machine::Machine;
-use crate::model::Circuit;
+use crate::model::{Circuit, Symbol};
 use crate::problem::likely_reset;
 use itertools::Itertools;
 
@@ -14,8 +14,9 @@ const MAX_CYCLES: usize = 8;
 /// Inputs with their active values, and for how many steps they must be active.
 pub(super) type Reset = (Vec<(String, bool)>, usize);
 
-/// More than one only if neither structure nor names tell them apart.
-pub(super) fn candidates(machine: &Machine) -> Vec<Reset> {
+/// More than one only if neither structure nor names tell them apart. Structure alone does not
+/// make a reset of an input that `has_a_role`.
+pub(super) fn candidates(machine: &Machine, has_a_role: impl Fn(&Symbol) -> bool) -> Vec<Reset> {
     let circuit = machine.circuit();
     if !machine.problem.is_circuit() {
         return Vec::new();
@@ -40,6 +41,7 @@ pub(super) fn candidates(machine: &Machine) -> Vec<Reset> {
             let whole = unnamed
                 .into_iter()
                 .filter(|&(input, _)| !suggests(name(input), Role::Steering))
+                .filter(|&(input, _)| !has_a_role(&circuit.inputs.symbols[input]))
                 .map(|reset| vec![reset])
                 .filter(|reset| fixes_an_output(circuit, reset));
             whole.max_set_by_key(|reset| fixed(circuit, reset).0.len())

@@ -27,6 +27,18 @@ impl Aig {
         !self.any(differences)
     }
 
+    /// Whether `a` is less than `b`, and whether they are equal. The widths may differ.
+    pub fn compare(&mut self, a: &[Lit], b: &[Lit]) -> (Lit, Lit) {
+        let digit = |number: &[Lit], at: usize| number.get(at).copied().unwrap_or(Lit::FALSE);
+        let (mut less, mut differences) = (Lit::FALSE, Vec::new());
+        for at in 0..a.len().max(b.len()) {
+            let differs = self.xor(digit(a, at), digit(b, at));
+            less = self.mux(differs, digit(b, at), less);
+            differences.push(differs);
+        }
+        (less, !self.any(differences))
+    }
+
     pub fn has_value(&mut self, bits: &[Lit], value: &[bool]) -> Lit {
         self.all(bits.iter().zip(value).map(|(bit, &value)| bit.is(value)))
     }

@@ -19,6 +19,8 @@ pub struct Description {
     pub inputs: Side,
     /// What it writes.
     pub outputs: Side,
+    /// The signals inside the design that its guards name.
+    pub inner: Side,
     /// The name of each process number, if the ports have names. Otherwise it is empty.
     pub process_names: Vec<String>,
     /// The clock of a Verilog design. It is not among the inputs, as each step is one edge of it.
@@ -130,6 +132,7 @@ impl Machine {
             reader: source.rtl.as_ref().map(|rtl| rtl.reader.clone()),
             inputs: Side::of(self, &circuit.inputs),
             outputs: Side::of(self, &circuit.outputs),
+            inner: self.inner_side(),
             process_names: problem.naming.grouping.names.clone(),
             clock: source.rtl.as_ref().and_then(|rtl| rtl.clock.clone()),
             states: source.state_names().map(<[String]>::len),

@@ -1,13 +1,13 @@
 //! Reads a machine from a file of any format, and applies the options.
 
 use super::Machine;
-use crate::design::Wanted;
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::import;
 use crate::names::Lookups;
 use crate::problem::Problem;
 use crate::readers::{self, VerilogOptions, is_rtl};
-use crate::spec::LoadOptions;
+use crate::spec::{LoadOptions, Setting, Spec};
 use std::path::Path;
 
 impl Machine {
@@ -22,11 +22,29 @@ impl Machine {
     pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Machine> {
         let path = path.as_ref();
         refuse_idle_verilog_options(&[path], options)?;
-        let options = &options.timed_from_now();
-        let mut lookups = Lookups::default();
-        let machine = read(path, options.verilog.top.as_deref(), options, &mut lookups)?;
+        let (options, mut lookups) = (&options.timed_from_now(), Lookups::default());
+        let (top, instance) = (options.verilog.top.as_deref(), options.instance.as_deref());
+        let machine = read(path, (top, instance), options, &mut lookups)?;
         lookups.finish().map_err(|error| error.in_file(machine.name()))?;
         Ok(machine)
+    }
+
+    /// Applies `options` to a design that has been read already, so those for Verilog play no part.
+    ///
+    /// # Errors
+    /// If an option does not fit the design.
+    pub fn of(design: &Design, options: &LoadOptions) -> Result<Machine> {
+        let design = within(design.clone(), options.instance.as_deref())?;
+        Machine::checked(design.name(), |lookups| {
+            wire(&design, vec![Spec::parse(options)?], options, lookups)
+        })
+    }
+
+    /// Runs `make`, and fails if one of the names that it looked for was not found.
+    fn checked(name: &str, make: impl FnOnce(&mut Lookups) -> Result<Machine>) -> Result<Machine> {
+        let mut lookups = Lookups::default();
+        let machine = make(&mut lookups).and_then(|machine| lookups.finish().map(|()| machine));
+        machine.map_err(|error| error.in_file(name))
     }
 
     /// Loads two machines that are to be compared. A name in `options` need only occur in one.
@@ -46,46 +64,51 @@ impl Machine {
         let options = &options.timed_from_now();
         let VerilogOptions { top, right_top, .. } = &options.verilog;
         let mut lookups = Lookups::default();
-        let left = read(left, top.as_deref(), options, &mut lookups)?;
-        let mut right =
-            read(right, right_top.as_deref().or(top.as_deref()), options, &mut lookups)?;
+        let instance = |path: &Path| options.instance.as_deref().filter(|_| is_rtl(path));
+        let right_instance = options.right_instance.as_deref().or(instance(right));
+        let left = read(left, (top.as_deref(), instance(left)), options, &mut lookups)?;
+        let right_top = right_top.as_deref().or(top.as_deref());
+        let mut right = read(right, (right_top, right_instance), options, &mut lookups)?;
         lookups.finish()?;
         right.problem.notes.remarks(start_label_note(&right, &left));
-        Ok((left, Machine::new(right.design, right.specs, right.problem)))
+        Ok((left, Machine::new(right.specs, right.problem)))
     }
 
     /// Applies `options` to a machine that was built or read in memory.
     ///
     /// # Errors
     /// If an option does not fit it.
-    pub fn configured(mut self, options: &LoadOptions) -> Result<Machine> {
+    pub fn configured(self, options: &LoadOptions) -> Result<Machine> {
         refuse_idle_verilog_options(&[], options)?;
-        let mut lookups = Lookups::default();
-        let problem = self.problem.under(options, &mut lookups);
-        let problem = problem.and_then(|problem| lookups.finish().map(|()| problem));
-        let problem = problem.map_err(|error| error.in_file(self.design.name()))?;
-        self.specs.push(options.clone());
-        Ok(Machine::new(self.design, self.specs, Problem { wiring: None, ..problem }))
+        let Machine { mut specs, problem, .. } = self;
+        let design = problem.design.clone();
+        Machine::checked(design.name(), |lookups| {
+            specs.push(Spec::parse(options)?);
+            // The circuit has only the registers that were needed so far.
+            if options.observed.is_empty() || problem.source.rtl.is_none() {
+                let problem = problem.under(&specs[specs.len() - 1], &options.budget, lookups)?;
+                if !problem.is_draft() {
+                    return Ok(Machine::new(specs, problem));
+                }
+            }
+            wire(&design, specs, options, lookups)
+        })
     }
 
     /// The same design under `options`, in place of those that it was loaded or last configured
-    /// with. It is not read again, so the options for Verilog and VHDL stay as they were.
+    /// with. It is not read again, so the instance and the options for Verilog stay as they were.
     ///
     /// # Errors
     /// If an option does not fit it.
     pub fn rewired(&self, options: &LoadOptions) -> Result<Machine> {
-        let specs =
-            [&self.specs[..self.specs.len().saturating_sub(1)], &[options.clone()]].concat();
-        let (mut problem, mut lookups) =
-            (Problem::of(self.problem.source.clone()), Lookups::default());
-        for spec in &specs {
-            lookups = Lookups::default();
-            problem =
-                problem.under(spec, &mut lookups).map_err(|error| error.in_file(self.name()))?;
-        }
-        lookups.finish().map_err(|error| error.in_file(self.name()))?;
-        problem.wiring.take_if(|_| specs.len() > 1);
-        Ok(Machine::new(self.design.clone(), specs, problem))
+        let Some((_, earlier)) = self.specs.split_last() else {
+            let (verilog, instance) = (VerilogOptions::default(), None);
+            return self.clone().configured(&LoadOptions { verilog, instance, ..options.clone() });
+        };
+        Machine::checked(self.name(), |lookups| {
+            let specs = earlier.iter().cloned().chain([Spec::parse(options)?]).collect();
+            wire(self.design(), specs, options, lookups)
+        })
     }
 
     /// Reads a machine in any supported format, which is told from the content. `name` is what
@@ -100,15 +123,29 @@ impl Machine {
 
 fn read(
     path: &Path,
-    top: Option<&str>,
+    (top, instance): (Option<&str>, Option<&str>),
     options: &LoadOptions,
     lookups: &mut Lookups,
 ) -> Result<Machine> {
+    let spec = Spec::parse(options).map_err(|error| error.in_file(path.display().to_string()))?;
     let design = readers::read(path, top, &options.verilog, &options.budget, lookups)?;
-    let in_file = |error: Error| error.in_file(design.name());
-    let problem = Problem::of(design.extract(&Wanted::default(), &options.budget)?);
-    let problem = problem.under(options, lookups).map_err(in_file)?;
-    Ok(Machine::new(design, vec![options.clone()], problem))
+    let design = within(design, instance)?;
+    wire(&design, vec![spec], options, lookups).map_err(|error| error.in_file(design.name()))
+}
+
+fn within(design: Design, instance: Option<&str>) -> Result<Design> {
+    let inner = instance.map(|path| design.instance(path)).transpose();
+    Ok(inner.map_err(|error| error.in_file(design.name()))?.unwrap_or(design))
+}
+
+fn wire(
+    design: &Design,
+    specs: Vec<Spec>,
+    options: &LoadOptions,
+    lookups: &mut Lookups,
+) -> Result<Machine> {
+    let problem = Problem::new(design, &specs, &[], &options.budget, lookups)?;
+    Ok(Machine::new(specs, problem))
 }
 
 /// A difference from `other` that a reader of the two files sees, but no trace shows.
@@ -127,11 +164,13 @@ fn start_label_note(machine: &Machine, other: &Machine) -> Option<String> {
 }
 
 fn refuse_idle_verilog_options(paths: &[&Path], options: &LoadOptions) -> Result<()> {
-    if options.verilog == VerilogOptions::default() || paths.iter().any(|path| is_rtl(path)) {
+    let is_plain = options.verilog == VerilogOptions::default() && options.instance.is_none();
+    if is_plain || paths.iter().any(|path| is_rtl(path)) {
         return Ok(());
     }
-    Err(Error::usage(
-        "`--top`, `-P`, `-D`, `-I`, `-y` and `--source` are for file lists, VHDL, and .v and \
-         .sv files only",
-    ))
+    use Setting::{Define, IncludeFolder, Instance, LibraryFolder, Parameter, Source, Top};
+    Err(Error::usage(format!(
+        "`{Top}`, `{Instance}`, `{Parameter}`, `{Define}`, `{IncludeFolder}`, `{LibraryFolder}` and \
+         `{Source}` are for file lists, VHDL, and .v and .sv files only"
+    )))
 }

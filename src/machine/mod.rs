@@ -1,7 +1,9 @@
 //! The front through which callers hold a design, their options and the problem that these give.
 
+mod clients;
 mod description;
 mod fields;
+mod inner;
 mod load;
 
 pub use description::{Description, Member, ProcessId, Side};
@@ -11,7 +13,7 @@ pub(crate) use fields::is_added_valid;
 use crate::design::{Design, Extract};
 use crate::model::Circuit;
 use crate::problem::Problem;
-use crate::spec::LoadOptions;
+use crate::spec::Spec;
 use std::sync::Arc;
 
 /// A transducer: it reads one input letter a step and writes one output letter.
@@ -20,9 +22,8 @@ use std::sync::Arc;
 /// allowed, and a choice of output or successor.
 #[derive(Clone, Debug)]
 pub struct Machine {
-    pub(crate) design: Design,
     /// Each applies to what those before it have made of the design.
-    pub(crate) specs: Vec<LoadOptions>,
+    pub(crate) specs: Vec<Spec>,
     pub(crate) problem: Problem,
     /// The texts of the problem's notes, and of those that are doubts.
     notes: Vec<String>,
@@ -30,16 +31,16 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub(crate) fn new(design: Design, specs: Vec<LoadOptions>, problem: Problem) -> Self {
+    pub(crate) fn new(specs: Vec<Spec>, problem: Problem) -> Self {
         let notes = problem.notes.texts().cloned().collect();
         let doubts = problem.notes.doubts().cloned().collect();
-        Self { design, specs, problem, notes, doubts }
+        Self { specs, problem, notes, doubts }
     }
 
     /// A circuit without hierarchy, under no options.
     pub(crate) fn plain(extract: Extract) -> Self {
-        let problem = Problem::of(Arc::new(extract.clone()));
-        Self::new(Design::flat(extract), Vec::new(), problem)
+        let source = Arc::new(extract.clone());
+        Self::new(Vec::new(), Problem::of(&Design::flat(extract), source, &[]))
     }
 
     /// The same machine, which starts in every reachable state or only in its own start states.
@@ -54,7 +55,12 @@ impl Machine {
 
     /// The file name, or the name that it was built with.
     pub fn name(&self) -> &str {
-        self.design.name()
+        self.design().name()
+    }
+
+    /// The design that it was made of. [`Machine::of`] makes others without reading it again.
+    pub fn design(&self) -> &Design {
+        &self.problem.design
     }
 
     /// What had to be assumed or left out in reading it. Show these to the user.

@@ -2,6 +2,7 @@
 
 use super::{Circuit, IdBus, listing};
 use crate::error::{Error, Result};
+use crate::spec::Setting::Rename;
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,7 +37,7 @@ pub(crate) fn processes(circuit: &Circuit) -> Result<Vec<usize>> {
             if !families.entry((is_output, &port.family)).or_default().insert(port.process) {
                 let twins = alphabet.symbols.iter().filter(|other| other.port == symbol.port);
                 return Err(Error::usage(format!(
-                    "{} are the same port of process {}; tell them apart with `--rename`",
+                    "{} are the same port of process {}; tell them apart with `{Rename}`",
                     listing(twins.map(|twin| &twin.name)),
                     port.process
                 )));

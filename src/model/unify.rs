@@ -3,6 +3,7 @@
 use super::{Alphabet, Circuit, listing};
 use crate::error::{Error, Result};
 use crate::logic::{Aig, Lit};
+use crate::spec::Setting::Rename;
 
 /// Both circuits over the alphabets of `left`, to which the output letters of `right` are added.
 /// Latches and choices stay as they are. `names` are the machines' names, for errors.
@@ -41,7 +42,7 @@ fn check_same(side: &str, alphabets: [&Alphabet; 2], names: [&str; 2]) -> Result
     let differences: Vec<String> = (0..2).filter_map(only_in).collect();
     if !differences.is_empty() {
         return Err(Error::usage(format!(
-            "the {side}s differ: {}; if these are the same under other names, pass `--rename OLD=NEW`",
+            "the {side}s differ: {}; if these are the same under other names, pass `{Rename} OLD=NEW`",
             differences.join(", and ")
         )));
     }

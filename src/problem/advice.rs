@@ -4,6 +4,7 @@ use crate::logic::{Aig, Lit};
 use crate::model::{Circuit, listing};
 use crate::names::{bus_of, shell_word};
 use crate::problem::{Feed, Problem};
+use crate::spec::Setting::Reset;
 use itertools::Itertools;
 use regex::Regex;
 use std::sync::LazyLock;
@@ -77,5 +78,5 @@ fn clearing_value(circuit: &Circuit, input: usize) -> Option<bool> {
 
 fn reset_flag(circuit: &Circuit, input: usize, active: bool) -> String {
     let name = shell_word(&circuit.inputs.symbols[input].name);
-    format!("--reset {name}{}", if active { "" } else { "=0" })
+    format!("{Reset} {name}{}", if active { "" } else { "=0" })
 }

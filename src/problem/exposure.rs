@@ -8,22 +8,24 @@ use crate::problem::{Feed, Origin, Problem};
 use crate::safety::can_happen;
 use crate::tuning::notes::TICKS_FOR_AN_EXPOSURE;
 
-pub(super) fn review(problem: &mut Problem, budget: &Budget) {
-    let Some(undefined) = problem.taps.undefined.clone() else { return };
-    let mut circuit = problem.circuit.clone();
-    let mut exposures = vec![undefined.in_state];
-    for (name, is_undefined) in &undefined.in_outputs {
-        if !problem.taps.unlisted.iter().any(|ignored| ignored.0.name == *name) {
-            let masks =
-                problem.taps.validity.iter().filter(|mask| mask.0 == *name).map(|mask| mask.1);
-            exposures.push(circuit.aig.all(masks.chain([*is_undefined])));
+impl Problem {
+    pub fn review_undefined(&mut self, budget: &Budget) {
+        let Some(undefined) = self.taps.undefined.clone() else { return };
+        let mut circuit = self.circuit.clone();
+        let mut exposures = vec![undefined.in_state];
+        for (name, is_undefined) in &undefined.in_outputs {
+            if !self.taps.unlisted.iter().any(|ignored| ignored.0.name == *name) {
+                let masks =
+                    self.taps.validity.iter().filter(|mask| mask.0 == *name).map(|mask| mask.1);
+                exposures.push(circuit.aig.all(masks.chain([*is_undefined])));
+            }
         }
-    }
-    let exposed = circuit.aig.any(exposures);
-    let search = |meter: &Meter| can_happen(&circuit, exposed, meter);
-    problem.notes.withdraw(NoteKind::Doubt(Doubt::Undefined));
-    if Meter::new(budget, None).attempt(TICKS_FOR_AN_EXPOSURE, search) != Ok(Some(false)) {
-        problem.notes.doubt(Doubt::Undefined, undefined.note);
+        let exposed = circuit.aig.any(exposures);
+        let search = |meter: &Meter| can_happen(&circuit, exposed, meter);
+        self.notes.withdraw(NoteKind::Doubt(Doubt::Undefined));
+        if Meter::new(budget, None).attempt(TICKS_FOR_AN_EXPOSURE, search) != Ok(Some(false)) {
+            self.notes.doubt(Doubt::Undefined, undefined.note);
+        }
     }
 }
 

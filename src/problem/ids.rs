@@ -3,9 +3,10 @@
 use super::signal_names;
 use crate::error::{Error, Result};
 use crate::logic::Lit;
-use crate::model::{Alphabet, Circuit, IdBus, Symbol, listing, named_processes};
-use crate::names::{Lookups, select, suggestion};
+use crate::model::{Alphabet, Circuit, IdBus, listing, named_processes};
+use crate::names::{Lookups, last_number, select, suggestion};
 use crate::problem::Problem;
+use crate::spec::Setting::Id;
 use itertools::Itertools;
 
 pub(super) fn declare(
@@ -16,11 +17,11 @@ pub(super) fn declare(
     let circuit = &mut problem.circuit;
     for (bus, valid) in ids.iter().unique() {
         for (is_input, alphabet) in [(true, &mut circuit.inputs), (false, &mut circuit.outputs)] {
-            let mut bits = lookups.select(("--id", "signal"), bus, signal_names(alphabet));
+            let mut bits = lookups.select((Id, "signal"), bus, signal_names(alphabet));
             if bits.is_empty() {
                 continue;
             }
-            let refuse = |problem: String| Error::usage(format!("`--id {bus}`: {problem}"));
+            let refuse = |problem: String| Error::usage(format!("`{Id} {bus}`: {problem}"));
             if is_input && valid.is_some() {
                 return Err(refuse("an input id always names a process, so give no VALID".into()));
             }
@@ -80,13 +81,6 @@ fn bit_indices(alphabet: &Alphabet, bits: &[usize]) -> Result<Vec<usize>, String
     };
     let members = numbered.filter(is_one_bus).ok_or("its signals are not the bits of one bus")?;
     Ok(members.into_iter().map(|member| member.1).collect())
-}
-
-/// A name without its last number, and that number: latches have names such as `sel<1>_out`.
-pub(super) fn last_number(name: &str) -> Option<(String, usize)> {
-    let end = name.rfind(|c: char| c.is_ascii_digit())? + 1;
-    let port = Symbol::new(&name[..end]).port?;
-    Some((port.family + &name[end..], port.process))
 }
 
 fn valid_signal(alphabet: &Alphabet, name: &str, bits: &[usize]) -> Result<usize, String> {

@@ -1,8 +1,10 @@
 //! The circuit that a machine was before its inputs were tied and its reset applied. A run of the
 //! machine maps back to a run of that circuit.
 
+use super::{Problem, signal_names};
 use crate::logic::{Aig, Lit};
 use crate::model::Circuit;
+use crate::spec::Sample;
 use rustc_hash::FxHashMap;
 
 /// What drives an input of the original circuit.
@@ -52,6 +54,29 @@ pub(crate) struct Wiring {
     /// Positions among the machine's outputs. Those that are ignored are missing.
     pub outputs: FxHashMap<String, usize>,
     pub samples_after: bool,
+    /// Whether all options came in one spec. Otherwise the positions are not to be trusted.
+    pub is_whole: bool,
+}
+
+impl Wiring {
+    /// `renamed` are the outputs of the source under their new names.
+    pub(super) fn of(
+        problem: &Problem,
+        renamed: &[String],
+        sample: Sample,
+        is_whole: bool,
+    ) -> Self {
+        let (source, kept) = (&problem.source.circuit, problem.circuit.outputs.positions());
+        let outputs = signal_names(&source.outputs).zip(renamed);
+        let outputs =
+            outputs.filter_map(|(old, new)| Some((old.to_owned(), *kept.get(new.as_str())?)));
+        Self {
+            inputs: signal_names(&source.inputs).map(str::to_owned).zip(0..).collect(),
+            outputs: outputs.collect(),
+            samples_after: sample == Sample::After,
+            is_whole,
+        }
+    }
 }
 
 /// Every way through the reset, in some graph's literals.

@@ -4,16 +4,17 @@ use crate::error::{Error, Result};
 use crate::model::{Grouping, Port, Symbol};
 use crate::names::Lookups;
 use crate::problem::Problem;
-use crate::spec::LoadOptions;
+use crate::spec;
+use crate::spec::Setting::{Ports, PortsRegex};
 use itertools::Itertools;
 use regex::Regex;
 
 pub(super) fn assign(
     problem: &mut Problem,
-    options: &LoadOptions,
+    given: &spec::Ports,
     lookups: &mut Lookups,
 ) -> Result<()> {
-    if options.ports.is_empty() && options.ports_regex.is_none() {
+    if given.buses.is_empty() && given.regex.is_none() {
         return Ok(());
     }
     let (circuit, unlisted) =
@@ -23,14 +24,14 @@ pub(super) fn assign(
     let names = symbols.iter().map(|symbol| symbol.name.as_str()).collect_vec();
     let mut ports: Vec<Option<Port>> = vec![None; names.len()];
     let mut port_names = Vec::new();
-    if let Some(expression) = &options.ports_regex {
+    if let Some(expression) = &given.regex {
         (ports, port_names) = captured(expression, &names)?;
         let found = ports.iter().any(Option::is_some);
-        lookups.record(("--ports-regex", "input or output"), expression, found, names.clone());
+        lookups.record((PortsRegex, "input or output"), expression, found, names.clone());
     }
     // Buses of single bits go first, as a packed bus takes its first process number from them.
-    for (bus, width) in options.ports.iter().sorted_by_key(|(_, width)| *width) {
-        let selected = lookups.select(("--ports", "input or output"), bus, names.iter().copied());
+    for (bus, width) in given.buses.iter().sorted_by_key(|(_, width)| *width) {
+        let selected = lookups.select((Ports, "input or output"), bus, names.iter().copied());
         let mut members =
             selected.iter().map(|&position| indexed(names[position])).try_collect()?;
         if *width != 1 {
@@ -44,8 +45,8 @@ pub(super) fn assign(
     for (symbol, port) in symbols.iter_mut().zip(ports) {
         symbol.port = port;
     }
-    let by_buses = !options.ports.is_empty();
-    if !port_names.is_empty() && (by_buses || !options.ids.is_empty()) {
+    let by_buses = !given.buses.is_empty();
+    if !port_names.is_empty() && (by_buses || !given.ids.is_empty()) {
         let mut numbers =
             port_names.iter().zip(0..).map(|(name, number)| format!("`{name}` is {number}"));
         problem.notes.remark(format!(
@@ -54,15 +55,15 @@ pub(super) fn assign(
         ));
     }
     problem.naming.grouping =
-        Grouping { by_buses, by_regex: options.ports_regex.is_some(), names: port_names };
+        Grouping { by_buses, by_regex: given.regex.is_some(), names: port_names };
     Ok(())
 }
 
 fn indexed(name: &str) -> Result<Port> {
     Symbol::new(name).port.ok_or_else(|| {
         Error::usage(format!(
-            "`--ports` names `{name}`, which ends in no index; if its process stands elsewhere in \
-             the name, pass `--ports-regex`"
+            "`{Ports}` names `{name}`, which ends in no index; if its process stands elsewhere in \
+             the name, pass `{PortsRegex}`"
         ))
     })
 }
@@ -75,7 +76,7 @@ fn unpack(bits: &mut Vec<Port>, bus: &str, width: usize, first: usize) -> Result
     let count = (highest - lowest).saturating_add(1);
     if width == 0 || count % width != 0 {
         return Err(Error::usage(format!(
-            "`--ports {bus}:{width}`: the bus has {count} bits, which is no multiple of {width}"
+            "`{Ports} {bus}:{width}`: the bus has {count} bits, which is no multiple of {width}"
         )));
     }
     for bit in bits {
@@ -88,7 +89,7 @@ fn unpack(bits: &mut Vec<Port>, bus: &str, width: usize, first: usize) -> Result
 
 /// The port of each of `names`, and unless all captures are numbers, the name of each process.
 fn captured(expression: &str, names: &[&str]) -> Result<(Vec<Option<Port>>, Vec<String>)> {
-    let refuse = |problem: String| Error::usage(format!("`--ports-regex {expression}`: {problem}"));
+    let refuse = |problem: String| Error::usage(format!("`{PortsRegex} {expression}`: {problem}"));
     let regex = Regex::new(expression).map_err(|error| {
         let text = error.to_string();
         refuse(text.lines().last().unwrap_or_default().trim_start_matches("error: ").to_owned())

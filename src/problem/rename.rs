@@ -1,10 +1,10 @@
 //! Gives signals, buses and letters other names.
 
-use super::ids::last_number;
 use crate::error::{Error, Result};
 use crate::model::Symbol;
-use crate::names::{Lookups, glob, index_after, select};
+use crate::names::{Lookups, glob, index_after, last_number, select};
 use crate::problem::Problem;
+use crate::spec::Setting::Rename;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -25,18 +25,18 @@ pub(super) fn rename(
         for (old, new) in renames {
             if new.is_empty() || new.contains(char::is_control) {
                 return Err(Error::usage(format!(
-                    "`--rename {old}`: the new name must be printable text"
+                    "`{Rename} {old}`: the new name must be printable text"
                 )));
             }
             let selected = select(old, &names);
-            let search = ("--rename", "input or output");
+            let search = (Rename, "input or output");
             lookups.record(search, old, !selected.is_empty(), names.iter().copied());
             for position in selected {
                 changes.push((position, new_name(names[position], old, new)?));
             }
         }
         if let Some(position) = changes.iter().map(|change| change.0).duplicates().next() {
-            return Err(Error::usage(format!("`--rename` renames `{}` twice", names[position])));
+            return Err(Error::usage(format!("`{Rename}` renames `{}` twice", names[position])));
         }
         for (position, name) in changes {
             // A bus keeps its bit order, unless the user numbers its bits anew.
@@ -51,7 +51,7 @@ pub(super) fn rename(
             alphabet.symbols[position] = Symbol::new(name);
         }
         if let Some(name) = alphabet.names().duplicates().next() {
-            return Err(Error::usage(format!("`--rename` gives two {side} the name `{name}`")));
+            return Err(Error::usage(format!("`{Rename}` gives two {side} the name `{name}`")));
         }
     }
     for name in problem.taps.output_names() {
@@ -79,7 +79,7 @@ fn new_name(name: &str, old: &str, new: &str) -> Result<String> {
     let matched = captures.iter().flat_map(|c| c.iter().skip(1).flatten()).map(|m| m.as_str());
     let stars = new.matches('*').count();
     if stars > old.matches('*').count() {
-        return Err(Error::usage(format!("`--rename {old}={new}` has more `*` after the `=`")));
+        return Err(Error::usage(format!("`{Rename} {old}={new}` has more `*` after the `=`")));
     }
     Ok(new.split('*').interleave(matched.take(stars)).collect())
 }

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::logic::{Aig, Lit, Sat};
 use crate::model::Circuit;
 use crate::problem::{Origin, ResetRun};
+use crate::spec::Setting::ResetCycles;
 use rustc_hash::FxHashMap;
 
 /// Each cycle may add a copy of the circuit to the start condition.
@@ -17,7 +18,7 @@ pub(super) fn start_after_reset(
     budget: &Budget,
 ) -> Result<()> {
     if !(1..=MAX_CYCLES).contains(&origin.reset_cycles) {
-        return Err(Error::usage(format!("`--reset-cycles` must be from 1 to {MAX_CYCLES}")));
+        return Err(Error::usage(format!("`{ResetCycles}` must be from 1 to {MAX_CYCLES}")));
     }
     let (unrolled, reset) = allowed_reset(origin, &Meter::new(budget, None))?;
 

@@ -22,9 +22,12 @@ pub struct LoadOptions {
     pub reset_cycles: usize,
     /// Inputs that are fixed, with their values.
     pub ties: Vec<(String, bool)>,
+    /// Input buses, slices or members of structures that are fixed to a number, such as `0x39`, or
+    /// to a member of their enum.
+    pub values: Vec<(String, String)>,
     /// Outputs that are dropped.
     pub ignored: Vec<String>,
-    /// Latches and bad-state signals that become outputs.
+    /// Latches, bad-state signals and inner wires that become outputs.
     pub observed: Vec<String>,
     /// If there are any, the only buses that are per process, each with its bits per process.
     pub ports: Vec<(String, usize)>,
@@ -35,7 +38,9 @@ pub struct LoadOptions {
     /// Buses that hold a process number in binary. An output bus may name a second output, and
     /// then counts only while that is high.
     pub ids: Vec<(String, Option<String>)>,
-    /// Guards over inputs and outputs, such as `!past(req & !gnt) | req`. Only steps in which each
+    /// The ports are 0 to this number less one. By default the request shows how many there are.
+    pub count: Option<usize>,
+    /// Guards over any signals, such as `!past(req & !gnt) | req`. Only steps in which each
     /// is true for every port are allowed. A bus without an index is the port's own bit.
     pub always: Vec<String>,
     /// Names of outputs, each with a guard. While that is false, they read as 0.
@@ -44,6 +49,12 @@ pub struct LoadOptions {
     pub sample: Sample,
     /// Which states are start states.
     pub start: Start,
+    /// The path of an instance, which then is the design. Its inputs that are constant in place
+    /// are tied.
+    pub instance: Option<String>,
+    /// In [`Machine::load_pair`](crate::Machine::load_pair), the instance of the right design, if
+    /// that differs.
+    pub right_instance: Option<String>,
     /// What only Verilog needs.
     pub verilog: VerilogOptions,
     /// Bounds the time and memory that Yosys and GHDL may take, and lets another thread stop them.
@@ -66,6 +77,10 @@ impl Default for LoadOptions {
             resets: Vec::new(),
             reset_cycles: 1,
             ties: Vec::new(),
+            values: Vec::new(),
+            count: None,
+            instance: None,
+            right_instance: None,
             ignored: Vec::new(),
             observed: Vec::new(),
             ports: Vec::new(),
@@ -78,6 +93,29 @@ impl Default for LoadOptions {
             verilog: VerilogOptions::default(),
             budget: Budget::default(),
         }
+    }
+}
+
+/// A port with guards of its own, for an arbiter whose clients are not alike.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Client {
+    /// What reports call it.
+    pub name: String,
+    /// The guard under which it asks.
+    pub request: String,
+    /// The guard under which it is granted.
+    pub grant: String,
+}
+
+impl Client {
+    /// A client called `name`.
+    pub fn new(
+        name: impl Into<String>,
+        request: impl Into<String>,
+        grant: impl Into<String>,
+    ) -> Self {
+        Self { name: name.into(), request: request.into(), grant: grant.into() }
     }
 }
 

@@ -23,6 +23,9 @@ macro_rules! settings {
 
 settings! {
     Always = "--always",
+    AssumeFile = "--assume-file",
+    Client = "--client",
+    Count = "--count",
     Define = "-D",
     Grant = "--grant",
     Id = "--id",

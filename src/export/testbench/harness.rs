@@ -1,7 +1,7 @@
 //! The module round one instance of the design. Each port is a flat vector, and each step is
 //! `drive`, `check` and `tick`, at times of their own so that nothing races.
 
-use super::syntax::{call, escaped, identifier, in_format, indented, literal, range};
+use super::syntax::{call, escaped, hierarchical, identifier, in_format, indented, literal, range};
 use crate::design::{Extract, Rtl, RtlPort};
 use crate::error::{Error, Result};
 use crate::export::stimulus::origin_of;
@@ -13,6 +13,8 @@ use crate::readers::verilog;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+const LABEL: &str = "input [8*24:1] label;";
+
 pub(super) struct Harness<'m> {
     pub design: &'m Rtl,
     machine: &'m Machine,
@@ -22,7 +24,10 @@ pub(super) struct Harness<'m> {
     compared: Vec<&'m RtlPort>,
     /// Those of `compared` with bits that do not always count. `check` takes a mask for each.
     masked: Vec<&'m RtlPort>,
-    /// The machine's circuit with as many outputs again, which say whether each of its own counts.
+    /// The inner signals that are compared.
+    inner: Vec<String>,
+    /// The machine's circuit with those as further outputs, and then as many outputs again, which
+    /// say whether each counts.
     pub observer: Circuit,
 }
 
@@ -33,7 +38,7 @@ impl<'m> Harness<'m> {
         let design = design.as_ref().filter(|_| *format == verilog::FORMAT).ok_or_else(|| {
             Error::usage(format!("a testbench needs Verilog source, and {name} is {format}"))
         })?;
-        let wiring = wiring.as_ref().ok_or_else(|| {
+        let wiring = wiring.as_ref().filter(|wiring| wiring.is_whole).ok_or_else(|| {
             Error::usage("a testbench needs a machine that got all its options in loading")
         })?;
         let ports = |is_input: bool, known: &FxHashMap<String, usize>| {
@@ -42,11 +47,12 @@ impl<'m> Harness<'m> {
         };
         let (driven, compared) = (ports(true, &wiring.inputs), ports(false, &wiring.outputs));
         let observer = observer(machine);
-        let counts = &observer.output_bits[machine.circuit().output_bits.len()..];
+        let counts = &observer.output_bits[observer.output_bits.len() / 2..];
         let always = |signal| wiring.outputs.get(signal).is_some_and(|&at| counts[at] == Lit::TRUE);
         let masked = Vec::clone(&compared).into_iter();
         let masked = masked.filter(|port: &&RtlPort| !port.signals.iter().all(always)).collect();
-        Ok(Self { design, machine, wiring, driven, compared, masked, observer })
+        let inner = machine.problem.inner_alphabet().names().map(str::to_owned).collect();
+        Ok(Self { inner, design, machine, wiring, driven, compared, masked, observer })
     }
 
     /// What goes before all modules.
@@ -79,6 +85,15 @@ impl<'m> Harness<'m> {
         let wanted = values(&self.compared, &self.wiring.outputs, output, false);
         let masks = values(&self.masked, &self.wiring.outputs, counts, false);
         let check = call("check", [format!("\"{label}\"")].into_iter().chain(wanted).chain(masks));
+        let first = self.machine.circuit().output_bits.len();
+        let inner = [output, counts].map(|bits| literal(bits[first..].iter().copied()));
+        let check = match self.inner.is_empty() {
+            true => check,
+            false => format!(
+                "{check} {}",
+                call("check_inner", [format!("\"{label}\"")].into_iter().chain(inner))
+            ),
+        };
         match self.wiring.samples_after {
             true => format!("{} tick; {check}", self.drive(input)),
             false => format!("{} {check} tick;", self.drive(input)),
@@ -98,7 +113,7 @@ impl<'m> Harness<'m> {
             self.instance(),
             self.drive_task(),
             self.tick_task(),
-            self.check_task(run),
+            self.check_task(run) + &self.check_inner_task(run),
             format!("initial begin\n{}end", indented(script)),
         ];
         format!("module roundsym_{run};\n{}endmodule\n", indented([parts.join("\n\n")]))
@@ -162,11 +177,36 @@ impl<'m> Harness<'m> {
                  end"
             )
         };
-        let label = "input [8*24:1] label;".to_owned();
+        let label = LABEL.to_owned();
         let masks =
             self.masked.iter().map(|p| format!("input {}{};", range(p.signals.len()), mask(p)));
         let formals = [label].into_iter().chain(self.compared.iter().map(formal)).chain(masks);
         task("check", formals, self.compared.iter().map(compare))
+    }
+
+    /// Compares the inner signals by their hierarchical names, where they are defined.
+    fn check_inner_task(&self, run: &str) -> String {
+        if self.inner.is_empty() {
+            return String::new();
+        }
+        let compare = |(at, name): (usize, &String)| {
+            let Some(seen) = hierarchical(name) else {
+                return format!("// {name} cannot be named, and is not compared.");
+            };
+            let name = in_format(name);
+            format!(
+                "if (defined[{at}] && {seen} !== wanted[{at}]) begin\n  \
+                   $display(\"{run}, %0s: {name} is %b, not %b\", label, {seen}, wanted[{at}]);\n  \
+                   mismatches = mismatches + 1;\n\
+                 end"
+            )
+        };
+        let top = self.inner.len() - 1;
+        let formals = [LABEL.to_owned(), format!("input [{top}:0] wanted, defined;")];
+        format!(
+            "\n\n{}",
+            task("check_inner", formals.into_iter(), self.inner.iter().enumerate().map(compare))
+        )
     }
 
     /// An output as the machine has it: 0 in the bits that do not count, even if they are `x`.
@@ -202,7 +242,10 @@ fn observer(machine: &Machine) -> Circuit {
     for (bit, valid) in masks.chain(ids.map(|(&bit, valid)| (bit, circuit.output_bits[valid]))) {
         counts[bit] = circuit.aig.and(counts[bit], valid);
     }
+    circuit.output_bits.extend(machine.problem.inner_values());
     circuit.output_bits.extend(counts);
+    let inner = machine.problem.shown_bits().map(|at| machine.problem.taps.probes[at]);
+    circuit.output_bits.extend(inner.map(|probe| !probe.undefined));
     circuit
 }
 

@@ -45,14 +45,19 @@ pub(super) fn call(task: &str, mut arguments: impl Iterator<Item = String>) -> S
     }
 }
 
-/// Sets a register of the design, if its name is a path into the source.
-pub(super) fn preset(register: &str, value: bool) -> String {
+/// What the testbench calls a signal of the design, if its name is a path into the source.
+pub(super) fn hierarchical(signal: &str) -> Option<String> {
     static PATH: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(&format!(r"^{PLAIN}(\[-?\d+\]|\.{PLAIN})*$")).expect("it is valid")
     });
-    match PATH.is_match(register) && !register.starts_with("unnamed[") {
-        true => format!("dut.{register} = 1'b{};", u8::from(value)),
-        false => format!("// {register} would be {}, but cannot be named.", u8::from(value)),
+    (PATH.is_match(signal) && !signal.starts_with("unnamed[")).then(|| format!("dut.{signal}"))
+}
+
+/// Sets a register of the design, if it can be named.
+pub(super) fn preset(register: &str, value: bool) -> String {
+    match hierarchical(register) {
+        Some(path) => format!("{path} = 1'b{};", u8::from(value)),
+        None => format!("// {register} would be {}, but cannot be named.", u8::from(value)),
     }
 }
 

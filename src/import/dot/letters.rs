@@ -5,6 +5,7 @@ use crate::design::Extract;
 use crate::import::guards::check_name;
 use crate::import::table::{Edge, Guard, Table, constants};
 use crate::model::Alphabet;
+use crate::spec::Setting::AssumeFile;
 use itertools::Itertools;
 use roundsym_parsers::dot::{Attributes, Id, label};
 use roundsym_parsers::{Fault, Result};
@@ -173,10 +174,14 @@ fn no_output(diagram: &Diagram, at: usize) -> Fault {
     Fault::new(
         at,
         match diagram.arrows.iter().any(|arrow| mealy_label(arrow.label).is_some()) {
-            true => "this label has no output, though others have; write `INPUT / OUTPUT`",
+            true => {
+                "this label has no output, though others have; write `INPUT / OUTPUT`".to_owned()
+            }
             false => {
-                "neither edges nor states have outputs, so this is a DFA or an NFA, not a \
-                  transducer; it can be passed to `--assume-file`"
+                format!(
+                    "neither edges nor states have outputs, so this is a DFA or an NFA, not a \
+                  transducer; it can be passed to `{AssumeFile}`"
+                )
             }
         },
     )

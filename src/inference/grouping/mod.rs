@@ -8,6 +8,7 @@ mod proposal;
 use crate::error::{Error, Result};
 use crate::machine::Machine;
 use crate::model::{listing, processes};
+use crate::spec::Setting::{Ports, PortsRegex};
 use patterns::Pattern;
 use proposal::Proposal;
 
@@ -68,7 +69,7 @@ pub(crate) fn credible_processes(machine: &Machine) -> Result<Vec<usize>> {
         let remedy = rival(machine).map_or_else(
             || {
                 format!(
-                    "its inputs are {}. Number them like `req[0]` and `req[1]`, or pass `--ports` or `--ports-regex`",
+                    "its inputs are {}. Number them like `req[0]` and `req[1]`, or pass `{Ports}` or `{PortsRegex}`",
                     listing(machine.circuit().inputs.names())
                 )
             },

@@ -7,7 +7,7 @@ use crate::machine::Machine;
 use crate::model::{Alphabet, Symbol, bus_name, listing, named_processes, processes};
 use crate::names::Lookups;
 use crate::names::shell_word;
-use crate::spec::LoadOptions;
+use crate::spec::{LoadOptions, Ports, Setting};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::fmt;
@@ -105,23 +105,23 @@ fn has_processes(machine: &Machine) -> bool {
 
 fn regrouped(machine: &Machine, options: &LoadOptions) -> Option<Machine> {
     let (mut machine, mut lookups) = (machine.clone(), Lookups::default());
-    machine.problem.group(options, &mut lookups).ok()?;
+    machine.problem.group(&Ports::of(options), &mut lookups).ok()?;
     lookups.finish().ok().map(|()| machine)
 }
 
 fn flags(options: &LoadOptions) -> Vec<String> {
-    let flag = |name: &str, value: &str| format!("--{name} {}", shell_word(value));
+    let flag = |setting: Setting, value: &str| format!("{setting} {}", shell_word(value));
     let port = |(bus, width): &(String, usize)| match width {
         1 => bus.clone(),
         _ => format!("{bus}:{width}"),
     };
     let ports = Some(options.ports.iter().map(port).unique().join(",")).filter(|p| !p.is_empty());
     let ids = options.ids.iter().map(|(bus, valid)| [bus].into_iter().chain(valid).join(":"));
-    (options.ports_regex.iter().map(|regex| flag("ports-regex", regex)))
-        .chain(ports.map(|ports| flag("ports", &ports)))
-        .chain(ids.map(|id| flag("id", &id)))
-        .chain(options.ties.iter().map(|(name, _)| flag("tie", &format!("{name}=0"))))
-        .chain(options.ignored.iter().map(|name| flag("ignore", name)))
+    (options.ports_regex.iter().map(|regex| flag(Setting::PortsRegex, regex)))
+        .chain(ports.map(|ports| flag(Setting::Ports, &ports)))
+        .chain(ids.map(|id| flag(Setting::Id, &id)))
+        .chain(options.ties.iter().map(|(name, _)| flag(Setting::Tie, &format!("{name}=0"))))
+        .chain(options.ignored.iter().map(|name| flag(Setting::Ignore, name)))
         .collect()
 }
 

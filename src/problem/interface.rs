@@ -1,72 +1,67 @@
-//! What a design's neighbours promise (`--always`), and when its outputs mean something (`--valid`).
+//! What a design's neighbours promise, and when its outputs mean something.
 
-mod dead_ends;
-mod guard;
-mod signals;
-
-pub(crate) use guard::{Condition, lower};
-
-use super::signal_names;
-use crate::design::NoteKind;
+use super::guards::{Condition, Lowering, ports_of_promise};
+use super::{Problem, signal_names};
 use crate::error::{Error, Result};
 use crate::logic::Lit;
 use crate::model::Symbol;
 use crate::names::Lookups;
-use crate::problem::{Feed, Origin, Problem};
-use crate::spec::LoadOptions;
+use crate::spec::{Guard, Interface, Setting};
 use itertools::Itertools;
-use std::sync::Arc;
 
 /// The guards of `valid` read the outputs as the design drives them, and those of `always` read
 /// them as `valid` leaves them.
 pub(super) fn apply(
     problem: &mut Problem,
-    options: &LoadOptions,
+    interface: &Interface,
     lookups: &mut Lookups,
 ) -> Result<()> {
-    if options.valid.is_empty() && options.always.is_empty() {
+    if interface.guards().next().is_none() {
         return Ok(());
     }
-    // Witnesses and testbenches are for the circuit without the latches of `past`.
-    let feeds = vec![Feed::Free; problem.circuit.input_bits.len()];
-    problem.origin.get_or_insert_with(|| Arc::new(Origin::new(problem.circuit.clone(), feeds)));
-    let mut masks = Vec::new();
-    for (bus, text) in &options.valid {
-        let bits = lookups.select(
-            ("--valid", "output signal"),
-            bus,
-            signal_names(&problem.circuit.outputs),
-        );
+    problem.keep_origin();
+    let (mut lowering, mut masks) = (Lowering::new(problem), Vec::new());
+    for (bus, guard) in &interface.valid {
+        let outputs = signal_names(&lowering.problem.circuit.outputs);
+        let bits = lookups.select((Setting::Valid, "output signal"), bus, outputs);
         if !bits.is_empty() {
-            let condition = lower(problem, &format!("--valid {bus}"), text)?;
+            let condition = for_every_port(&mut lowering, guard, interface)?;
             for bit in bits {
-                masks.push((
-                    bit,
-                    for_signal(&condition, &problem.circuit.outputs.symbols[bit], text)?,
-                ));
+                let symbol = &lowering.problem.circuit.outputs.symbols[bit];
+                masks.push((bit, for_signal(&condition, symbol, &guard.text)?));
             }
         }
     }
     mask(problem, &masks)?;
-    for text in &options.always {
-        let condition = lower(problem, "--always", text)?;
-        let everywhere = problem.circuit.aig.all(condition.values());
-        problem.circuit.constrain(everywhere);
-    }
-    if !options.always.is_empty() {
-        problem.notes.withdraw(NoteKind::DeadEnd);
-        if let Some(note) = dead_ends::note(&problem.circuit, &options.budget) {
-            problem.notes.add(NoteKind::DeadEnd, note);
-        }
+    let mut lowering = Lowering::new(problem);
+    for guard in &interface.always {
+        let condition = for_every_port(&mut lowering, guard, interface)?;
+        let circuit = &mut lowering.problem.circuit;
+        let everywhere = circuit.aig.all(condition.values());
+        circuit.constrain(everywhere);
     }
     Ok(())
+}
+
+fn for_every_port(
+    lowering: &mut Lowering,
+    guard: &Guard,
+    interface: &Interface,
+) -> Result<Condition> {
+    let ports = match &interface.port_numbers {
+        _ if !guard.has_port() => return lowering.lower(guard, None),
+        Some(given) => given.clone(),
+        None => ports_of_promise(guard, &lowering.scope, &lowering.problem.circuit)?,
+    };
+    lowering.lower(guard, Some(&ports))
 }
 
 fn for_signal(condition: &Condition, symbol: &Symbol, text: &str) -> Result<Lit> {
     condition.of(symbol.port.as_ref().map(|port| port.process)).ok_or_else(|| {
         Error::usage(format!(
-            "`--valid`: `{text}` has a value for each port, but `{}` belongs to none of them; for \
+            "`{}`: `{text}` has a value for each port, but `{}` belongs to none of them; for \
              \"some port\", write `count(BUS) > 0`",
+            Setting::Valid,
             symbol.name
         ))
     })
@@ -86,7 +81,7 @@ fn mask(problem: &mut Problem, masks: &[(usize, Lit)]) -> Result<()> {
             |bit: usize| masks.iter().filter(move |mask| mask.0 == bit).map(|mask| mask.1);
         let own = id.bits.iter().map(|&bit| circuit.aig.all(masks_of(bit))).all_equal_value();
         let own = own.map_err(|_| {
-            Error::usage(format!("`--valid` covers only a part of the id `{}`", id.name))
+            Error::usage(format!("`{}` covers only a part of the id `{}`", Setting::Valid, id.name))
         })?;
         let named =
             circuit.aig.and(own, id.valid.map_or(Lit::TRUE, |bit| circuit.output_bits[bit]));

@@ -5,30 +5,37 @@ use crate::budget::{Budget, Meter, Work};
 use crate::logic::{Lit, Sat};
 use crate::model::Circuit;
 use crate::safety::can_happen;
+use crate::spec::Setting;
 use crate::symbolic::states_with_a_step;
 use crate::tuning::notes::TICKS_FOR_DEAD_ENDS;
 
-pub(super) const NOTES: [&str; 3] = [
-    "`--always` allows no step at all, so there is no trace to check",
-    "`--always` leaves a reachable state with no allowed step, so traces end there and nothing after it is checked",
-    "`--always` may leave a reachable state with no allowed step; that could not be decided",
-];
-
-pub(super) fn note(circuit: &Circuit, budget: &Budget) -> Option<&'static str> {
-    let search = |meter: &Meter| search(circuit.slice(&[]).0, meter);
-    Meter::new(budget, None)
-        .attempt(TICKS_FOR_DEAD_ENDS, search)
-        .ok()
-        .flatten()
-        .unwrap_or(Some(NOTES[2]))
+enum DeadEnd {
+    AtTheStart,
+    Reachable,
+    Undecided,
 }
 
-fn search(mut circuit: Circuit, meter: &Meter) -> Work<Option<&'static str>> {
+pub(super) fn note(circuit: &Circuit, budget: &Budget) -> Option<String> {
+    let search = |meter: &Meter| search(circuit.slice(&[]).0, meter);
+    let found = Meter::new(budget, None).attempt(TICKS_FOR_DEAD_ENDS, search).ok().flatten();
+    let effect = match found.unwrap_or(Some(DeadEnd::Undecided))? {
+        DeadEnd::AtTheStart => "allows no step at all, so there is no trace to check",
+        DeadEnd::Reachable => {
+            "leaves a reachable state with no allowed step, so traces end there and nothing after it is checked"
+        }
+        DeadEnd::Undecided => {
+            "may leave a reachable state with no allowed step; that could not be decided"
+        }
+    };
+    Some(format!("`{}` {effect}", Setting::Always))
+}
+
+fn search(mut circuit: Circuit, meter: &Meter) -> Work<Option<DeadEnd>> {
     let (mut aig, state, choices) = (circuit.aig.clone(), circuit.state(), circuit.choices.clone());
     let starts = circuit.starts_in(&mut aig, &state, &circuit.seeds);
     let mut sat = Sat::new(meter);
     if !sat.solve(&aig, &[starts, circuit.allowed])? {
-        return Ok(Some(NOTES[0]));
+        return Ok(Some(DeadEnd::AtTheStart));
     }
     // Most guards let every state go on with all inputs low, or with all high.
     let [low, high] = [Lit::FALSE, Lit::TRUE].map(|level| {
@@ -40,5 +47,5 @@ fn search(mut circuit: Circuit, meter: &Meter) -> Work<Option<&'static str>> {
         return Ok(None);
     }
     let goes_on = states_with_a_step(&mut circuit, meter)?;
-    Ok(can_happen(&circuit, !goes_on, meter)?.then_some(NOTES[1]))
+    Ok(can_happen(&circuit, !goes_on, meter)?.then_some(DeadEnd::Reachable))
 }

@@ -1,0 +1,126 @@
+//! What is asked about the ports of an arbiter, and how that fits a machine.
+
+use super::question::processes_to_permute;
+use crate::answer::{Amount, Figure};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::machine::Machine;
+use crate::model::listing;
+use crate::problem::Clients;
+use crate::spec::{Arbitration, Client, Setting};
+use itertools::Itertools;
+
+/// What [`Checker::fairness`](super::Checker::fairness) measures.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FairnessQuestion {
+    /// The guard under which a port asks, such as `req`.
+    pub request: String,
+    /// The guard under which it is granted, such as `valid & ready`.
+    pub grant: String,
+    /// If there are any, the ports are these, numbered in this order, and `request` and `grant` play no part.
+    pub clients: Vec<Client>,
+    /// If there are any, the only processes that are measured.
+    pub ports: Vec<usize>,
+    /// If there are any, the only figures that are measured, each with the worst amount allowed.
+    pub limits: Vec<(Figure, Amount)>,
+    /// Further limits, each with one amount for every port of the machine.
+    pub port_limits: Vec<(Figure, Vec<Amount>)>,
+    /// For tests: whether to look for a symmetry whatever it costs, or not at all.
+    #[doc(hidden)]
+    pub by_orbits: Option<bool>,
+    /// Whether the figures without a limit are measured all the same.
+    pub(super) wants_every_figure: bool,
+}
+
+impl FairnessQuestion {
+    /// Every figure of every port.
+    pub fn new(request: impl Into<String>, grant: impl Into<String>) -> Self {
+        Self { request: request.into(), grant: grant.into(), ..Self::default() }
+    }
+
+    /// Every figure of each of `clients`.
+    pub fn of_clients(clients: Vec<Client>) -> Self {
+        Self { clients, ..Self::default() }
+    }
+
+    /// Whether it has a limit of either kind.
+    pub fn has_limits(&self) -> bool {
+        self.limits.len() + self.port_limits.len() > 0
+    }
+
+    /// The limits of the port at `position` among all ports.
+    pub(super) fn limits_at(&self, position: usize) -> impl Iterator<Item = (Figure, Amount)> {
+        let own =
+            self.port_limits.iter().map(move |(figure, amounts)| (*figure, amounts[position]));
+        self.limits.iter().copied().chain(own)
+    }
+
+    pub(crate) fn arbitration(&self) -> Result<Arbitration> {
+        match self.clients.is_empty() {
+            true => Arbitration::alike(&self.request, &self.grant),
+            false => Arbitration::of_clients(&self.clients),
+        }
+    }
+
+    /// Those that have to be measured.
+    pub(super) fn figures(&self) -> Result<Vec<Figure>> {
+        let own = self
+            .port_limits
+            .iter()
+            .flat_map(|(figure, amounts)| amounts.iter().map(|&amount| (*figure, amount)));
+        let limits = self.limits.iter().copied().chain(own).collect_vec();
+        for &(figure, amount) in &limits {
+            if matches!(amount, Amount::Fraction(_, 1..)) != (figure == Figure::Share)
+                || matches!(amount, Amount::NoCycle | Amount::Fraction(_, 0))
+            {
+                return Err(Error::usage(format!("`{amount}` is no limit for the {figure}")));
+            }
+        }
+        let is_wanted = |figure: &Figure| {
+            limits.is_empty()
+                || self.wants_every_figure
+                || limits.iter().any(|limit| limit.0 == *figure)
+        };
+        Ok(Figure::ALL.into_iter().filter(is_wanted).collect())
+    }
+
+    /// `machine` with the guards built in, their literals, and the positions of the ports to measure.
+    pub(super) fn posed(
+        &self,
+        machine: &Machine,
+        budget: &Budget,
+    ) -> Result<(Machine, Clients, Vec<usize>)> {
+        let arbitration = self.arbitration()?;
+        let (watched, clients) = machine.with_clients(&arbitration, budget)?;
+        let Some(clients) = clients else {
+            if !arbitration.has_port() && watched.problem.inner.bits.is_empty() {
+                processes_to_permute(machine)?;
+            }
+            return Err(Error::usage(format!(
+                "`{} {}` is the same for all ports; name a bus without an index, such as `gnt`, or use `port`",
+                Setting::Grant,
+                self.grant
+            )));
+        };
+        let numbers = &clients.numbers;
+        if let Some(stranger) = self.ports.iter().find(|port| !numbers.contains(port)) {
+            return Err(Error::usage(format!(
+                "there is no port {stranger}; the ports are {}",
+                listing(numbers)
+            )));
+        }
+        if let Some((figure, amounts)) =
+            self.port_limits.iter().find(|limit| limit.1.len() != numbers.len())
+        {
+            return Err(Error::usage(format!(
+                "the limit on the {figure} has {} values, but there are {} ports; give one for each, or one for all",
+                amounts.len(),
+                numbers.len()
+            )));
+        }
+        let is_chosen = |port: &usize| self.ports.is_empty() || self.ports.contains(port);
+        let positions = numbers.iter().positions(is_chosen).collect();
+        Ok((watched, clients, positions))
+    }
+}
