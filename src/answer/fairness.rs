@@ -7,6 +7,7 @@ use crate::spec::Client;
 use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 /// What is measured of a port. A *stretch* is a run of consecutive steps of a trace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -171,7 +172,7 @@ pub struct Fairness {
     pub clients: Vec<Client>,
     /// The machine with the guards built in. Its notes cover them, and its waveforms and
     /// testbenches show the inner signals that they name.
-    pub machine: Machine,
+    pub machine: Arc<Machine>,
     /// How many ports there are, measured or not.
     pub port_count: usize,
     /// Ascending.

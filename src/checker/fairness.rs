@@ -82,7 +82,7 @@ impl Checker {
             request: question.request.clone(),
             grant: question.grant.clone(),
             clients: question.clients.clone(),
-            machine: watched,
+            machine: watched.into(),
             port_count: clients.numbers.len(),
             ports,
             worst: traces,

@@ -6,31 +6,22 @@ use super::output::Output;
 use super::session::Session;
 use super::{Refusal, evidence};
 use roundsym::{
-    Amount, Checker, Fairness, FairnessQuestion, Figure, Inference, LoadOptions, Machine, Report,
+    Checker, Client, Fairness, FairnessQuestion, Figure, Inference, LoadOptions, Machine, Report,
     Survey,
 };
 
 pub fn fair(job: &Fair, session: &Session) -> Answer {
-    let (readings, given);
-    let (machine, session, inferred) = match job.request.is_some() && job.grant.is_some() {
-        true => {
-            given = session.load(&job.model)?;
-            (&given, session.clone(), None)
-        }
-        false => {
-            readings = infer(job, session)?;
-            (&readings[0].machine, session.under(&readings[0].options), Some(&readings))
-        }
+    let mut readings = infer(job, session, has_both_guards(job))?;
+    let session = session.under(&readings[0].options);
+    let (checker, question) =
+        (session.checker(Some(&job.assume))?, question(job, &readings[0].machine)?);
+    let fairness = checker.fairness_as_inferred(&readings, &question)?;
+    let reading = readings.swap_remove(0);
+    let report = match has_both_guards(job) && reading.flags.is_empty() {
+        true => Report::of_fairness(&question, &fairness),
+        false => Report::of_inferred_fairness(&reading, &question, &fairness),
     };
-    let (checker, question) = (session.checker(Some(&job.assume))?, question(job, machine)?);
-    let fairness = match inferred {
-        Some(readings) => checker.fairness_as_inferred(readings, &question)?,
-        None => checker.fairness(machine, &question)?,
-    };
-    let report = match inferred {
-        Some(readings) => Report::of_inferred_fairness(&readings[0], &question, &fairness),
-        None => Report::of_fairness(machine, &question, &fairness),
-    };
+    let machine = &reading.machine;
     let mut output = Output::from(as_chosen(report, job));
     add_evidence(&mut output, job, machine, (&fairness, &question), &session);
     let hints = session.adviser(&output, &checker).after_fairness(machine, &question, &fairness);
@@ -39,7 +30,7 @@ pub fn fair(job: &Fair, session: &Session) -> Answer {
 }
 
 pub fn check(job: &Fair, session: &Session) -> Answer {
-    let readings = infer(job, session)?;
+    let readings = infer(job, session, !job.client.is_empty())?;
     let (reading, machine) = (&readings[0], &readings[0].machine);
     let session = session.under(&reading.options);
     let (checker, question) = (session.checker(Some(&job.assume))?, question(job, machine)?);
@@ -70,7 +61,7 @@ fn add_evidence(
     (fairness, question): (&Fairness, &FairnessQuestion),
     session: &Session,
 ) {
-    evidence::of_worst(output, &job.evidence, machine, session);
+    evidence::of_worst(output, &job.evidence, &fairness.machine, session);
     let mut question = question.clone();
     (question.request, question.grant) = (fairness.request.clone(), fairness.grant.clone());
     let checker = || -> Result<Checker, Refusal> {
@@ -85,24 +76,40 @@ fn add_evidence(
     });
 }
 
-/// The design is read once. Guards and ids wait, as they may need the ports that are yet to be found.
-fn infer(job: &Fair, session: &Session) -> Result<Vec<Inference>, Refusal> {
-    let mut plain = LoadOptions::default();
-    (plain.verilog, plain.observed, plain.renames) = (
-        session.options.verilog.clone(),
-        session.options.observed.clone(),
-        session.options.renames.clone(),
-    );
-    let machine = session.under(&plain).load(&job.model)?;
-    session.announce("working out the reset and the ports");
-    Ok(machine.infer(&session.load_options(), job.request.as_deref(), job.grant.as_deref())?)
+fn has_both_guards(job: &Fair) -> bool {
+    job.request.is_some() && job.grant.is_some() || !job.client.is_empty()
 }
 
-fn question(job: &Fair, machine: &Machine) -> Result<FairnessQuestion, Refusal> {
+/// The design is read once. Guards and ids wait, as they may need the ports that are yet to be found.
+fn infer(job: &Fair, session: &Session, only_the_reset: bool) -> Result<Vec<Inference>, Refusal> {
+    let (mut plain, given) = (LoadOptions::default(), &session.options);
+    (plain.verilog, plain.instance) = (given.verilog.clone(), given.instance.clone());
+    (plain.observed, plain.renames) = (given.observed.clone(), given.renames.clone());
+    let machine = session.under(&plain).load(&job.model)?;
+    session.announce("working out the reset and the ports");
+    let (mut options, guards) = (session.load_options(), guards(job));
+    options.count = options.count.or(Some(guards.clients.len()).filter(|&count| count > 0));
+    if !only_the_reset {
+        return Ok(machine.infer(&options, job.request.as_deref(), job.grant.as_deref())?);
+    }
+    Ok(machine.infer_reset(&options, &guards, job.assume.assumption()?.as_ref())?)
+}
+
+fn guards(job: &Fair) -> FairnessQuestion {
     let [request, grant] =
         [&job.request, &job.grant].map(|guard| guard.clone().unwrap_or_default());
     let mut question = FairnessQuestion::new(request, grant);
-    let names = machine.describe().process_names;
+    let client = |[name, request, grant]: &[String; 3]| Client::new(name, request, grant);
+    question.clients = job.client.as_chunks().0.iter().map(client).collect();
+    question
+}
+
+fn question(job: &Fair, machine: &Machine) -> Result<FairnessQuestion, Refusal> {
+    let mut question = guards(job);
+    let names = match question.clients.is_empty() {
+        true => machine.describe().process_names,
+        false => question.clients.iter().map(|client| client.name.clone()).collect(),
+    };
     for port in &job.port {
         let number = names.iter().position(|name| name == port).or_else(|| port.parse().ok());
         let choices = if names.is_empty() { "numbers".to_owned() } else { names.join(", ") };
@@ -110,9 +117,13 @@ fn question(job: &Fair, machine: &Machine) -> Result<FairnessQuestion, Refusal> 
             .ports
             .push(number.ok_or_else(|| format!("`--port {port}`: the ports are {choices}"))?);
     }
-    let counts =
-        [job.max_wait, job.max_overtaken, job.max_lag].map(|limit| limit.map(Amount::Count));
-    let limits = Figure::ALL.into_iter().zip(counts.into_iter().chain([job.min_share]));
-    question.limits = limits.filter_map(|(figure, limit)| Some((figure, limit?))).collect();
+    let limits = [&job.max_wait, &job.max_overtaken, &job.max_lag, &job.min_share];
+    for (figure, amounts) in Figure::ALL.into_iter().zip(limits) {
+        match amounts[..] {
+            [] => {}
+            [for_all] => question.limits.push((figure, for_all)),
+            _ => question.port_limits.push((figure, amounts.clone())),
+        }
+    }
     Ok(question)
 }

@@ -5,7 +5,7 @@ use super::flags::{
 };
 use super::values;
 use clap::builder::PossibleValuesParser;
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgAction, Args, Parser, Subcommand};
 use roundsym::{Amount, Checker, Figure, MethodName, Modes};
 use std::path::PathBuf;
 
@@ -67,7 +67,8 @@ pub enum Job {
     /// The exact worst-case wait, overtaking, lag and share of every port
     #[command(after_help = "Examples:
   roundsym fair arbiter.v --reset rst --request req --grant gnt
-  roundsym fair mux.sv --request s_valid --grant 's_valid & s_ready' --max-overtaken 3")]
+  roundsym fair mux.sv --request s_valid --grant 's_valid & s_ready' --max-overtaken 3
+  roundsym fair hub.v --request 'wr.pick.want[port]' --grant 'busy & owner == port'")]
     Fair(Fair),
     /// Does the machine treat its processes alike?
     #[command(after_help = "Examples:
@@ -193,21 +194,24 @@ pub struct Fair {
     /// When a port is granted, such as 'valid & ready' [default: inferred]
     #[arg(long, value_name = "GUARD", overrides_with = "grant")]
     pub grant: Option<String>,
+    /// A port with guards of its own, in place of --request and --grant (repeatable)
+    #[arg(long, num_args = 3, value_names = ["NAME", "REQUEST", "GRANT"], conflicts_with_all = ["request", "grant", "count"])]
+    pub client: Vec<String>,
     /// Measure only this port, by number or name (repeatable)
     #[arg(long, value_name = "P")]
     pub port: Vec<String>,
-    /// Fail if a port can ask in vain for more steps
-    #[arg(long, value_name = "N")]
-    pub max_wait: Option<u64>,
+    /// Fail if a port can ask in vain for more steps; each limit may list a value for each port
+    #[arg(long, value_name = "N", value_delimiter = ',', action = ArgAction::Set, value_parser = values::count)]
+    pub max_wait: Vec<Amount>,
     /// Fail if more grants can go to others meanwhile
-    #[arg(long, value_name = "N")]
-    pub max_overtaken: Option<u64>,
+    #[arg(long, value_name = "N", value_delimiter = ',', action = ArgAction::Set, value_parser = values::count)]
+    pub max_overtaken: Vec<Amount>,
     /// Fail if one port can get further ahead of another that asks
-    #[arg(long, value_name = "N")]
-    pub max_lag: Option<u64>,
+    #[arg(long, value_name = "N", value_delimiter = ',', action = ArgAction::Set, value_parser = values::count)]
+    pub max_lag: Vec<Amount>,
     /// Fail if a port that always asks can get less of all grants
-    #[arg(long, value_name = "P/Q", value_parser = values::share)]
-    pub min_share: Option<Amount>,
+    #[arg(long, value_name = "P/Q", value_delimiter = ',', action = ArgAction::Set, value_parser = values::share)]
+    pub min_share: Vec<Amount>,
     #[command(flatten)]
     pub assume: AssumeFlags,
     /// The figure whose worst trace is shown and written [default: the most telling]
@@ -327,6 +331,9 @@ pub struct Run {
 pub struct Info {
     /// The machine
     pub model: PathBuf,
+    /// List the instances, with their modules and parameters
+    #[arg(long)]
+    pub tree: bool,
     #[command(flatten)]
     pub common: Common,
 }

@@ -37,6 +37,9 @@ pub fn execute(job: &Job, session: &Session) -> Answer {
         Job::Group(job) => group(job, session),
         Job::Map(job) => map(job, session),
         Job::Run(job) => run(job, session),
+        Job::Info(job) if job.tree => {
+            Ok(Report::of_tree(&session.design(&job.model)?.tree()?).into())
+        }
         Job::Info(job) => Ok(Report::of_machine(&session.load(&job.model)?).into()),
         Job::Convert(job) => convert(job, session),
     }

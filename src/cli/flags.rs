@@ -132,13 +132,13 @@ pub struct LoadFlags {
     /// Read a circuit's outputs before the clock edge, or after it if they are registered
     #[arg(long, default_value = "before")]
     sample: SampleName,
-    /// Fix an input
-    #[arg(long, value_name = "NAME=0|1", value_parser = values::tie)]
-    tie: Vec<(String, bool)>,
+    /// Fix an input; 0 and 1 set every bit, and a bus takes a value such as 0x39
+    #[arg(long, value_name = "NAME=VALUE", value_parser = values::tie)]
+    tie: Vec<(String, String)>,
     /// Drop an output
     #[arg(long, value_name = "NAME")]
     ignore: Vec<String>,
-    /// Treat these latches or bad-state signals as outputs
+    /// Treat these latches, inner wires or bad-state signals as outputs
     #[arg(long, value_name = "GLOB")]
     observe: Vec<String>,
     /// Only these buses are per process, with WIDTH bits each
@@ -150,6 +150,9 @@ pub struct LoadFlags {
     /// This bus holds a process number; an output counts only while VALID is high
     #[arg(long, value_name = "BUS[:VALID]", value_parser = values::id)]
     id: Vec<(String, Option<String>)>,
+    /// The ports are 0 to N-1 [default: as many as the index `[port]` of the request has values]
+    #[arg(long, value_name = "N", value_parser = values::positive)]
+    count: Option<usize>,
     /// Allow only steps in which this holds for every port, such as '!past(req & !gnt) | req'
     #[arg(long, value_name = "GUARD")]
     always: Vec<String>,
@@ -163,6 +166,9 @@ pub struct LoadFlags {
     /// The top module; LEFT,RIGHT if two designs differ in it
     #[arg(long, value_name = "MODULE", help_heading = "Verilog")]
     top: Option<String>,
+    /// Take this instance for the design, with its parameters in place; LEFT,RIGHT for two
+    #[arg(long, value_name = "PATH", help_heading = "Verilog")]
+    instance: Option<String>,
     /// Set a parameter of the top module
     #[arg(short = 'P', value_name = "NAME=VALUE", help_heading = "Verilog", value_parser = values::assignment)]
     parameter: Vec<(String, String)>,
@@ -198,7 +204,13 @@ impl LoadFlags {
         options.renames = self.rename.clone();
         options.resets = self.reset.clone();
         options.reset_cycles = self.reset_cycles.unwrap_or(options.reset_cycles);
-        options.ties = self.tie.clone();
+        for (name, value) in self.tie.iter().cloned() {
+            match values::level(&value) {
+                Some(level) => options.ties.push((name, level)),
+                None => options.values.push((name, value)),
+            }
+        }
+        options.count = self.count;
         options.ignored = self.ignore.clone();
         options.observed = self.observe.clone();
         options.ports = self.ports.clone();
@@ -214,9 +226,8 @@ impl LoadFlags {
             SampleName::Before => Sample::Before,
             SampleName::After => Sample::After,
         };
-        let mut tops = self.top.iter().flat_map(|tops| tops.splitn(2, ',')).map(str::to_owned);
-        options.verilog.top = tops.next();
-        options.verilog.right_top = tops.next();
+        (options.verilog.top, options.verilog.right_top) = left_and_right(self.top.as_deref());
+        (options.instance, options.right_instance) = left_and_right(self.instance.as_deref());
         options.verilog.parameters = self.parameter.clone();
         options.verilog.defines = self.define.clone();
         options.verilog.sources = self.source.clone();
@@ -224,6 +235,11 @@ impl LoadFlags {
         options.verilog.library_folders = self.library.clone();
         options
     }
+}
+
+fn left_and_right(names: Option<&str>) -> (Option<String>, Option<String>) {
+    let mut names = names.iter().flat_map(|names| names.splitn(2, ',')).map(str::to_owned);
+    (names.next(), names.next())
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -4,7 +4,7 @@ use super::Refusal;
 use super::args::Common;
 use super::flags::AssumeFlags;
 use super::output::Output;
-use roundsym::{Adviser, Budget, Checker, Engine, LoadOptions, Machine, Report};
+use roundsym::{Adviser, Budget, Checker, Design, Engine, LoadOptions, Machine, Report};
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -91,6 +91,14 @@ impl Session {
     pub fn load(&self, path: &Path) -> Result<Machine, Refusal> {
         self.announce("reading the model");
         Ok(Machine::load(path, &self.load_options())?)
+    }
+
+    /// The design or the chosen instance, under no other option.
+    pub fn design(&self, path: &Path) -> Result<Design, Refusal> {
+        self.announce("reading the model");
+        let design = Design::read(path, &self.options.verilog, &self.budget())?;
+        let inner = self.options.instance.as_ref().map(|instance| design.instance(instance));
+        Ok(inner.transpose()?.unwrap_or(design))
     }
 
     pub fn load_pair(&self, left: &Path, right: &Path) -> Result<(Machine, Machine), Refusal> {

@@ -14,6 +14,10 @@ pub fn seconds(text: &str) -> Parsed<Duration> {
     duration.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
+pub fn count(text: &str) -> Parsed<Amount> {
+    text.parse().map(Amount::Count).map_err(|_| "expected a whole number")
+}
+
 pub fn share(text: &str) -> Parsed<Amount> {
     let fraction = if text.contains('/') { text.parse() } else { format!("{text}/1").parse() };
     fraction.map_err(|_| "expected a fraction from 0/1 to 1/1, such as 1/4")
@@ -36,15 +40,20 @@ pub fn define(text: &str) -> Parsed<(String, String)> {
     Ok((name.into(), value.into()))
 }
 
-pub fn tie(text: &str) -> Parsed<(String, bool)> {
-    match text.rsplit_once('=') {
-        Some((name, value @ ("0" | "1"))) => Ok((name.into(), value == "1")),
-        _ => Err("expected NAME=0 or NAME=1"),
-    }
+pub fn tie(text: &str) -> Parsed<(String, String)> {
+    let parts = text.rsplit_once('=').filter(|(_, value)| !value.is_empty());
+    let parts = parts.map(|(name, value)| (name.into(), value.into()));
+    parts.ok_or("expected NAME=0 or NAME=1, or a value such as BUS=0x39")
+}
+
+/// What `0` and `1` mean for every bit.
+pub fn level(text: &str) -> Option<bool> {
+    ["0", "1"].contains(&text).then(|| text == "1")
 }
 
 pub fn reset(text: &str) -> Parsed<(String, bool)> {
-    if text.contains('=') { tie(text) } else { Ok((text.into(), true)) }
+    let (name, active) = text.rsplit_once('=').unwrap_or((text, "1"));
+    Ok((name.into(), level(active).ok_or("expected NAME=0 or NAME=1")?))
 }
 
 pub fn port(text: &str) -> Parsed<(String, usize)> {

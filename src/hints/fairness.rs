@@ -30,11 +30,12 @@ pub fn after_fairness(
     );
     let hint = |worst: &Worst| {
         let mut narrow = FairnessQuestion::new(&fairness.request, &fairness.grant);
+        narrow.clients.clone_from(&fairness.clients);
         (narrow.ports, narrow.limits) =
             (question.ports.clone(), vec![(worst.figure, Amount::Unbounded)]);
         let first = broken_by(machine, worst, &narrow).into_iter().map(|promise| vec![promise]);
         let Some((promises, bound)) = search(machine, first.collect(), &narrow, trials) else {
-            let starves = worst.figure == Figure::Overtaken;
+            let starves = worst.figure == Figure::Overtaken && narrow.clients.is_empty();
             return starves.then(|| about_held_grants(machine, narrow, trials))?;
         };
         Some(Hint {
@@ -156,7 +157,8 @@ fn broken_by(machine: &Machine, worst: &Worst, question: &FairnessQuestion) -> V
         .map(|(level, field)| format!("{}{}", if level { "" } else { "!" }, field.family))
         .unique()
         .map(Promise::Always);
-    let held = [Promise::Always(format!("!past({request} & !{grant}) | {request}"))];
+    let held = Promise::Always(format!("!past({request} & !{grant}) | {request}"));
+    let held = question.clients.is_empty().then_some(held);
     match worst.figure {
         Figure::Wait => ties.chain(pairs(false)).chain(held).collect(),
         _ => held.into_iter().chain(pairs(true)).chain(ties).chain(of_ports).collect(),

@@ -16,6 +16,7 @@ mod vocabulary;
 
 pub(crate) use grouping::credible_processes;
 
+use crate::assumption::Assumption;
 use crate::budget::Meter;
 use crate::checker::FairnessQuestion;
 use crate::error::{Error, Result};
@@ -83,7 +84,7 @@ impl Machine {
             readings.extend(subject.readings([request, grant])?);
         }
         if let (Some(request), Some(grant), true) = (request, grant, readings.is_empty()) {
-            return self.infer_reset(given, &FairnessQuestion::new(request, grant));
+            return self.infer_reset(given, &FairnessQuestion::new(request, grant), None);
         }
         if readings.is_empty() {
             return Err(Error::usage(format!(
@@ -96,6 +97,7 @@ impl Machine {
     }
 
     /// Infers only the reset, unless `given` has one. Each reading has the guards of `question`.
+    /// An input that `assumption` names stays an ordinary one.
     ///
     /// # Errors
     /// If a guard is malformed, or if a given option does not fit.
@@ -103,6 +105,7 @@ impl Machine {
         &self,
         given: &LoadOptions,
         question: &FairnessQuestion,
+        assumption: Option<&Assumption>,
     ) -> Result<Vec<Inference>> {
         let arbitration = question.arbitration().map_err(|error| error.in_file(self.name()))?;
         let has_a_role = |input: &Symbol| {
@@ -119,7 +122,12 @@ impl Machine {
                 reasons: Vec::new(),
             })
         };
-        self.with_resets(given, has_a_role)?.into_iter().map(reading).collect()
+        let choices = self.with_resets(given, has_a_role)?.into_iter();
+        let mut readings: Vec<Inference> = choices.map(reading).try_collect()?;
+        readings.retain(|reading| {
+            assumption.is_none_or(|words| words.acceptor(&reading.machine.circuit().inputs).is_ok())
+        });
+        if readings.is_empty() { Ok(vec![reading(given.clone())?]) } else { Ok(readings) }
     }
 
     /// `given` with each likely reset, or else as it is.

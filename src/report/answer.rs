@@ -3,7 +3,7 @@
 use super::about::{About, Model};
 use super::figures::Figures;
 use super::hint::{Hint, Suggestion};
-use crate::{Cell, Flaw, Group, Limit, Mapping, Modes, Trace, Unknown, Verdict};
+use crate::{Cell, Flaw, Group, Instance, Limit, Mapping, Modes, Trace, Unknown, Verdict};
 
 /// What a [`Report`](super::Report) comes to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +37,7 @@ pub(super) enum Answer {
     Unknown(Unknown),
     Certificate(Option<Flaw>),
     Model(Model),
+    Tree(Instance),
     Run {
         model: Model,
         k: Option<usize>,

@@ -1,16 +1,19 @@
 //! An answer on fairness, and the choice of the trace that is shown.
 
-use super::about::About;
-use super::{Outcome, Topic};
-use crate::{
-    Amount, Description, Fairness, FairnessQuestion, Figure, Inference, Machine, Unknown, Worst,
-};
+use super::Outcome;
+use super::about::{About, Model};
+use crate::{Amount, Description, Fairness, FairnessQuestion, Figure, Inference, Unknown, Worst};
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(super) struct Figures {
+    /// The machine as the symmetry questions see it.
     pub about: About,
+    /// The machine with the guards built in, and with the clients as its ports.
+    description: Arc<Description>,
     pub fairness: Fairness,
-    pub limits: Vec<(Figure, Amount)>,
+    /// Each has one amount for all ports, or one for each.
+    pub limits: Vec<(Figure, Vec<Amount>)>,
     pub inferred: Option<Inferred>,
     /// The figure whose trace the user wants to see.
     pub chosen: Option<Figure>,
@@ -26,7 +29,6 @@ pub(super) struct Inferred {
 
 impl Figures {
     pub fn new(
-        machine: &Machine,
         reading: Option<&Inference>,
         question: &FairnessQuestion,
         fairness: &Fairness,
@@ -39,12 +41,23 @@ impl Figures {
         let mut fairness = fairness.clone();
         // What was tried differs from port to port, and the bounds say more.
         fairness.incomplete.iter_mut().for_each(|unknown| unknown.tried.clear());
-        let about = About::of(&Topic::symmetry(machine, &[]));
-        Self { about, fairness, limits: question.limits.clone(), inferred, chosen: None }
+        let machine = reading.map_or(&*fairness.machine, |reading| &reading.machine);
+        // A guard may read what is undefined in the source, which the outputs alone do not.
+        let has_doubts = machine.doubts().len() + fairness.machine.doubts().len() > 0;
+        let model = Model { has_doubts, ..Model::with_grouping(machine) };
+        let about = About::Symmetry { model, only: Vec::new() };
+        let mut description = fairness.machine.describe();
+        if !fairness.clients.is_empty() {
+            description.process_names =
+                fairness.clients.iter().map(|own| own.name.clone()).collect();
+        }
+        let for_all = question.limits.iter().map(|&(figure, limit)| (figure, vec![limit]));
+        let limits = for_all.chain(question.port_limits.iter().cloned()).collect();
+        Self { about, description: Arc::new(description), fairness, limits, inferred, chosen: None }
     }
 
     pub fn description(&self) -> &Description {
-        &self.about.first().description
+        &self.description
     }
 
     pub fn outcome(&self) -> Outcome {
@@ -67,12 +80,13 @@ impl Figures {
         if let Some(figure) = self.chosen {
             return self.trace_of(figure);
         }
-        let breaks = |&(figure, limit): &(Figure, Amount)| {
-            self.trace_of(figure).filter(|worst| worst.amount.severity(limit).is_gt())
+        let breaks = |(figure, limits): &(Figure, Vec<Amount>)| {
+            let worst = self.trace_of(*figure);
+            worst.filter(|worst| limits.iter().all(|&limit| worst.amount.severity(limit).is_gt()))
         };
         let starves =
             self.trace_of(Figure::Overtaken).filter(|worst| worst.amount == Amount::Unbounded);
-        self.limits.iter().find_map(breaks).or(starves)
+        self.fairness.breach.as_ref().or(self.limits.iter().find_map(breaks)).or(starves)
     }
 
     /// The trace that is shown and written.

@@ -21,8 +21,8 @@ pub(crate) use traces::{Values, first_difference, step_name};
 pub use wording::printable;
 
 use crate::{
-    Cell, Fairness, FairnessQuestion, Figure, Flaw, Group, Inference, Limit, Machine, Mapping,
-    Modes, Survey, Trace, Unknown, Verdict, Worst,
+    Cell, Fairness, FairnessQuestion, Figure, Flaw, Group, Inference, Instance, Limit, Machine,
+    Mapping, Modes, Survey, Trace, Unknown, Verdict, Worst,
 };
 use about::{About, Model};
 use answer::Answer;
@@ -95,13 +95,9 @@ impl Report {
     }
 
     /// Of [`Checker::fairness`](crate::Checker::fairness).
-    pub fn of_fairness(
-        machine: &Machine,
-        question: &FairnessQuestion,
-        fairness: &Fairness,
-    ) -> Self {
-        let figures = Figures::new(machine, None, question, fairness);
-        Self::new(Answer::Fairness(figures)).with_notes_of(&Topic::symmetry(machine, &[]))
+    pub fn of_fairness(question: &FairnessQuestion, fairness: &Fairness) -> Self {
+        let figures = Figures::new(None, question, fairness);
+        Self::new(Answer::Fairness(figures)).with_notes_of(&Topic::symmetry(&fairness.machine, &[]))
     }
 
     /// Of [`Checker::fairness_as_inferred`](crate::Checker::fairness_as_inferred), with the first
@@ -111,17 +107,17 @@ impl Report {
         question: &FairnessQuestion,
         fairness: &Fairness,
     ) -> Self {
-        let figures = Figures::new(&reading.machine, Some(reading), question, fairness);
-        Self::new(Answer::Fairness(figures)).with_notes_of(&Topic::symmetry(&reading.machine, &[]))
+        let figures = Figures::new(Some(reading), question, fairness);
+        Self::new(Answer::Fairness(figures)).with_notes_of(&Topic::symmetry(&fairness.machine, &[]))
     }
 
     /// Of [`Checker::survey`](crate::Checker::survey), with the first of its readings. The text for
     /// a part of a survey has the first paragraphs of that for the whole.
     pub fn of_survey(reading: &Inference, question: &FairnessQuestion, survey: &Survey) -> Self {
-        let figures = Figures::new(&reading.machine, Some(reading), question, &survey.fairness);
+        let figures = Figures::new(Some(reading), question, &survey.fairness);
         let (group, symmetry) = (survey.group.clone().map(Box::new), survey.symmetry.clone());
         Self::new(Answer::Survey { figures, group, symmetry })
-            .with_notes_of(&Topic::symmetry(&reading.machine, &[]))
+            .with_notes_of(&Topic::symmetry(&survey.fairness.machine, &[]))
     }
 
     /// What the checker sees of `machine`.
@@ -138,6 +134,11 @@ impl Report {
         }
         report.notes.extend_from_slice(machine.notes());
         report
+    }
+
+    /// Of [`Design::tree`](crate::Design::tree).
+    pub fn of_tree(top: &Instance) -> Self {
+        Self::new(Answer::Tree(top.clone()))
     }
 
     /// Of [`certify`](crate::certify).

@@ -25,7 +25,8 @@ impl<'c> Posed<'c> {
         let [request, grant] = random::handshake(&mut rng, &case.problem.tables[0]);
         let mut oracle = Arbiter::new(&case.problem.tables[0], &request, &grant);
         // With a `past`, one word could be marked in two ways from two start states.
-        let starts_anywhere = rng.usize(..4) == 0 && request.depth() + grant.depth() == 0;
+        let starts_anywhere =
+            rng.usize(..4) == 0 && !request.reads_earlier_steps() && !grant.reads_earlier_steps();
         if starts_anywhere {
             oracle.table = oracle.table.starting_anywhere();
         }
@@ -134,6 +135,33 @@ fn a_limit_is_kept_exactly_if_no_chosen_port_is_worse() {
         kept.count(expected);
     });
     kept.at_least(20, "limits that are kept");
+}
+
+#[test]
+fn each_port_is_held_to_its_own_limit_and_a_breach_has_a_trace() {
+    let mut kept = Share::default();
+    for_cases(80, random::arbiter, |case| {
+        let mut posed = Posed::new(case);
+        let figure = Figure::ALL[posed.rng.usize(..3)];
+        let exact =
+            (0..posed.oracle.ports).map(|port| posed.oracle.figure(figure, port)).collect_vec();
+        let limits = exact.iter().map(|&amount| match amount {
+            Amount::Count(count) => Amount::Count(count.saturating_sub(posed.rng.u64(..4) / 3)),
+            unbounded if posed.rng.bool() => unbounded,
+            _ => Amount::Count(9),
+        });
+        let limits = limits.collect_vec();
+        posed.question.port_limits = vec![(figure, limits.clone())];
+        let Some(fairness) = posed.answer() else { return };
+        assert_eq!(fairness.keeps_limits, Some(limits == exact));
+        assert_eq!(fairness.breach.is_some(), limits != exact);
+        if let Some(breach) = &fairness.breach {
+            assert!(breach.amount.severity(limits[breach.port]).is_gt());
+            posed.oracle.audit(breach);
+        }
+        kept.count(limits == exact);
+    });
+    kept.at_least(15, "limits that are kept");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::{Document, VerdictName};
 use crate::report::Report;
 use crate::report::answer::Answer;
 use crate::report::figures::Figures;
-use crate::{Amount, Description, Figure, Group, Modes, PortFigures, Trace, Unknown, Verdict};
+use crate::{Amount, Figure, Group, Modes, PortFigures, Trace, Unknown, Verdict};
 use indexmap::IndexMap;
 use serde::Serialize;
 
@@ -19,6 +19,9 @@ pub(super) struct Fairness {
     grant: String,
     ports: Vec<Port>,
     worst: ByFigure<Worst>,
+    /// Under limits for each port, a trace that breaks one.
+    #[serde(skip_serializing_if = "ByFigure::is_empty")]
+    breach: ByFigure<Worst>,
 }
 
 #[derive(Serialize)]
@@ -27,11 +30,20 @@ struct Port {
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
     #[serde(flatten)]
+    client: Option<Client>,
+    #[serde(flatten)]
     figures: ByFigure<FigureValue>,
     /// How bad each unknown figure is proved to be.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     bounds: ByFigure<FigureValue>,
     can_ask: bool,
+}
+
+/// The guards of a port that has its own.
+#[derive(Serialize)]
+struct Client {
+    request: String,
+    grant: String,
 }
 
 #[derive(Serialize)]
@@ -85,14 +97,15 @@ impl Fairness {
             inferred: figures.inferred.as_ref().map(|inferred| inferred.flags.clone()),
             request: fairness.request.clone(),
             grant: fairness.grant.clone(),
-            ports: fairness.ports.iter().map(|own| Port::of(figures.description(), own)).collect(),
+            ports: fairness.ports.iter().map(|own| Port::of(figures, own)).collect(),
             worst: fairness.worst.iter().map(worst).collect(),
+            breach: fairness.breach.iter().map(worst).collect(),
         }
     }
 }
 
 impl Port {
-    fn of(description: &Description, port: &PortFigures) -> Self {
+    fn of(whole: &Figures, port: &PortFigures) -> Self {
         let (mut figures, mut bounds) = (ByFigure::new(), ByFigure::new());
         for measure in &port.measures {
             let (figure, value) = (measure.figure.to_string(), FigureValue::of(measure.amount));
@@ -103,8 +116,10 @@ impl Port {
                 bounds.insert(figure, value);
             }
         }
-        let name = description.process_names.get(port.port).cloned();
-        Self { port: port.port, name, figures, bounds, can_ask: port.can_ask }
+        let name = whole.description().process_names.get(port.port).cloned();
+        let client = whole.fairness.clients.get(port.port).cloned();
+        let client = client.map(|own| Client { request: own.request, grant: own.grant });
+        Self { port: port.port, name, client, figures, bounds, can_ask: port.can_ask }
     }
 }
 

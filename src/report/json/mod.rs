@@ -49,6 +49,7 @@ enum VerdictName {
 enum Findings {
     Flaw { reason: String },
     Model(Box<model::Model>),
+    Tree { tree: model::Instance },
     Run(Trace),
     Mapping(symmetry::Mapping),
     Verdict(symmetry::Verdict),
@@ -113,6 +114,7 @@ impl Findings {
             Answer::Nothing | Answer::Unknown(_) | Answer::Certificate(None) => return None,
             Answer::Certificate(Some(flaw)) => Self::Flaw { reason: flaw.to_string() },
             Answer::Model(model) => Self::Model(Box::new(model::Model::of(model))),
+            Answer::Tree(top) => Self::Tree { tree: model::Instance::of(top) },
             Answer::Run { trace, .. } => Self::Run(trace.clone()),
             Answer::Mapping { k, modes, mapping, .. } => {
                 Self::Mapping(symmetry::Mapping::of(*k, *modes, mapping))

@@ -46,6 +46,27 @@ struct Id {
     valid: Option<String>,
 }
 
+#[derive(Serialize)]
+pub(super) struct Instance {
+    path: String,
+    module: String,
+    parameters: IndexMap<String, String>,
+    place: Option<String>,
+    children: Vec<Instance>,
+}
+
+impl Instance {
+    pub fn of(instance: &crate::Instance) -> Self {
+        Self {
+            path: instance.path.clone(),
+            module: instance.module.clone(),
+            parameters: instance.parameters.iter().cloned().collect(),
+            place: instance.place.clone(),
+            children: instance.children.iter().map(Self::of).collect(),
+        }
+    }
+}
+
 impl Model {
     pub fn of(model: &about::Model) -> Self {
         let description = &model.description;

@@ -5,7 +5,7 @@ use crate::report::figures::Figures;
 use crate::report::traces::Traces;
 use crate::report::{ports, wording};
 use crate::spec::Setting;
-use crate::{Amount, Description, Figure, Measure, PortFigures, Worst};
+use crate::{Amount, Description, Fairness, Figure, Measure, PortFigures, Worst};
 use itertools::Itertools;
 
 /// All but the trace.
@@ -29,12 +29,22 @@ pub(super) fn shown_trace(figures: &Figures) -> Vec<Vec<String>> {
 impl Figures {
     /// What counts as a request and as a grant.
     fn reading(&self) -> Vec<String> {
-        let Some(inferred) = &self.inferred else {
-            let (request, grant) = (&self.fairness.request, &self.fairness.grant);
-            return vec![format!("A port asks when `{request}`, and is granted when `{grant}`.")];
+        let Fairness { request, grant, clients, .. } = &self.fairness;
+        let sentence = |who: &str, request: &str, grant: &str| {
+            format!("{who} asks when `{request}`, and is granted when `{grant}`.")
         };
-        let reasons = inferred.reasons.iter().map(|reason| format!("  ({reason})"));
-        [format!("Read as: {}", inferred.command_line)].into_iter().chain(reasons).collect()
+        let mut lines = Vec::new();
+        match self.inferred.as_ref().filter(|inferred| !inferred.command_line.is_empty()) {
+            Some(inferred) => {
+                lines.push(format!("Read as: {}", inferred.command_line));
+                lines.extend(inferred.reasons.iter().map(|reason| format!("  ({reason})")));
+            }
+            None => lines.extend(clients.is_empty().then(|| sentence("A port", request, grant))),
+        }
+        let own = clients
+            .iter()
+            .map(|own| sentence(&format!("Port {}", own.name), &own.request, &own.grant));
+        lines.into_iter().chain(own).collect()
     }
 
     /// `port 2` or `ports 0-3`, for those that pass `test`.
@@ -51,11 +61,7 @@ impl Figures {
     }
 
     fn worst(&self, figure: Figure) -> Option<Measure> {
-        let measures =
-            self.fairness.ports.iter().filter_map(|port| port.measure(figure)).collect_vec();
-        let mut worst = *measures.iter().max_by(|a, b| a.amount.severity(b.amount))?;
-        worst.is_exact = measures.iter().all(|measure| measure.is_exact);
-        Some(worst)
+        worst_of(self.fairness.ports.iter().filter_map(|port| port.measure(figure)))
     }
 
     fn why_unknown(&self) -> &str {
@@ -64,17 +70,22 @@ impl Figures {
 
     fn about_limits(&self) -> Option<String> {
         let bound = |figure: Figure| if figure == Figure::Share { "at least" } else { "at most" };
-        let limits = wording::and(
-            &self
-                .limits
-                .iter()
-                .map(|&(figure, limit)| format!("{figure} {} {limit}", bound(figure)))
-                .collect_vec(),
-        );
-        let broken = self.limits.iter().find_map(|&(figure, limit)| {
-            let ports = self.ports_where(|port| port.measure(figure).is_some_and(|own| own.amount.severity(limit).is_gt()))?;
-            let worst = cell(self.worst(figure)?);
-            Some(format!("NOT within the limits: {figure} should be {} {limit}, but is worse for {ports} ({worst} at worst).", bound(figure)))
+        let limit = |(figure, amounts): &(Figure, Vec<Amount>)| {
+            format!("{figure} {} {}", bound(*figure), amounts.iter().join(","))
+        };
+        let limits = wording::and(&self.limits.iter().map(limit).collect_vec());
+        let mut own_limits = self.fairness.ports.iter().flat_map(|port| &port.limits);
+        let broken = own_limits.find_map(|&(figure, limit)| {
+            let beyond = |port: &PortFigures| {
+                let has_it = port.limits.contains(&(figure, limit));
+                port.measure(figure).filter(|own| has_it && own.amount.severity(limit).is_gt())
+            };
+            let ports = self.ports_where(|port| beyond(port).is_some())?;
+            let worst = cell(worst_of(self.fairness.ports.iter().filter_map(beyond))?);
+            Some(format!(
+                "NOT within the limits: {figure} should be {} {limit}, but is worse for {ports} ({worst} at worst).",
+                bound(figure)
+            ))
         });
         match self.fairness.keeps_limits {
             _ if self.limits.is_empty() => None,
@@ -95,8 +106,7 @@ impl Figures {
                 false => wording::capitalised(&list),
             }
         });
-        let is_all =
-            self.about.first().processes.as_ref().is_none_or(|all| all.len() <= ports.len());
+        let is_all = self.fairness.port_count == ports.len();
         let nobody = if is_all { "No port" } else { "None of these ports" };
         match starving {
             Some(who) => {
@@ -176,8 +186,10 @@ impl Figures {
             format!("Another port can get any lead over {ports}; `{show} lag` shows how.")
         });
         let silent = self.ports_where(|port| !port.can_ask);
-        let silent =
-            silent.map(|ports| format!("`{}` is never true for {ports}.", self.fairness.request));
+        let silent = silent.map(|ports| match self.fairness.clients.is_empty() {
+            true => format!("`{}` is never true for {ports}.", self.fairness.request),
+            false => format!("The request of {ports} is never true."),
+        });
         let is_explained = self
             .worst(Figure::Overtaken)
             .is_some_and(|worst| !worst.is_exact && worst.amount != Amount::Unbounded);
@@ -187,6 +199,14 @@ impl Figures {
             bounds.map(|_| format!("Some figures are only bounds: {}.", self.why_unknown()));
         [stuck, stalled, outrun, silent, bounds].into_iter().flatten().collect()
     }
+}
+
+/// It is exact only if all of `measures` are.
+fn worst_of(measures: impl Iterator<Item = Measure>) -> Option<Measure> {
+    measures.reduce(|a, b| {
+        let worse = if b.amount.severity(a.amount).is_gt() { b } else { a };
+        Measure { is_exact: a.is_exact && b.is_exact, ..worse }
+    })
 }
 
 fn cell(measure: Measure) -> String {

@@ -9,6 +9,7 @@ mod group;
 mod grouping;
 mod info;
 mod survey;
+mod tree;
 mod verdict;
 pub(super) mod word;
 
@@ -81,6 +82,7 @@ impl Page {
                 Page::new(format!("The certificate is NOT valid: {flaw}."))
             }
             Answer::Model(model) => info::page(model),
+            Answer::Tree(top) => tree::page(top),
             Answer::Run { model, k, trace } => word::run(&model.description, *k, trace),
             Answer::Mapping { about, k, modes, mapping } => {
                 word::mapping(about, *k, *modes, mapping)

@@ -1,7 +1,7 @@
 //! Traces as a timing diagram: a row for each field that is ever active, a column for each step.
 
 use super::values::Values;
-use super::{PAGE_WIDTH, Traces};
+use super::{PAGE_WIDTH, SIDES, Traces};
 use crate::Letter;
 use crate::report::printable;
 use itertools::Itertools;
@@ -75,9 +75,7 @@ impl Traces<'_> {
         let mut rows = Vec::new();
         for section in &self.sections {
             let mut own = Vec::new();
-            for ((title, values), word) in
-                ["input", "output"].iter().zip(&self.sides).zip(section.words)
-            {
+            for ((title, values), word) in SIDES.iter().zip(&self.sides).zip(section.words) {
                 let Some(word) = word else { continue };
                 let word = word.get(steps.clone())?;
                 let fields = match section.words[0] {

@@ -12,14 +12,15 @@ use crate::{Description, Letter, Trace};
 use itertools::Itertools;
 use std::ops::Range;
 
+const SIDES: [&str; 3] = ["input", "output", "inner"];
 const PAGE_WIDTH: usize = 100;
 /// The most lines of an excerpt.
 const MAX_LINES: usize = 48;
 
 /// Words over the same machine's signals, shown under each other.
 pub struct Traces<'t> {
-    /// The inputs and the outputs.
-    sides: [Values<'t>; 2],
+    /// The inputs, the outputs and the inner signals.
+    sides: [Values<'t>; 3],
     sections: Vec<Section<'t>>,
     k: Option<usize>,
     /// Steps to point at, counted from 0, each with a label.
@@ -29,29 +30,30 @@ pub struct Traces<'t> {
 /// A trace, or one side of it, with a title unless that is empty.
 pub struct Section<'t> {
     title: String,
-    /// The inputs and the outputs.
-    words: [Option<&'t [Letter]>; 2],
+    /// The inputs, the outputs and the inner signals.
+    words: [Option<&'t [Letter]>; 3],
 }
 
 impl<'t> Section<'t> {
     pub fn of(title: impl Into<String>, trace: &'t Trace) -> Self {
-        Self { title: title.into(), words: [Some(&trace.input), Some(&trace.output)] }
+        let inner = Some(&trace.inner[..]).filter(|inner| !inner.is_empty());
+        Self { title: title.into(), words: [Some(&trace.input), Some(&trace.output), inner] }
     }
 
     pub fn inputs(title: impl Into<String>, word: &'t [Letter]) -> Self {
-        Self { title: title.into(), words: [Some(word), None] }
+        Self { title: title.into(), words: [Some(word), None, None] }
     }
 
     pub fn outputs(title: impl Into<String>, word: &'t [Letter]) -> Self {
-        Self { title: title.into(), words: [None, Some(word)] }
+        Self { title: title.into(), words: [None, Some(word), None] }
     }
 }
 
 impl<'t> Traces<'t> {
     /// In rounds of `k` steps, if that is given.
     pub fn new(description: &'t Description, sections: Vec<Section<'t>>, k: Option<usize>) -> Self {
-        let sides =
-            [&description.inputs, &description.outputs].map(|side| Values::new(description, side));
+        let sides = [&description.inputs, &description.outputs, &description.inner]
+            .map(|side| Values::new(description, side));
         Self { sides, sections, k, marks: Vec::new() }
     }
 
@@ -93,7 +95,8 @@ impl<'t> Traces<'t> {
     fn list(&self, steps: Range<usize>) -> Vec<String> {
         let k = self.k.unwrap_or(steps.len().max(1));
         let titles = self.sections.iter().map(|section| match section.title.is_empty() {
-            true => "input / output".to_owned(),
+            true if section.words[2].is_some() => SIDES.join(" / "),
+            true => SIDES[..2].join(" / "),
             false => section.title.clone(),
         });
         let mut rows = vec![(String::new(), titles.collect_vec())];

@@ -22,8 +22,8 @@ const MAX_ROWS_OF_A_BUS: usize = 8;
 const STYLE: &str = "text{font:13px 'DejaVu Sans Mono',Menlo,Consolas,monospace;fill:#1f2328}\
     .title{font-weight:bold}.minor{fill:#59636e;font-size:11px}.middle{text-anchor:middle}\
     .step{stroke:#e6e9ed}.round{stroke:#8c959f}.mark{fill:#fff1c2}.mark1{fill:#ffd2cc}\
-    .input,.output,.focus{fill:none;stroke-width:1.6;stroke-linejoin:round}\
-    .input{stroke:#0969da}.output{stroke:#1a7f37}.focus{stroke:#cf222e}.high{fill:#0969da;opacity:.13}";
+    .input,.output,.inner,.focus{fill:none;stroke-width:1.6;stroke-linejoin:round}\
+    .input{stroke:#0969da}.output{stroke:#1a7f37}.inner{stroke:#8250df}.focus{stroke:#cf222e}.high{fill:#0969da;opacity:.13}";
 
 struct Row {
     label: String,
@@ -89,7 +89,7 @@ impl Traces<'_> {
 
     fn picture_rows(&self, focus: &[usize]) -> Vec<Row> {
         // Every section has the same rows, so that they can be compared.
-        let shown = [0, 1].map(|side| {
+        let shown = [0, 1, 2].map(|side| {
             let words = self.sections.iter().filter_map(|section| section.words[side]);
             let mut fields = active_fields(&self.sides[side], words.flatten());
             let all = self.sides[side].side.fields.iter();
@@ -107,7 +107,7 @@ impl Traces<'_> {
                 is_level: false,
             };
             rows.extend((!section.title.is_empty()).then_some(title));
-            for (side, class) in ["input", "output"].into_iter().enumerate() {
+            for (side, class) in super::SIDES.into_iter().enumerate() {
                 let word = section.words[side].into_iter();
                 rows.extend(
                     word.flat_map(|word| {

@@ -12,6 +12,13 @@ pub enum Guard {
     And(Box<Guard>, Box<Guard>),
     Or(Box<Guard>, Box<Guard>),
     Past(Box<Guard>),
+    /// The same as `Own`, but written with `[port]`.
+    Indexed(String, String),
+    /// Of a `Signal` or an `Indexed`.
+    Stable(Box<Guard>),
+    Pending(Box<Guard>, Box<Guard>),
+    /// A whole bus, by the head and the tail of its names, against a number or else the port.
+    Compare(String, String, &'static str, Option<usize>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -26,7 +33,29 @@ impl Guard {
     pub fn holds(&self, table: &Table, port: usize, steps: &[(Code, Code)]) -> bool {
         let Some((&(input, output), earlier)) = steps.split_last() else { return false };
         match self {
-            Guard::Signal(_) | Guard::Own(..) => {
+            Guard::Stable(inner) => {
+                earlier.is_empty()
+                    || inner.holds(table, port, steps) == inner.holds(table, port, earlier)
+            }
+            Guard::Pending(begins, ends) => (1..steps.len()).any(|then| {
+                begins.holds(table, port, &steps[..then])
+                    && (then..steps.len()).all(|since| !ends.holds(table, port, &steps[..since]))
+            }),
+            Guard::Compare(head, tail, operator, number) => {
+                let bit =
+                    |at: usize| Guard::Own(head.clone(), tail.clone()).holds(table, at, steps);
+                let value: usize = ports(table).map(|at| usize::from(bit(at)) << at).sum();
+                let order = value.cmp(&number.unwrap_or(port));
+                match *operator {
+                    "==" => order.is_eq(),
+                    "!=" => order.is_ne(),
+                    "<" => order.is_lt(),
+                    "<=" => order.is_le(),
+                    ">" => order.is_gt(),
+                    _ => order.is_ge(),
+                }
+            }
+            Guard::Signal(_) | Guard::Own(..) | Guard::Indexed(..) => {
                 let name = self.name(port);
                 match table.inputs.names.iter().position(|known| *known == name) {
                     Some(bit) => input >> bit & 1 == 1,
@@ -40,20 +69,32 @@ impl Guard {
         }
     }
 
-    /// How many earlier steps it reads.
-    pub fn depth(&self) -> usize {
+    pub fn reads_earlier_steps(&self) -> bool {
         match self {
-            Guard::Signal(_) | Guard::Own(..) => 0,
-            Guard::Not(inner) => inner.depth(),
-            Guard::And(a, b) | Guard::Or(a, b) => a.depth().max(b.depth()),
-            Guard::Past(inner) => 1 + inner.depth(),
+            Guard::Signal(_) | Guard::Own(..) | Guard::Indexed(..) | Guard::Compare(..) => false,
+            Guard::Not(inner) => inner.reads_earlier_steps(),
+            Guard::And(a, b) | Guard::Or(a, b) => {
+                a.reads_earlier_steps() || b.reads_earlier_steps()
+            }
+            Guard::Past(_) | Guard::Stable(_) | Guard::Pending(..) => true,
         }
     }
 
     /// What it remembers of `steps`. States that agree in this have the same future.
     fn memory(&self, table: &Table, steps: &[(Code, Code)]) -> Vec<bool> {
         match self {
-            Guard::Signal(_) | Guard::Own(..) => Vec::new(),
+            Guard::Signal(_) | Guard::Own(..) | Guard::Indexed(..) | Guard::Compare(..) => {
+                Vec::new()
+            }
+            Guard::Stable(inner) => ports(table)
+                .map(|port| inner.holds(table, port, steps))
+                .chain([steps.is_empty()])
+                .collect(),
+            Guard::Pending(begins, ends) => {
+                let longer = [steps, &[(0, 0)]].concat();
+                let own = ports(table).map(|port| self.holds(table, port, &longer));
+                own.chain(begins.memory(table, steps)).chain(ends.memory(table, steps)).collect()
+            }
             Guard::Not(inner) => inner.memory(table, steps),
             Guard::And(a, b) | Guard::Or(a, b) => {
                 [a.memory(table, steps), b.memory(table, steps)].concat()
@@ -67,7 +108,7 @@ impl Guard {
 
     fn name(&self, port: usize) -> String {
         match self {
-            Guard::Own(head, tail) => format!("{head}{port}{tail}"),
+            Guard::Own(head, tail) | Guard::Indexed(head, tail) => format!("{head}{port}{tail}"),
             other => other.to_string(),
         }
     }
@@ -90,6 +131,13 @@ impl fmt::Display for Guard {
             Guard::And(a, b) => write!(f, "({a} & {b})"),
             Guard::Or(a, b) => write!(f, "({a} | {b})"),
             Guard::Past(inner) => write!(f, "past({inner})"),
+            Guard::Indexed(head, _) => write!(f, "{}[port]", head.trim_end_matches(['[', '_'])),
+            Guard::Stable(inner) => write!(f, "stable({inner})"),
+            Guard::Pending(begins, ends) => write!(f, "pending({begins}, {ends})"),
+            Guard::Compare(head, _, operator, number) => {
+                let number = number.map_or("port".to_owned(), |number| format!("{number:#x}"));
+                write!(f, "{} {operator} {number}", head.trim_end_matches(['[', '_']))
+            }
         }
     }
 }
@@ -122,16 +170,12 @@ impl Table {
         guards: &[&Guard],
         mut output: impl FnMut(&[(Code, Code)]) -> Option<Code>,
     ) -> Table {
-        let depth = guards.iter().map(|guard| guard.depth()).max().unwrap_or(0);
         // One history stands for all that the guards remember alike.
         let mut histories = rustc_hash::FxHashMap::default();
         let mut typical = |steps: &[(Code, Code)]| {
             let memory: Vec<bool> =
                 guards.iter().flat_map(|guard| guard.memory(self, steps)).collect();
-            histories
-                .entry(memory)
-                .or_insert_with(|| steps[steps.len().saturating_sub(depth)..].to_vec())
-                .clone()
+            histories.entry(memory).or_insert_with(|| steps.to_vec()).clone()
         };
         let starts: Vec<_> = self.starts.iter().map(|&state| (state, typical(&[]))).collect();
         let step = |(state, history): &(usize, Vec<(Code, Code)>), input: Code| {

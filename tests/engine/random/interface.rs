@@ -40,7 +40,7 @@ pub fn interface(rng: &mut Rng, table: &Table) -> Interface {
 
 pub fn guard(rng: &mut Rng, table: &Table, per_port: bool, depth: usize) -> Guard {
     let part = |rng: &mut Rng| Box::new(guard(rng, table, per_port, depth - 1));
-    match if depth == 0 { 0 } else { rng.usize(..6) } {
+    match if depth == 0 { 0 } else { rng.usize(..9) } {
         0 => {
             let side = pick(rng, &[&table.inputs, &table.outputs]);
             atom(rng, table, side, per_port)
@@ -48,7 +48,24 @@ pub fn guard(rng: &mut Rng, table: &Table, per_port: bool, depth: usize) -> Guar
         1 | 2 => Guard::Not(part(rng)),
         3 => Guard::And(part(rng), part(rng)),
         4 => Guard::Or(part(rng), part(rng)),
-        _ => Guard::Past(part(rng)),
+        5 => Guard::Past(part(rng)),
+        6 => Guard::Pending(part(rng), part(rng)),
+        kind => {
+            let side = pick(rng, &[&table.inputs, &table.outputs]);
+            match (atom(rng, table, side, per_port), kind) {
+                (Guard::Own(head, tail), 7) => Guard::Stable(Guard::Indexed(head, tail).into()),
+                (Guard::Own(head, tail), _) => {
+                    let number = rng.bool().then(|| rng.usize(..1 << table.processes()));
+                    Guard::Compare(
+                        head,
+                        tail,
+                        pick(rng, &["==", "!=", "<", "<=", ">", ">="]),
+                        number,
+                    )
+                }
+                (signal, _) => Guard::Stable(signal.into()),
+            }
+        }
     }
 }
 
