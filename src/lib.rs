@@ -50,7 +50,7 @@ pub use inference::Inference;
 pub use machine::{Description, Field, Machine, Member, ProcessId, Side};
 pub use model::{Letter, Mode, Modes, Permutation};
 pub use readers::VerilogOptions;
-pub use report::{Hint, Outcome, Report, Text, Topic, printable};
+pub use report::{Hint, Outcome, Report, Text, printable};
 pub use safety::Engine;
 pub use spec::{Client, LoadOptions, Sample, Start};
 

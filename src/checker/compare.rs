@@ -36,7 +36,7 @@ impl Checker {
                 .or_else(|| checked.iter().find(|(own, _)| *own == modes))?;
             Some(Cell {
                 modes,
-                verdict: self.vetted(question.machines(), verdict.clone()),
+                verdict: self.vetted(question, verdict.clone()),
                 implied_by: Some(*source).filter(|&source| source != modes),
             })
         };

@@ -11,6 +11,7 @@ mod survey;
 mod words;
 
 pub use fairness_question::FairnessQuestion;
+pub(crate) use question::Kind;
 pub use question::Question;
 pub use route::Route;
 pub use survey::Survey;
@@ -121,7 +122,7 @@ impl Checker {
         let answer = self.answer(|meter| {
             Ok(self.claim(&self.obligations(question, Some(k), meter)?).check(k, meter)?)
         })?;
-        Ok(self.vetted(question.machines(), answer.unwrap_or_else(Verdict::Unknown)))
+        Ok(self.vetted(question, answer.unwrap_or_else(Verdict::Unknown)))
     }
 
     /// Finds the least k for which `question` holds, or proves that it fails for every k.
@@ -146,7 +147,7 @@ impl Checker {
         let verdict = answer
             .flatten()
             .unwrap_or_else(|unknown| Verdict::Unknown(Unknown { fails_up_to, ..unknown }));
-        Ok(self.vetted(question.machines(), verdict))
+        Ok(self.vetted(question, verdict))
     }
 
     /// Finds the permutations under which `machine` is symmetric in rounds of `k` steps.

@@ -17,10 +17,10 @@ use std::sync::Arc;
 
 /// Something to prove or refute about one or two machines. A [`Checker`](super::Checker) answers it.
 #[derive(Clone, Debug)]
-pub struct Question<'m>(Kind<'m>);
+pub struct Question<'m>(pub(crate) Kind<'m>);
 
 #[derive(Clone, Debug)]
-enum Kind<'m> {
+pub(crate) enum Kind<'m> {
     /// Without permutations, all are meant.
     Symmetry(&'m Machine, Vec<Permutation>),
     Simulation {
@@ -50,7 +50,23 @@ impl<'m> Question<'m> {
         Self(Kind::Simulation { machines: [left, right], both_ways: true })
     }
 
-    pub(super) fn machines(&self) -> &[&'m Machine] {
+    /// The machine whose traces have to be matched for `subject`.
+    pub fn source(&self, subject: &Subject) -> &'m Machine {
+        let machines = self.machines();
+        machines[if *subject == Subject::RightByLeft { machines.len() - 1 } else { 0 }]
+    }
+
+    /// The same question about as many other machines.
+    pub(crate) fn about<'o>(&self, others: &'o [Machine]) -> Question<'o> {
+        Question(match self.0 {
+            Kind::Symmetry(_, ref only) => Kind::Symmetry(&others[0], only.clone()),
+            Kind::Simulation { both_ways, .. } => {
+                Kind::Simulation { machines: [&others[0], &others[1]], both_ways }
+            }
+        })
+    }
+
+    pub(crate) fn machines(&self) -> &[&'m Machine] {
         match &self.0 {
             Kind::Symmetry(machine, _) => std::slice::from_ref(machine),
             Kind::Simulation { machines, .. } => machines,

@@ -1,7 +1,7 @@
 //! A strict checker does not say `holds` of a proof that may be about nothing, or about another circuit.
 
-use super::Checker;
-use crate::answer::{Limit, Subject, Unknown, Verdict};
+use super::{Checker, Question};
+use crate::answer::{Limit, Unknown, Verdict};
 use crate::machine::Machine;
 
 impl Checker {
@@ -17,13 +17,15 @@ impl Checker {
     }
 
     /// `verdict` as the user gets it.
-    pub(super) fn vetted(&self, machines: &[&Machine], mut verdict: Verdict) -> Verdict {
+    pub(super) fn vetted(&self, question: &Question, mut verdict: Verdict) -> Verdict {
         match &mut verdict {
             Verdict::Holds(proof) => {
-                return self.objection(machines, proof.vacuous).map_or(verdict, Verdict::Unknown);
+                return self
+                    .objection(question.machines(), proof.vacuous)
+                    .map_or(verdict, Verdict::Unknown);
             }
             Verdict::Fails(found) => {
-                found.add_inner(machines[usize::from(found.subject == Subject::RightByLeft)]);
+                found.add_inner(question.source(&found.subject));
             }
             Verdict::Unknown(_) => {}
         }

@@ -4,7 +4,7 @@ use super::args::{self, Claim, Job};
 use super::output::{File, Output};
 use super::session::Session;
 use super::{Refusal, arbiter, evidence, files};
-use roundsym::{Format, Machine, Permutation, Report, Topic, Verdict};
+use roundsym::{Format, Machine, Permutation, Question, Report, Verdict};
 use std::path::Path;
 
 pub type Answer = Result<Output, Refusal>;
@@ -16,23 +16,23 @@ pub fn execute(job: &Job, session: &Session) -> Answer {
         Job::Sym(job) => {
             let machine = session.load(&job.model)?;
             let only = permutations(&machine, &job.perm)?;
-            decide(&Topic::symmetry(&machine, &only), &job.claim, session)
+            decide(&Question::symmetry_under(&machine, only), &job.claim, session)
         }
         Job::Sim(job) => {
             let (left, right) = session.load_pair(&job.left, &job.right)?;
-            decide(&Topic::Simulation(&left, &right), &job.claim, session)
+            decide(&Question::simulation(&left, &right), &job.claim, session)
         }
         Job::Equiv(job) => {
             let (left, right) = session.load_pair(&job.left, &job.right)?;
-            decide(&Topic::Equivalence(&left, &right), &job.claim, session)
+            decide(&Question::equivalence(&left, &right), &job.claim, session)
         }
         Job::Compare(job) => {
             let (left, right) = load_one_or_two(&job.model, job.right.as_deref(), session)?;
             let only = permutations(&left, &job.perm)?;
-            let topic = topic_of(&left, right.as_ref(), &only);
+            let question = question_about(&left, right.as_ref(), only);
             let checker = job.method.applied_to(session.checker(Some(&job.assume))?);
-            let cells = checker.compare(&topic.question(), job.k)?;
-            Ok(Report::of_comparison(&topic, job.k, &cells).into())
+            let cells = checker.compare(&question, job.k)?;
+            Ok(Report::of_comparison(&question, job.k, &cells).into())
         }
         Job::Group(job) => group(job, session),
         Job::Map(job) => map(job, session),
@@ -64,54 +64,54 @@ fn permutations(machine: &Machine, texts: &[String]) -> Result<Vec<Permutation>,
     texts.iter().map(read).collect()
 }
 
-fn topic_of<'m>(
+fn question_about<'m>(
     left: &'m Machine,
     right: Option<&'m Machine>,
-    only: &'m [Permutation],
-) -> Topic<'m> {
-    right.map_or(Topic::symmetry(left, only), |right| Topic::Simulation(left, right))
+    only: Vec<Permutation>,
+) -> Question<'m> {
+    right.map_or(Question::symmetry_under(left, only), |right| Question::simulation(left, right))
 }
 
-fn decide(topic: &Topic, job: &Claim, session: &Session) -> Answer {
-    let (question, modes) = (topic.question(), job.mode.mode);
+fn decide(question: &Question, job: &Claim, session: &Session) -> Answer {
+    let modes = job.mode.mode;
     let checker = job.method.applied_to(session.checker(Some(&job.assume))?.modes(modes));
     let verdict = match job.k {
-        Some(k) => checker.check(&question, k)?,
+        Some(k) => checker.check(question, k)?,
         None => {
             let mut budget = session.budget();
             budget.max_k = job.max_k;
             checker.clone().budget(budget).least_k(&question)?
         }
     };
-    let mut output = Output::from(Report::of_verdict(topic, job.k, modes, &verdict));
+    let mut output = Output::from(Report::of_verdict(question, job.k, modes, &verdict));
     let (proof, counterexample) = match &verdict {
         Verdict::Holds(proof) => (Some(proof), None),
         Verdict::Fails(counterexample) => (None, Some(counterexample.as_ref())),
         Verdict::Unknown(_) => (None, None),
     };
-    evidence::of_counterexample(&mut output, &job.evidence, topic, counterexample, session);
+    evidence::of_counterexample(&mut output, &job.evidence, question, counterexample, session);
     evidence::add(&mut output, session, "miter", &job.emit_miter, || {
         let proof = proof.ok_or("there is no proof")?;
-        Ok(checker.clone().budget(session.budget()).miter(&question, proof)?)
+        Ok(checker.clone().budget(session.budget()).miter(question, proof)?)
     });
     evidence::add(&mut output, session, "certificate", &job.certificate, || {
         let proof = proof.ok_or("there is no proof")?;
-        Ok(checker.clone().budget(session.budget()).certificate(&question, proof)?)
+        Ok(checker.clone().budget(session.budget()).certificate(question, proof)?)
     });
     let adviser = session.adviser(&output, &checker);
     let expression = job.assume.assume.as_deref();
-    output.report.hints.extend(adviser.after_verdict(topic, job.k, expression, &verdict));
+    output.report.hints.extend(adviser.after_verdict(question, job.k, expression, &verdict));
     Ok(output)
 }
 
 fn group(job: &args::Group, session: &Session) -> Answer {
     let (machine, modes) = (session.load(&job.model)?, job.mode.mode);
-    let topic = Topic::symmetry(&machine, &[]);
+    let question = Question::symmetry(&machine);
     let checker = session.checker(Some(&job.assume))?.modes(modes);
     let group = checker.group(&machine, job.k)?;
     let mut output = Output::from(Report::of_group(&machine, job.k, modes, &group));
     let counterexample = group.as_ref().ok().and_then(|group| group.counterexample.as_ref());
-    evidence::of_counterexample(&mut output, &job.evidence, &topic, counterexample, session);
+    evidence::of_counterexample(&mut output, &job.evidence, &question, counterexample, session);
     if let Ok(group) = &group {
         let hints = session.adviser(&output, &checker).after_group(&machine, group);
         output.report.hints.extend(hints);
@@ -122,10 +122,10 @@ fn group(job: &args::Group, session: &Session) -> Answer {
 fn map(job: &args::Map, session: &Session) -> Answer {
     let (left, right) = load_one_or_two(&job.model, job.right.as_deref(), session)?;
     let only = permutations(&left, job.perm.as_slice())?;
-    let (topic, word) = (topic_of(&left, right.as_ref(), &only), job.word.letters()?);
+    let (question, word) = (question_about(&left, right.as_ref(), only), job.word.letters()?);
     let checker = session.checker(Some(&job.assume))?.modes(job.mode.mode);
-    let mapping = checker.map(&topic.question(), job.k, &word)?;
-    let mut output = Output::from(Report::of_mapping(&topic, job.k, job.mode.mode, &mapping));
+    let mapping = checker.map(&question, job.k, &word)?;
+    let mut output = Output::from(Report::of_mapping(&question, job.k, job.mode.mode, &mapping));
     if let Ok(mapping) = mapping {
         evidence::add(&mut output, session, "waveform", &job.evidence.vcd, || {
             Ok(mapping.vcd(&left, job.k))

@@ -4,7 +4,7 @@ use super::Refusal;
 use super::flags::{CounterexampleFlags, TraceFlags};
 use super::output::{File, Output};
 use super::session::Session;
-use roundsym::{Counterexample, Machine, Topic};
+use roundsym::{Counterexample, Machine, Question};
 use std::path::PathBuf;
 
 const NO_TRACE: &str = "there is no trace";
@@ -12,11 +12,11 @@ const NO_TRACE: &str = "there is no trace";
 pub fn of_counterexample(
     output: &mut Output,
     flags: &CounterexampleFlags,
-    topic: &Topic,
+    question: &Question,
     counterexample: Option<&Counterexample>,
     session: &Session,
 ) {
-    let found = counterexample.map(|found| (found, topic.source(&found.subject)));
+    let found = counterexample.map(|found| (found, question.source(&found.subject)));
     let found = found.ok_or("there is no counterexample");
     add(output, session, "waveform", &flags.vcd, || {
         let (counterexample, machine) = found?;

@@ -79,9 +79,7 @@ fn search(
         let mut options = trials.options.clone();
         options.budget = trials.budget();
         promises.iter().for_each(|promise| promise.add_to(&mut options));
-        // A further note says that the promises leave some state without a step.
-        let is_lively =
-            |new: &Machine| new.notes().iter().all(|note| machine.notes().contains(note));
+        let is_lively = |new: &Machine| machine.may_have_dead_ends() || !new.may_have_dead_ends();
         let Some(promised) = machine.rewired(&options).ok().filter(is_lively) else { continue };
         let Some(left) = trials
             .fairness(&promised, question)

@@ -4,7 +4,7 @@
 use super::remedy::{Remedy, remedies};
 use super::trial::Trials;
 use crate::report::hint::{Claim, Effect, Hint, Promise, Suggestion};
-use crate::{Counterexample, LoadOptions, Machine, Topic, Verdict};
+use crate::{Counterexample, LoadOptions, Machine, Question, Verdict};
 use itertools::Itertools;
 
 /// Each remedy costs a few checks, and a longer list of promises would be no hint any more.
@@ -21,28 +21,28 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn run(topic: &Topic, found: &Counterexample, trials: &Trials) -> Self {
+    pub fn run(question: &Question, found: &Counterexample, trials: &Trials) -> Self {
         let (mut search, mut found) = (Self::default(), found.clone());
-        let mut machines = topic.machines().into_iter().cloned().collect_vec();
+        let mut machines = question.machines().iter().copied().cloned().collect_vec();
         while search.chain.len() < MAX_REMEDIES {
-            let description = topic.about(&machines).source(&found.subject).describe();
+            let description = question.about(&machines).source(&found.subject).describe();
             // From a reachable state, the cause may lie on the way there, which no trace shows.
             let candidates = remedies(&description, &found).into_iter();
             let mut candidates =
                 candidates.filter(|r| r.finding.is_some() || description.starts_anywhere);
-            let next =
-                candidates.find_map(|remedy| Some((search.apply(topic, &remedy, trials)?, remedy)));
+            let next = candidates
+                .find_map(|remedy| Some((search.apply(question, &remedy, trials)?, remedy)));
             let Some((configured, remedy)) = next else { break };
             machines = configured;
             search.chain.push(remedy);
-            let verdict = trials.check(&topic.about(&machines));
+            let verdict = trials.check(&question.about(&machines));
             if search.chain.len() == 1 {
                 search.first_holds = verdict.as_ref().map(|v| matches!(v, Verdict::Holds(_)));
             }
             match verdict {
                 Some(Verdict::Fails(next)) => found = *next,
                 Some(Verdict::Holds(proof)) if !proof.vacuous => {
-                    return search.pruned(topic, trials);
+                    return search.pruned(question, trials);
                 }
                 _ => break,
             }
@@ -51,7 +51,7 @@ impl Search {
     }
 
     /// The machines under the chain and `remedy`, unless that is known already or too strong.
-    fn apply(&self, topic: &Topic, remedy: &Remedy, trials: &Trials) -> Option<Vec<Machine>> {
+    fn apply(&self, question: &Question, remedy: &Remedy, trials: &Trials) -> Option<Vec<Machine>> {
         let given = &trials.options;
         let is_unfit = |promise: &Promise| match promise {
             Promise::Always(guard) => given.always.contains(guard),
@@ -64,12 +64,11 @@ impl Search {
         {
             return None;
         }
-        let machines = trials.configured(topic, &options(self.chain.iter().chain([remedy])))?;
-        // A further note says that the guard leaves some state without a step.
-        let has_new_note = |(new, old): (&Machine, &Machine)| {
-            new.notes().iter().any(|note| !old.notes().contains(note))
+        let machines = trials.configured(question, &options(self.chain.iter().chain([remedy])))?;
+        let has_new_dead_ends = |(new, old): (&Machine, &&Machine)| {
+            new.may_have_dead_ends() && !old.may_have_dead_ends()
         };
-        let is_too_strong = machines.iter().zip(topic.machines()).any(has_new_note)
+        let is_too_strong = machines.iter().zip(question.machines()).any(has_new_dead_ends)
             || remedy
                 .sign_of_life
                 .as_ref()
@@ -77,12 +76,13 @@ impl Search {
         (!is_too_strong).then_some(machines)
     }
 
-    fn pruned(mut self, topic: &Topic, trials: &Trials) -> Self {
+    fn pruned(mut self, question: &Question, trials: &Trials) -> Self {
         self.sufficient = (0..self.chain.len()).collect();
         // Without the last one it is known to fail.
         for dropped in (0..self.chain.len() - 1).rev() {
             let rest = self.sufficient.iter().filter(|&&at| at != dropped);
-            if trials.holds_with(topic, &options(rest.map(|&at| &self.chain[at]))) == Some(true) {
+            if trials.holds_with(question, &options(rest.map(|&at| &self.chain[at]))) == Some(true)
+            {
                 self.sufficient.retain(|&at| at != dropped);
             }
         }

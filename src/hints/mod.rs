@@ -7,8 +7,8 @@ mod symmetry;
 mod trial;
 
 use crate::{
-    Checker, Fairness, FairnessQuestion, Group, GroupShape, Hint, LoadOptions, Machine, Start,
-    Survey, Topic, Verdict,
+    Checker, Fairness, FairnessQuestion, Group, GroupShape, Hint, LoadOptions, Machine, Question,
+    Start, Survey, Verdict,
 };
 use std::time::Instant;
 use trial::Trials;
@@ -32,16 +32,17 @@ impl Adviser {
     /// assumption was parsed from.
     pub fn after_verdict(
         &self,
-        topic: &Topic,
+        question: &Question,
         k: Option<usize>,
         assumed: Option<&str>,
         verdict: &Verdict,
     ) -> Vec<Hint> {
         if let Verdict::Fails(found) = verdict {
-            return symmetry::after_failure(topic, k, found, &self.trials(found.k));
+            return symmetry::after_failure(question, k, found, &self.trials(found.k));
         }
         let trials = self.trials(k.unwrap_or(1));
-        let hint = assumed.and_then(|text| symmetry::after_vacuous(topic, text, verdict, &trials));
+        let hint =
+            assumed.and_then(|text| symmetry::after_vacuous(question, text, verdict, &trials));
         Vec::from_iter(hint)
     }
 

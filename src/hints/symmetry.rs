@@ -2,23 +2,24 @@
 
 use super::interface::Search;
 use super::trial::Trials;
+use crate::checker::Kind;
 use crate::report::hint::{Claim, Effect, Hint, Suggestion};
 use crate::{
-    Assumption, Counterexample, Limit, LoadOptions, Machine, Permutation, Sample, Start, Subject,
-    Topic, Verdict,
+    Assumption, Counterexample, Limit, LoadOptions, Machine, Permutation, Question, Sample, Start,
+    Subject, Verdict,
 };
 
 /// `k` is the round length that was asked for.
 pub fn after_failure(
-    topic: &Topic,
+    question: &Question,
     k: Option<usize>,
     found: &Counterexample,
     trials: &Trials,
 ) -> Vec<Hint> {
     let claim = if k.is_some() { Claim::AsAsked } else { Claim::InRoundsOf(found.k) };
-    let search = Search::run(topic, found, trials);
+    let search = Search::run(question, found, trials);
     let mut hints = search.hints(&claim);
-    let Topic::Symmetry { machine, only } = *topic else {
+    let Kind::Symmetry(machine, ref only) = question.0 else {
         hints.extend(k.map(|_| Hint::untried(Suggestion::AskForAnyRoundLength)));
         return hints;
     };
@@ -27,7 +28,7 @@ pub fn after_failure(
         hints.extend(about_one_generator(machine, found, trials));
     }
     if k.is_some() {
-        hints.extend(about_sampling(topic, &claim, trials));
+        hints.extend(about_sampling(question, &claim, trials));
     }
     if !search.is_successful() && hints.len() == about_the_trace {
         hints.push(Hint::untried(match trials.options.start {
@@ -41,22 +42,22 @@ pub fn after_failure(
 
 pub fn after_group(machine: &Machine, found: &Counterexample, trials: &Trials) -> Vec<Hint> {
     let Subject::Permutation(by) = &found.subject else { return Vec::new() };
-    let topic = Topic::symmetry(machine, std::slice::from_ref(by));
+    let question = Question::symmetry_under(machine, vec![by.clone()]);
     let is_rotation = generators(machine).is_none_or(|[_, rotation]| rotation == *by);
     let claim = &that_it_holds(machine, by);
-    let search = Search::run(&topic, found, trials);
+    let search = Search::run(&question, found, trials);
     // That the swap fails is no news of a round robin, whatever the trace does.
     let mut hints =
         if is_rotation || search.is_successful() { search.hints(claim) } else { Vec::new() };
     if trials.options.start == Start::Reset {
         let options = LoadOptions { start: Start::Reachable, ..LoadOptions::default() };
-        hints.push(match trials.holds_with(&topic, &options) {
+        hints.push(match trials.holds_with(&question, &options) {
             Some(true) => Hint::proving(Suggestion::StartAnywhere, claim),
             _ => Hint::untried(Suggestion::StartAnywhere),
         });
     }
     if found.k > 1 {
-        hints.extend(about_sampling(&topic, claim, trials));
+        hints.extend(about_sampling(&question, claim, trials));
     }
     hints
 }
@@ -68,8 +69,8 @@ pub fn promise_for_group(
     trials: &Trials,
 ) -> Option<Hint> {
     let Subject::Permutation(by) = &found.subject else { return None };
-    let topic = Topic::symmetry(machine, std::slice::from_ref(by));
-    Search::run(&topic, found, trials).success(&that_it_holds(machine, by))
+    let question = Question::symmetry_under(machine, vec![by.clone()]);
+    Search::run(&question, found, trials).success(&that_it_holds(machine, by))
 }
 
 fn that_it_holds(machine: &Machine, by: &Permutation) -> Claim {
@@ -81,16 +82,16 @@ fn that_it_holds(machine: &Machine, by: &Permutation) -> Claim {
 
 /// An expression without its `*` matches only words that are shorter than a round.
 pub fn after_vacuous(
-    topic: &Topic,
+    question: &Question,
     expression: &str,
     verdict: &Verdict,
     trials: &Trials,
 ) -> Option<Hint> {
-    if !is_vacuous(topic, verdict, trials) {
+    if !is_vacuous(question, verdict, trials) {
         return None;
     }
     let repeated = format!("({expression})*");
-    let effect = match trials.assuming(Assumption::parse(&repeated).ok()?).check(topic)? {
+    let effect = match trials.assuming(Assumption::parse(&repeated).ok()?).check(question)? {
         Verdict::Holds(proof) if !proof.vacuous => Effect::Proves(Claim::InRoundsOf(proof.k)),
         Verdict::Fails(found) => Effect::FailsInRoundsOf(found.k),
         _ => return None,
@@ -99,27 +100,27 @@ pub fn after_vacuous(
 }
 
 /// Whether there was nothing to match, for a strict checker or another.
-fn is_vacuous(topic: &Topic, verdict: &Verdict, trials: &Trials) -> bool {
+fn is_vacuous(question: &Question, verdict: &Verdict, trials: &Trials) -> bool {
     match verdict {
         Verdict::Holds(proof) => proof.vacuous,
         // A strict checker objects only to doubts and to vacuous proofs. Trials are not strict.
         Verdict::Unknown(unknown) if unknown.limit == Limit::Strict => {
-            topic.machines().iter().all(|machine| machine.doubts().is_empty())
-                || matches!(trials.check(topic), Some(Verdict::Holds(proof)) if proof.vacuous)
+            question.machines().iter().all(|machine| machine.doubts().is_empty())
+                || matches!(trials.check(question), Some(Verdict::Holds(proof)) if proof.vacuous)
         }
         _ => false,
     }
 }
 
-fn about_sampling(topic: &Topic, claim: &Claim, trials: &Trials) -> Option<Hint> {
+fn about_sampling(question: &Question, claim: &Claim, trials: &Trials) -> Option<Hint> {
     let given = &trials.options;
-    if !topic.machines()[0].describe().registered_outputs || given.sample == Sample::After {
+    if !question.machines()[0].describe().registered_outputs || given.sample == Sample::After {
         return None;
     }
     let options = LoadOptions { sample: Sample::After, ..LoadOptions::default() };
     // Guards that are built in already would go on reading the outputs before the edge.
     let is_faithful = given.always.is_empty() && given.valid.is_empty();
-    match is_faithful.then(|| trials.holds_with(topic, &options)).flatten() {
+    match is_faithful.then(|| trials.holds_with(question, &options)).flatten() {
         Some(true) => Some(Hint::proving(Suggestion::SampleAfterTheEdge, claim)),
         Some(false) => None,
         None => Some(Hint::untried(Suggestion::SampleAfterTheEdge)),
@@ -138,13 +139,13 @@ fn generators(machine: &Machine) -> Option<[Permutation; 2]> {
 fn about_one_generator(machine: &Machine, found: &Counterexample, trials: &Trials) -> Option<Hint> {
     let [swap, rotation] = generators(machine)?;
     let hint = |by: &Permutation, claim: &Claim| {
-        let topic = Topic::symmetry(machine, std::slice::from_ref(by));
+        let question = Question::symmetry_under(machine, vec![by.clone()]);
         if found.subject == Subject::Permutation(by.clone()) {
-            return Search::run(&topic, found, trials).success(claim);
+            return Search::run(&question, found, trials).success(claim);
         }
-        match trials.check(&topic)? {
+        match trials.check(&question)? {
             Verdict::Holds(_) => Some(Hint::proving(Suggestion::AskForGroup, claim)),
-            Verdict::Fails(found) => Search::run(&topic, &found, trials).success(claim),
+            Verdict::Fails(found) => Search::run(&question, &found, trials).success(claim),
             Verdict::Unknown(_) => None,
         }
     };

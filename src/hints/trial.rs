@@ -1,7 +1,7 @@
 //! Further checks, which find out whether something is worth suggesting.
 
 use crate::{
-    Assumption, Budget, Checker, Fairness, FairnessQuestion, LoadOptions, Machine, Question, Topic,
+    Assumption, Budget, Checker, Fairness, FairnessQuestion, LoadOptions, Machine, Question,
     Verdict,
 };
 use std::time::{Duration, Instant};
@@ -39,12 +39,12 @@ impl Trials {
     }
 
     /// `None` if it is too large, or was not decided.
-    pub fn check(&self, topic: &Topic) -> Option<Verdict> {
-        let gates: usize = topic.machines().iter().map(|machine| machine.describe().gates).sum();
+    pub fn check(&self, question: &Question) -> Option<Verdict> {
+        let gates: usize = question.machines().iter().map(|machine| machine.describe().gates).sum();
         if gates.saturating_mul(self.k) > SMALL {
             return None;
         }
-        let verdict = self.checker.clone().budget(self.budget()).check(&topic.question(), self.k);
+        let verdict = self.checker.clone().budget(self.budget()).check(question, self.k);
         verdict.ok().filter(|verdict| !matches!(verdict, Verdict::Unknown(_)))
     }
 
@@ -55,26 +55,26 @@ impl Trials {
         fairness.incomplete.is_none().then_some(fairness)
     }
 
-    /// The machines of `topic` with `options` added, if these fit all of them.
-    pub fn configured(&self, topic: &Topic, options: &LoadOptions) -> Option<Vec<Machine>> {
+    /// The machines of `question` with `options` added, if these fit all of them.
+    pub fn configured(&self, question: &Question, options: &LoadOptions) -> Option<Vec<Machine>> {
         let mut options = options.clone();
         options.budget = self.budget();
-        topic
+        question
             .machines()
-            .into_iter()
-            .map(|machine| machine.clone().configured(&options).ok())
+            .iter()
+            .map(|&machine| machine.clone().configured(&options).ok())
             .collect()
     }
 
-    pub fn holds_with(&self, topic: &Topic, options: &LoadOptions) -> Option<bool> {
-        let machines = self.configured(topic, options)?;
-        Some(matches!(self.check(&topic.about(&machines))?, Verdict::Holds(_)))
+    pub fn holds_with(&self, question: &Question, options: &LoadOptions) -> Option<bool> {
+        let machines = self.configured(question, options)?;
+        Some(matches!(self.check(&question.about(&machines))?, Verdict::Holds(_)))
     }
 
     /// Whether it is proved that no trace of `machine` makes `guard` true.
     pub fn never_happens(&self, machine: &Machine, guard: &str) -> bool {
         let options = LoadOptions { always: vec![format!("!({guard})")], ..LoadOptions::default() };
-        self.configured(&Topic::symmetry(machine, &[]), &options).is_some_and(|without| {
+        self.configured(&Question::symmetry(machine), &options).is_some_and(|without| {
             let question = Question::simulation(machine, &without[0]);
             matches!(
                 Checker::new().budget(self.budget()).check(&question, 1),

@@ -10,7 +10,7 @@ pub use description::{Description, Member, ProcessId, Side};
 pub use fields::Field;
 pub(crate) use fields::is_added_valid;
 
-use crate::design::{Design, Extract};
+use crate::design::{Design, Extract, NoteKind};
 use crate::model::Circuit;
 use crate::problem::Problem;
 use crate::spec::Spec;
@@ -47,6 +47,11 @@ impl Machine {
     pub(crate) fn starting_anywhere(mut self, starts_anywhere: bool) -> Self {
         self.problem.starts_anywhere = starts_anywhere;
         self
+    }
+
+    /// Whether its promises may leave a reachable state without an allowed step.
+    pub(crate) fn may_have_dead_ends(&self) -> bool {
+        self.problem.notes.0.iter().any(|note| note.kind == NoteKind::DeadEnd)
     }
 
     pub(crate) fn circuit(&self) -> &Circuit {

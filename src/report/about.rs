@@ -1,7 +1,7 @@
 //! What a report keeps of the question and of its machines.
 
-use super::Topic;
-use crate::{Description, Machine, Permutation, Subject};
+use crate::checker::Kind;
+use crate::{Description, Machine, Permutation, Question, Subject};
 use std::sync::Arc;
 
 /// A machine without its circuit.
@@ -33,7 +33,7 @@ impl Model {
     }
 }
 
-/// A [`Topic`] that borrows nothing.
+/// A [`Question`] that borrows nothing.
 #[derive(Clone, Debug)]
 pub(super) enum About {
     Symmetry { model: Model, only: Vec<Permutation> },
@@ -42,14 +42,18 @@ pub(super) enum About {
 }
 
 impl About {
-    pub fn of(topic: &Topic) -> Self {
-        match *topic {
-            Topic::Symmetry { machine, only } => {
-                About::Symmetry { model: Model::with_grouping(machine), only: only.to_vec() }
+    pub fn of(question: &Question) -> Self {
+        match question.0 {
+            Kind::Symmetry(machine, ref only) => {
+                About::Symmetry { model: Model::with_grouping(machine), only: only.clone() }
             }
-            Topic::Simulation(left, right) => About::Simulation(Model::of(left), Model::of(right)),
-            Topic::Equivalence(left, right) => {
-                About::Equivalence(Model::of(left), Model::of(right))
+            Kind::Simulation { machines, both_ways } => {
+                let [left, right] = machines.map(Model::of);
+                if both_ways {
+                    About::Equivalence(left, right)
+                } else {
+                    About::Simulation(left, right)
+                }
             }
         }
     }

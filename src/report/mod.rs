@@ -9,20 +9,18 @@ mod json;
 mod pictures;
 mod ports;
 mod text;
-mod topic;
 mod traces;
 mod wording;
 
 pub use answer::Outcome;
 pub use hint::Hint;
 pub use text::Text;
-pub use topic::Topic;
 pub(crate) use traces::{Values, first_difference, step_name};
 pub use wording::printable;
 
 use crate::{
     Cell, Fairness, FairnessQuestion, Figure, Flaw, Group, Inference, Instance, Limit, Machine,
-    Mapping, Modes, Survey, Trace, Unknown, Verdict, Worst,
+    Mapping, Modes, Question, Survey, Trace, Unknown, Verdict, Worst,
 };
 use about::{About, Model};
 use answer::Answer;
@@ -49,15 +47,20 @@ pub struct Report {
 impl Report {
     /// Of [`Checker::check`](crate::Checker::check), or without `k` of
     /// [`Checker::least_k`](crate::Checker::least_k).
-    pub fn of_verdict(topic: &Topic, k: Option<usize>, modes: Modes, verdict: &Verdict) -> Self {
-        let (about, verdict) = (About::of(topic), verdict.clone());
-        Self::new(Answer::Verdict { about, k, modes, verdict }).with_notes_of(topic)
+    pub fn of_verdict(
+        question: &Question,
+        k: Option<usize>,
+        modes: Modes,
+        verdict: &Verdict,
+    ) -> Self {
+        let (about, verdict) = (About::of(question), verdict.clone());
+        Self::new(Answer::Verdict { about, k, modes, verdict }).with_notes_of(question)
     }
 
     /// Of [`Checker::compare`](crate::Checker::compare).
-    pub fn of_comparison(topic: &Topic, k: usize, cells: &[Cell]) -> Self {
-        let (about, cells) = (About::of(topic), cells.to_vec());
-        Self::new(Answer::Comparison { about, k, cells }).with_notes_of(topic)
+    pub fn of_comparison(question: &Question, k: usize, cells: &[Cell]) -> Self {
+        let (about, cells) = (About::of(question), cells.to_vec());
+        Self::new(Answer::Comparison { about, k, cells }).with_notes_of(question)
     }
 
     /// Of [`Checker::group`](crate::Checker::group).
@@ -67,22 +70,22 @@ impl Report {
         modes: Modes,
         group: &Result<Group, Unknown>,
     ) -> Self {
-        let topic = Topic::symmetry(machine, &[]);
-        Self::new(Answer::of_group(About::of(&topic), k, modes, group)).with_notes_of(&topic)
+        let question = Question::symmetry(machine);
+        Self::new(Answer::of_group(About::of(&question), k, modes, group)).with_notes_of(&question)
     }
 
     /// Of [`Checker::map`](crate::Checker::map).
     pub fn of_mapping(
-        topic: &Topic,
+        question: &Question,
         k: usize,
         modes: Modes,
         mapping: &Result<Mapping, Unknown>,
     ) -> Self {
         let answer = match mapping.clone() {
-            Ok(mapping) => Answer::Mapping { about: About::of(topic), k, modes, mapping },
+            Ok(mapping) => Answer::Mapping { about: About::of(question), k, modes, mapping },
             Err(unknown) => Answer::Unknown(unknown),
         };
-        Self::new(answer).with_notes_of(topic)
+        Self::new(answer).with_notes_of(question)
     }
 
     /// Of [`Checker::run`](crate::Checker::run). With `k`, the trace is shown in rounds.
@@ -97,7 +100,7 @@ impl Report {
     /// Of [`Checker::fairness`](crate::Checker::fairness).
     pub fn of_fairness(question: &FairnessQuestion, fairness: &Fairness) -> Self {
         let figures = Figures::new(None, question, fairness);
-        Self::new(Answer::Fairness(figures)).with_notes_of(&Topic::symmetry(&fairness.machine, &[]))
+        Self::new(Answer::Fairness(figures)).with_notes_of(&Question::symmetry(&fairness.machine))
     }
 
     /// Of [`Checker::fairness_as_inferred`](crate::Checker::fairness_as_inferred), with the first
@@ -108,7 +111,7 @@ impl Report {
         fairness: &Fairness,
     ) -> Self {
         let figures = Figures::new(Some(reading), question, fairness);
-        Self::new(Answer::Fairness(figures)).with_notes_of(&Topic::symmetry(&fairness.machine, &[]))
+        Self::new(Answer::Fairness(figures)).with_notes_of(&Question::symmetry(&fairness.machine))
     }
 
     /// Of [`Checker::survey`](crate::Checker::survey), with the first of its readings. The text for
@@ -117,7 +120,7 @@ impl Report {
         let figures = Figures::new(Some(reading), question, &survey.fairness);
         let (group, symmetry) = (survey.group.clone().map(Box::new), survey.symmetry.clone());
         Self::new(Answer::Survey { figures, group, symmetry })
-            .with_notes_of(&Topic::symmetry(&survey.fairness.machine, &[]))
+            .with_notes_of(&Question::symmetry(&survey.fairness.machine))
     }
 
     /// What the checker sees of `machine`.
@@ -189,9 +192,9 @@ impl Report {
     }
 
     /// Adds what the readers had to assume. With two machines, each note names its own.
-    fn with_notes_of(mut self, topic: &Topic) -> Self {
-        let machines = topic.machines();
-        for machine in &machines {
+    fn with_notes_of(mut self, question: &Question) -> Self {
+        let machines = question.machines();
+        for machine in machines {
             let owner =
                 if machines.len() > 1 { format!("{}: ", machine.name()) } else { String::new() };
             self.notes.extend(machine.notes().iter().map(|note| format!("{owner}{note}")));

@@ -2,7 +2,8 @@
 
 use crate::support::Desk;
 use roundsym::{
-    Adviser, Checker, FairnessQuestion, Figure, LoadOptions, Machine, Modes, Outcome, Report, Topic,
+    Adviser, Checker, FairnessQuestion, Figure, LoadOptions, Machine, Modes, Outcome, Question,
+    Report,
 };
 
 const FIXED_PRIORITY: &str = "models/arbiters/fixed-priority.rsm";
@@ -24,11 +25,11 @@ fn assert_shown_as_by(report: &Report, command: &str, flags: &str) {
 #[test]
 fn a_counterexample_and_its_hints_are_those_of_sym() {
     let (machine, checker) = (fixed_priority(), Checker::new());
-    let topic = Topic::symmetry(&machine, &[]);
-    let verdict = checker.check(&topic.question(), 2).unwrap();
-    let mut report = Report::of_verdict(&topic, Some(2), Modes::default(), &verdict);
+    let question = Question::symmetry(&machine);
+    let verdict = checker.check(&question, 2).unwrap();
+    let mut report = Report::of_verdict(&question, Some(2), Modes::default(), &verdict);
     let adviser = Adviser::new(&checker, &LoadOptions::default());
-    report.hints.extend(adviser.after_verdict(&topic, Some(2), None, &verdict));
+    report.hints.extend(adviser.after_verdict(&question, Some(2), None, &verdict));
     assert_eq!(report.outcome(), Outcome::Fails);
     assert!(!report.hints.is_empty());
     assert_shown_as_by(&report, "sym", "-k 2");

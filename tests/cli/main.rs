@@ -9,6 +9,7 @@ mod fairness;
 mod file_lists;
 mod files;
 mod groupings;
+mod guards;
 mod hints;
 mod inference;
 mod interfaces;

@@ -3,6 +3,7 @@
 //! A command's result stands in a comment behind it, and is exit code 0 without one. After `$ ` in a
 //! `console` block, the output follows instead, with `...` for lines that are left out.
 
+use crate::readers::slang;
 use crate::support::{Desk, ROOT, files_under};
 use itertools::Itertools;
 use std::path::Path;
@@ -58,7 +59,8 @@ fn matches(pattern: &[String], lines: &[&str]) -> bool {
 
 fn check(desk: &Desk, Shown { arguments, stated, output }: &Shown) {
     eprintln!("roundsym {arguments}");
-    let ran = desk.run(arguments);
+    let ran =
+        if needs(arguments) == Needs::Slang { slang(desk, arguments) } else { desk.run(arguments) };
     if let Some(output) = output {
         assert!(matches(output, &ran.stdout.lines().collect_vec()), "{}{}", ran.stdout, ran.stderr);
     } else if let Some(k) = stated.strip_prefix("holds with k = ") {
@@ -71,15 +73,31 @@ fn check(desk: &Desk, Shown { arguments, stated, output }: &Shown) {
     }
 }
 
-/// Checks the commands that need Yosys or ABC, or else the others.
-fn check_pages(with_tools: bool) {
+#[derive(Clone, Copy, PartialEq)]
+enum Needs {
+    Nothing,
+    YosysOrAbc,
+    Slang,
+}
+
+fn needs(arguments: &str) -> Needs {
+    match arguments {
+        text if text.contains("models/blocks") => Needs::Slang,
+        text if text.contains("models/verilog") || text.contains("--engine abc") => {
+            Needs::YosysOrAbc
+        }
+        _ => Needs::Nothing,
+    }
+}
+
+fn check_pages(tools: Needs) {
     let root = Path::new(ROOT);
-    let folders = ["docs", "models/verilog"].map(|folder| files_under(&root.join(folder)));
+    let folders =
+        ["docs", "models/verilog", "models/blocks"].map(|folder| files_under(&root.join(folder)));
     let pages = folders.into_iter().flatten().chain([root.join("README.md")]);
     let mut shown =
         pages.flat_map(|page| shown_in(&std::fs::read_to_string(page).unwrap())).collect_vec();
-    let needs_tools = |text: &str| text.contains("models/verilog") || text.contains("--engine abc");
-    shown.retain(|command| needs_tools(&command.arguments) == with_tools);
+    shown.retain(|command| needs(&command.arguments) == tools);
     assert!(shown.len() >= 10);
     let desk = Desk::new();
     shown.iter().for_each(|command| check(&desk, command));
@@ -87,13 +105,19 @@ fn check_pages(with_tools: bool) {
 
 #[test]
 fn the_commands_shown_give_the_stated_results() {
-    check_pages(false);
+    check_pages(Needs::Nothing);
 }
 
 #[test]
 #[ignore = "needs Yosys and ABC"]
 fn the_verilog_commands_shown_give_the_stated_results() {
-    check_pages(true);
+    check_pages(Needs::YosysOrAbc);
+}
+
+#[test]
+#[ignore = "needs a Yosys with read_slang"]
+fn slang_gives_the_stated_results_for_the_commands_on_blocks() {
+    check_pages(Needs::Slang);
 }
 
 #[test]

@@ -146,7 +146,9 @@ fn each_port_is_held_to_its_own_limit_and_a_breach_has_a_trace() {
         let exact =
             (0..posed.oracle.ports).map(|port| posed.oracle.figure(figure, port)).collect_vec();
         let limits = exact.iter().map(|&amount| match amount {
-            Amount::Count(count) => Amount::Count(count.saturating_sub(u64::from(posed.rng.usize(..4) == 0))),
+            Amount::Count(count) => {
+                Amount::Count(count.saturating_sub(u64::from(posed.rng.usize(..4) == 0)))
+            }
             unbounded if posed.rng.bool() => unbounded,
             _ => Amount::Count(9),
         });

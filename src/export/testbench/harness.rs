@@ -41,6 +41,12 @@ impl<'m> Harness<'m> {
         let wiring = wiring.as_ref().filter(|wiring| wiring.is_whole).ok_or_else(|| {
             Error::usage("a testbench needs a machine that got all its options in loading")
         })?;
+        if let Some(what) = &design.unspellable {
+            return Err(Error::usage(format!(
+                "a testbench cannot instantiate `{}`: {what}",
+                design.top
+            )));
+        }
         let ports = |is_input: bool, known: &FxHashMap<String, usize>| {
             let is_used = |port: &RtlPort| port.signals.iter().any(|s| known.contains_key(s));
             design.ports.iter().filter(|port| port.is_input == is_input && is_used(port)).collect()

@@ -114,6 +114,11 @@ pub(super) fn active_fields<'w>(
     values: &Values,
     word: impl Iterator<Item = &'w Letter>,
 ) -> BTreeSet<usize> {
+    // The user has named the inner signals, so one that stays low is news too.
+    let count = values.side.fields.len();
+    if std::ptr::eq(values.side, &values.description.inner) && count <= MAX_ROWS / 2 {
+        return (0..count).collect();
+    }
     word.flat_map(|letter| values.active(letter).into_keys()).collect()
 }
 
