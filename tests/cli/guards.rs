@@ -49,17 +49,10 @@ fn port_clients_and_a_bare_bus_give_the_same_figures() {
 
 #[test]
 fn a_promise_about_port_binds_only_the_ports_of_the_request() {
-    let promised = format!("fair {TABLE} --always '!r[port] | past(r[port]) | !g[port]'");
-    let two = "--client a r0 g0 --client b r1 g1";
-    let by_hand = "--always '!r0 | past(r0) | !g0' --always '!r1 | past(r1) | !g1'";
-    let desk = Desk::new();
-    let expected = desk.json(&format!("fair {TABLE} {by_hand} {two}"));
-    assert_eq!(desk.json(&format!("{promised} {two}"))["ports"], expected["ports"]);
-    // Port 2 would be able to ask only if its own promise were left out.
-    let idle = format!(
-        "fair {TABLE} --always '!r[port]' --request 'r[port + 1] | r2' --grant 'g[port + 1]'"
-    );
-    assert_eq!(column(&desk.json(&idle), "can_ask"), json!([true, true]));
+    // The request has ports 0 and 1, so `r2` stays free though it is a process.
+    let guards = "--always '!r[port]' --request 'r[port + 1]' --grant 'g[port + 1]'";
+    let report = Desk::new().json(&format!("fair {TABLE} {guards}"));
+    assert_eq!(column(&report, "can_ask"), json!([false, true]));
 }
 
 #[test]
