@@ -2,7 +2,8 @@
 //!
 //! `cargo bench --bench performance` runs everything. Adding `-- targets scaling/tdma` runs only the
 //! rows whose name, `section/row`, contains one of those words. The sections are `targets`, `abc`,
-//! `wide`, `fairness`, `scaling` and `pairs`. It fails if any answer is wrong; a missed target is only reported.
+//! `wide`, `fairness`, `scaling`, `pairs` and `loading`.
+//! It fails if any answer is wrong; a missed target is only reported.
 
 #[path = "../../tests/engine/circuits/mod.rs"]
 #[expect(dead_code, reason = "only the tests use some of the designs")]
@@ -11,6 +12,7 @@ mod circuits;
 mod abc;
 mod fairness;
 mod harness;
+mod loading;
 mod machines;
 mod measure;
 mod miter;
@@ -29,8 +31,15 @@ fn main() -> ExitCode {
     } else if arguments.iter().any(|argument| argument == "--bench") {
         let filters = arguments.into_iter().filter(|argument| !argument.starts_with('-'));
         let mut harness = Harness::new(filters.collect());
-        for section in [targets::run, abc::run, wide::run, fairness::run, scaling::run, pairs::run]
-        {
+        for section in [
+            targets::run,
+            abc::run,
+            wide::run,
+            fairness::run,
+            scaling::run,
+            pairs::run,
+            loading::run,
+        ] {
             section(&mut harness);
         }
         return harness.finish();
