@@ -98,7 +98,7 @@ impl Elaborated {
     }
 
     /// Lowers the top, for a reader that has another way to try if that is refused. The result is
-    /// kept, so only names and notes may change afterwards.
+    /// kept, so afterwards only its name, its notes and the record of what the user set may change.
     pub fn try_top(&mut self, budget: &Budget) -> Result<&Extract, Rejection> {
         let top = lower::extract(self, 0, &Wanted::default(), budget)?;
         Ok(self.top.insert(top))
@@ -134,6 +134,9 @@ impl Elaborated {
         extract.name.clone_from(&self.name);
         if let Some(rtl) = &mut extract.rtl {
             rtl.defines.clone_from(&self.defines);
+            if scope == 0 {
+                rtl.parameters.clone_from(&self.parameters);
+            }
         }
         let (notes, mut on_modules) = (&mut extract.notes.0, 0);
         notes.splice(..0, self.first_note.clone());

@@ -172,9 +172,8 @@ impl Lowering<'_, '_> {
         });
         let of_ports = part.ports.iter().flat_map(|port| port.high_bit_first.iter().cloned());
         let own = &design.hierarchy.scopes()[scope];
-        // The top gets its other parameters from its defaults.
+        // The top needs only those that the user set, which are added with the macros.
         let in_place = if scope == 0 { &[] } else { &own.parameters[..] };
-        let given = design.parameters.iter().filter(|_| scope == 0).cloned();
         let through_interface = part
             .ports
             .iter()
@@ -183,9 +182,7 @@ impl Lowering<'_, '_> {
         Rtl {
             reader: design.reader.clone(),
             top: own.module.clone(),
-            parameters: given
-                .chain(in_place.iter().map(|one| (one.name.clone(), one.value.clone())))
-                .collect(),
+            parameters: in_place.iter().map(|one| (one.name.clone(), one.value.clone())).collect(),
             unspellable: (in_place.iter().find(|one| !one.is_literal))
                 .map(|one| format!("the value of the parameter `{}`", one.name))
                 .or(through_interface
