@@ -37,8 +37,6 @@ pub(super) fn expression(cell: &Cell, netlist: &Netlist) -> Result<String> {
         return Ok(format!("{a} {operator} {b}"));
     }
     Ok(match kind {
-        // The old reader would merge a plain copy with its source, and so reach past the port.
-        "port" if cell.input(0).is_some() => format!("+{a}"),
         // A signal that nothing drives keeps its initial value.
         _ if is_alias(cell) => {
             if cell.input(0).is_some() {

@@ -150,6 +150,8 @@ impl Translation {
     }
 
     /// Register 7 is `r7`. An asynchronous reset overrides both what it shows and what it stores.
+    /// Without a `+` before its data and its clock, the old reader would connect it to the nets that
+    /// those are copies of, past the ports of its instance.
     fn register(&mut self, cell: &Cell, netlist: &Netlist) -> Result<()> {
         let Net { id, width } = cell.output();
         let input = |position| cell.input(position).map_or_else(|| format!("{width}'bx"), wire);
@@ -164,7 +166,7 @@ impl Translation {
         let initial = initial.and_then(|net| constant(netlist.driver((*net)?)?));
         let initial = initial.map(|digits| format!(" = {width}'b{digits}")).unwrap_or_default();
         self.line(format!("reg [{}:0] r{id}{initial};", width - 1), Some(cell));
-        self.line(format!("always @({clock}) r{id} <= {reset}{};", input(1)), Some(cell));
+        self.line(format!("always @({clock}) r{id} <= {reset}+{};", input(1)), Some(cell));
         self.line(format!("assign n{id} = {reset}r{id};"), Some(cell));
         Ok(())
     }
@@ -172,7 +174,7 @@ impl Translation {
 
 fn edge(cell: &Cell) -> Option<String> {
     let kind = cell.kind.strip_prefix('$').filter(|kind| ["posedge", "negedge"].contains(kind))?;
-    Some(format!("{kind} {}", wire(cell.input(0)?)))
+    Some(format!("{kind} +{}", wire(cell.input(0)?)))
 }
 
 /// GHDL checks an assertion of a clocked process a step late, through a flip-flop of its own. That
