@@ -172,6 +172,12 @@ pub struct LoadFlags {
     /// Set a parameter of the top module
     #[arg(short = 'P', value_name = "NAME=VALUE", help_heading = "Verilog", value_parser = values::assignment)]
     parameter: Vec<(String, String)>,
+    /// These clock inputs are one clock
+    #[arg(long, value_name = "GLOB", help_heading = "Verilog")]
+    same_clock: Vec<String>,
+    /// The width of an unconstrained VHDL port of the top
+    #[arg(long, value_name = "PORT=N", help_heading = "Verilog", value_parser = values::width)]
+    width: Vec<(String, usize)>,
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=TEXT]", help_heading = "Verilog", value_parser = values::define)]
     define: Vec<(String, String)>,
@@ -229,6 +235,8 @@ impl LoadFlags {
         (options.verilog.top, options.verilog.right_top) = left_and_right(self.top.as_deref());
         (options.instance, options.right_instance) = left_and_right(self.instance.as_deref());
         options.verilog.parameters = self.parameter.clone();
+        options.verilog.same_clocks = self.same_clock.clone();
+        options.verilog.widths = self.width.clone();
         options.verilog.defines = self.define.clone();
         options.verilog.sources = self.source.clone();
         options.verilog.include_folders = self.include.clone();

@@ -35,6 +35,11 @@ pub fn assignment(text: &str) -> Parsed<(String, String)> {
         .ok_or("expected text on both sides of `=`")
 }
 
+pub fn width(text: &str) -> Parsed<(String, usize)> {
+    let (port, width) = assignment(text)?;
+    Ok((port, positive(&width)?))
+}
+
 pub fn define(text: &str) -> Parsed<(String, String)> {
     let (name, value) = text.split_once('=').unwrap_or((text, "1"));
     Ok((name.into(), value.into()))

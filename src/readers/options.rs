@@ -25,4 +25,8 @@ pub struct VerilogOptions {
     pub library_extensions: Vec<String>,
     /// Files whose modules are used only where they are instantiated, and never as the top.
     pub library_files: Vec<PathBuf>,
+    /// Names or globs of clock inputs. All that one of them matches are one clock.
+    pub same_clocks: Vec<String>,
+    /// The widths of unconstrained VHDL ports of the top. Each is declared `(N-1 downto 0)`.
+    pub widths: Vec<(String, usize)>,
 }
