@@ -163,7 +163,7 @@ impl<'m> Memory<'m> {
             let data = cell.bits("DATA");
             if cell.parameters.is_set("CLK_ENABLE") || data.len() != width {
                 data.iter().for_each(|&bit| {
-                    netlist.drive(bit, Driver::Refused(Refusal::Cell(&*cell.kind)))
+                    netlist.drive(bit, Driver::Refused(Refusal::Cell(&cell.kind)))
                 });
                 continue;
             }
