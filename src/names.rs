@@ -89,11 +89,14 @@ pub(crate) fn suggestion<'n>(typed: &str, candidates: impl Iterator<Item = &'n s
 
 /// `text` as it has to be typed for a shell to pass it on unchanged.
 pub(crate) fn shell_word(text: &str) -> String {
-    // The quoter takes the commas and colons of a list of ports for special, which they are not.
-    let is_plain =
-        !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_.,:=/-".contains(c));
-    let quoted = shlex::Quoter::new().allow_nul(true).quote(text).ok().filter(|_| !is_plain);
-    quoted.map_or_else(|| text.to_owned(), std::borrow::Cow::into_owned)
+    // shlex also quotes the commas of a list, and breaks a regular expression up at each backslash.
+    // So the two forms that people write go first, if a shell reads them back as `text`.
+    let is_bare = text.chars().all(|c| c.is_alphanumeric() || "_.,:=/-".contains(c));
+    let usual = if is_bare { text.to_owned() } else { format!("'{text}'") };
+    if !text.contains('\'') && shlex::split(&usual).is_some_and(|words| words == [text]) {
+        return usual;
+    }
+    shlex::try_quote(text).map_or(usual, std::borrow::Cow::into_owned)
 }
 
 /// `req` for `req[2]`; other names stay whole.
@@ -164,6 +167,14 @@ mod tests {
         assert_eq!(selected("d[1]"), "d[1][0]");
         assert_eq!(selected("re"), "");
         assert!(select("r1", &["r10"]).is_empty());
+    }
+
+    #[test]
+    fn a_shell_reads_each_word_back_and_a_person_can_too() {
+        for text in ["", "req,gnt:2", r"^c_(\d+)_", "4'hc == $x", "a b"] {
+            assert_eq!(shlex::split(&shell_word(text)).unwrap(), [text]);
+        }
+        assert_eq!(["req,gnt:2", r"^c_(\d+)_"].map(shell_word), ["req,gnt:2", r"'^c_(\d+)_'"]);
     }
 
     #[test]

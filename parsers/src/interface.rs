@@ -55,14 +55,14 @@ pub fn parse(text: &str) -> Result<Guard> {
 
 /// The leaves of `guard`, with those inside `past` and `pending`.
 pub fn all_atoms(guard: &Guard) -> Vec<&Atom> {
-    let with_inner = |atom| {
+    fn with_inner(atom: &Atom) -> impl Iterator<Item = &Atom> {
         let inner: &[Guard] = match atom {
-            &Atom::Past(ref inner, _) => std::slice::from_ref(inner),
-            &Atom::Pending(ref inner, _) => &inner[..],
+            Atom::Past(inner, _) => std::slice::from_ref(inner),
+            Atom::Pending(inner, _) => &inner[..],
             _ => &[],
         };
         [atom].into_iter().chain(inner.iter().flat_map(all_atoms))
-    };
+    }
     guard.atoms().into_iter().flat_map(with_inner).collect()
 }
 

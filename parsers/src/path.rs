@@ -118,7 +118,7 @@ impl Cursor<'_> {
                 path.append(more);
             } else if self.eat("[") {
                 let first = self.sum()?;
-                let kinds: [(&str, fn(Number, Number) -> Slice); 3] =
+                let kinds: [(_, fn(_, _) -> _); 3] =
                     [("+:", Slice::Up), ("-:", Slice::Down), (":", Slice::Between)];
                 match kinds.into_iter().find(|(symbol, _)| self.eat(symbol)) {
                     Some((_, slice)) => path.slice = Some(slice(first, self.sum()?)),

@@ -28,7 +28,7 @@ pub(super) struct Project {
 impl Project {
     pub fn gather(path: &Path, options: &VerilogOptions) -> Result<Self> {
         let mut sandbox = Sandbox::new(&options.include_folders, &options.library_folders)?;
-        let is_list = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("f"));
+        let is_list = crate::readers::file_list::is_list(path);
         let main = (!is_list).then(|| sandbox.add(path)).transpose()?;
         let further: Vec<usize> =
             options.sources.iter().map(|path| sandbox.add(path)).try_collect()?;

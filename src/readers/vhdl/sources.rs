@@ -38,7 +38,7 @@ pub(super) struct File {
 impl Sources {
     /// If `model` is a file list, its files are already in `options`.
     pub fn read(model: &Path, options: &VerilogOptions) -> Result<Self> {
-        let is_list = model.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("f"));
+        let is_list = crate::readers::file_list::is_list(model);
         let design = (!is_list).then_some((model, Role::Design));
         let sources = options.sources.iter().map(|path| (path.as_path(), Role::Source));
         let libraries = options.library_files.iter().map(|path| (path.as_path(), Role::Library));
