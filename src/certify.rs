@@ -8,7 +8,8 @@ pub use roundsym_certify::Flaw;
 /// make them. Returns the first flaw, or `None` if it is valid.
 ///
 /// # Errors
-/// If `miter` is no AIGER circuit with one output and no constraints.
+/// If `miter` is no AIGER circuit with one output and no constraints, or if `certificate` has a
+/// form that is not supported, such as reset functions.
 pub fn certify(miter: &[u8], certificate: &[u8]) -> Result<Option<Flaw>> {
     roundsym_certify::certify(miter, certificate).map_err(|bad| Error::usage(bad.to_string()))
 }

@@ -80,7 +80,7 @@ fn decide(question: &Question, job: &Claim, session: &Session) -> Answer {
         None => {
             let mut budget = session.budget();
             budget.max_k = job.max_k;
-            checker.clone().budget(budget).least_k(&question)?
+            checker.clone().budget(budget).least_k(question)?
         }
     };
     let mut output = Output::from(Report::of_verdict(question, job.k, modes, &verdict));
@@ -182,7 +182,9 @@ pub fn certify(job: &args::Certify) -> Answer {
     let read = |path: &Path| {
         std::fs::read(path).map_err(|error| format!("{}: cannot read it: {error}", path.display()))
     };
-    let flaw = roundsym::certify(&read(&job.miter)?, &read(&job.certificate)?)
-        .map_err(|error| format!("{}: {error}", job.miter.display()))?;
+    let flaw =
+        roundsym::certify(&read(&job.miter)?, &read(&job.certificate)?).map_err(|error| {
+            format!("{} and {}: {error}", job.miter.display(), job.certificate.display())
+        })?;
     Ok(Report::of_certificate(flaw).into())
 }

@@ -112,19 +112,37 @@ const MITER: &str = "aag 2 1 1 1 0\n2\n4 4\n4\n";
 fn what_is_no_witness_circuit_proves_nothing() {
     let flaw = |text: &str| certify(MITER.as_bytes(), text.as_bytes()).unwrap();
     assert_eq!(flaw(MITER), None);
-    assert_eq!(flaw("aag 2 0 1 1 0\n4 4\n4\n"), Some(Flaw::Shape));
+    assert_eq!(flaw("aag 2 0 1 1 0\n4 5\n4\n"), Some(Flaw::Shape));
     assert_eq!(flaw("aag 1 1 0 1 0\n2\n0\n"), Some(Flaw::Shape));
     assert_eq!(flaw("aag 2 1 1 1 0\n2\n4 4 4\n4\n"), Some(Flaw::Reset(0)));
     for malformed in [
         "",
         "aag 2 1 1 0 0\n2\n4 4\n",
-        "aag 2 1 1 1 0 0 1\n2\n4 4\n0\n0\n",
         "aag 3 1 1 1 1\n2\n4 4\n6\n6 7 4\n",
         "aag 3 1 1 1 1\n2\n4 4\n4\n4 0 0\n",
         "aag 3 1 1 1 0\n2\n4 4\n6\n",
     ] {
         assert!(matches!(flaw(malformed), Some(Flaw::Malformed(_))), "{malformed}");
         assert!(certify(malformed.as_bytes(), MITER.as_bytes()).is_err(), "{malformed}");
+    }
+}
+
+#[test]
+fn a_witness_of_the_competition_is_checked_or_refused_but_never_called_invalid() {
+    let answer = |text: &str| certify(MITER.as_bytes(), text.as_bytes());
+    for valid in
+        ["aag 1 0 1 1 0\n2 2\n2\n", "aag 3 2 1 1 0\n2\n4\n6 6\n6\n", &format!("{MITER}l0 = 4\n")]
+    {
+        assert_eq!(answer(valid), Ok(None), "{valid}");
+    }
+    for (unsupported, feature) in [
+        ("aag 2 1 1 1 0 0 1\n2\n4 4\n4\n2\n", "constraints"),
+        ("aag 3 1 2 1 0\n2\n4 4\n6 6 4\n4\n", "a reset function"),
+        ("aag 3 1 2 1 0\n2\n4 5\n6 6\n6\nl1 = 4\n", "a mapping"),
+        ("aag 3 1 2 1 0\n2\n4 5\n6 6\n6\nc\nMAPPING 1\n6 4\n", "a mapping"),
+        ("aag 2 1 1 2 0\n2\n4 4\n4\n2\n", "several outputs"),
+    ] {
+        assert!(answer(unsupported).unwrap_err().message().contains(feature), "{unsupported}");
     }
 }
 
