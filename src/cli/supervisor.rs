@@ -9,7 +9,7 @@ use super::session::Session;
 use super::terminal;
 use indicatif::{ProgressBar, ProgressStyle};
 use roundsym::{ErrorKind, Limit, Report};
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -136,7 +136,7 @@ impl Drop for Scratch {
     }
 }
 
-/// Ctrl-C and `kill` are held back until the child processes are gone.
+/// Ctrl-C, `kill` and the hang-up of a terminal are held back until the child processes are gone.
 struct Signals {
     caught: Arc<AtomicUsize>,
     released: Arc<std::sync::atomic::AtomicBool>,
@@ -145,11 +145,31 @@ struct Signals {
 impl Signals {
     fn catch() -> std::io::Result<Self> {
         let signals = Self { caught: Arc::default(), released: Arc::default() };
-        for signal in [SIGINT, SIGTERM] {
+        for signal in Self::wanted() {
             signal_hook::flag::register_conditional_default(signal, signals.released.clone())?;
             signal_hook::flag::register_usize(signal, signals.caught.clone(), signal as usize)?;
         }
         Ok(signals)
+    }
+
+    #[cfg(not(unix))]
+    fn wanted() -> Vec<i32> {
+        consts::TERM_SIGNALS.to_vec()
+    }
+
+    /// A signal that is ignored stays so, or `nohup` would have no effect.
+    #[cfg(unix)]
+    fn wanted() -> Vec<i32> {
+        let is_ignored = |signal: i32| {
+            // SAFETY: zeroes are a valid `sigaction`, and with no new action the call only reads.
+            unsafe {
+                let mut present: libc::sigaction = std::mem::zeroed();
+                libc::sigaction(signal, std::ptr::null(), &mut present) == 0
+                    && present.sa_sigaction == libc::SIG_IGN
+            }
+        };
+        let hang_up = Some(consts::SIGHUP).filter(|&signal| !is_ignored(signal));
+        consts::TERM_SIGNALS.iter().copied().chain(hang_up).collect()
     }
 
     fn caught(&self) -> Option<i32> {

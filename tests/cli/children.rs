@@ -63,8 +63,8 @@ fn eventually<T>(mut probe: impl FnMut() -> Option<T>) -> T {
 }
 
 #[test]
-fn ctrl_c_and_kill_end_it_and_what_it_started() {
-    for signal in [2, 15] {
+fn a_hang_up_ctrl_c_and_kill_end_it_and_what_it_started() {
+    for signal in [1, 2, 15] {
         let run = Run::start("ROUNDSYM_YOSYS", HANGS, VERILOG);
         run.desk.tool("sh", &format!("-c 'kill -{signal} {}'", run.roundsym.id()));
         assert_eq!(run.finish().0, Some(signal));
