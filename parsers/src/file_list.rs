@@ -5,6 +5,7 @@ use crate::{Fault, Result, Spanned};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_until, take_while1};
 use nom::character::complete::{anychar, char, one_of};
+use nom::combinator::verify;
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Parser};
 
@@ -30,34 +31,22 @@ pub enum Entry {
     LibraryFile(String),
     /// `+define+` or `-D`: a name, and its text if it has a `=`.
     Define(String, Option<String>),
-    /// `-G`: a name and a value.
+    /// `-G`, `+parameter+`, `-pvalue+` or `-defparam`: a name and a value. The name may begin with
+    /// that of the top module and a dot.
     Parameter(String, String),
+    /// `-parameters`: a file for [`parse_assignments`].
+    ParameterFile(String),
     /// `--top`, under any of its names.
     Top(String),
 }
 
 /// Options that cannot change what a design means. The second kind is followed by a value.
-const IDLE: &[&str] = &[
-    "-sv",
-    "--sv",
-    "-sverilog",
-    "+sv",
-    "+v2k",
-    "-full64",
-    "-64bit",
-    "-quiet",
-    "-nologo",
-    "-lint",
-    "+librescan",
-    "+notimingchecks",
-    "+nospecify",
-    "--cc",
-    "--exe",
-    "--lint-only",
-    "--trace",
-];
-const IDLE_WITH_VALUE: &[&str] = &["-timescale", "--timescale", "-work", "-suppress", "--Mdir"];
-const IDLE_PREFIXES: &[&str] = &["-W", "-timescale=", "+timescale+", "+lint=", "+warn=", "+acc"];
+const IDLE: &str = "-sv -sverilog +sv +v2k -full64 -64bit -q -quiet -nologo -lint -kdb -elaborate -endlib \
+    +librescan +notimingchecks +nospecify -cc -sc -exe -main -binary -build -lint-only -timing -vpi \
+    -assert -trace -trace-fst -trace-vcd -trace-params -trace-structs -public-flat-rw";
+const IDLE_WITH_VALUE: &str = "-timescale -work -makelib -suppress -access -l -o -j -Mdir -CFLAGS -LDFLAGS \
+    -prefix -threads -unroll-count -x-assign -x-initial -trace-depth -trace-max-array -trace-max-width";
+const IDLE_PREFIXES: &str = "-W -timescale= +timescale+ +lint= +warn= +acc -debug_access -coverage";
 
 /// The entries of a list. `variable` gives the value of an environment variable.
 ///
@@ -75,6 +64,26 @@ pub fn parse(text: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Ve
         entries.extend(found.into_iter().map(|value| Spanned { at: word.at, value }));
     }
     Ok(entries)
+}
+
+/// The parameters of a file in which VCS gets them, as lines of `assign VALUE PATH`.
+///
+/// # Errors
+/// At anything else.
+pub fn parse_assignments(text: &str) -> Result<Vec<Spanned<Entry>>> {
+    let lines = text.split_inclusive('\n').scan(0, |at, line| {
+        Some(Spanned { at: std::mem::replace(at, *at + line.len()), value: line.trim() })
+    });
+    let entry = |line: Spanned<&str>| {
+        let parts = line.value.strip_prefix("assign ").and_then(|rest| rest.rsplit_once(' '));
+        let (value, path) = parts.ok_or_else(|| line.fault("expected `assign VALUE PATH`"))?;
+        let name = path.trim_start_matches('/').replace('/', ".");
+        Ok(Spanned { at: line.at, value: Entry::Parameter(name, value.trim().to_owned()) })
+    };
+    lines
+        .filter(|line| !line.value.is_empty() && !line.value.starts_with("//"))
+        .map(entry)
+        .collect()
 }
 
 /// A word in pieces. Each `+` that parts values, as one in quotes does not, begins a piece.
@@ -96,27 +105,39 @@ fn meaning(word: &Word, mut operand: impl FnMut() -> Result<String>) -> Result<V
         Some("+define") => return values.map(define).collect(),
         _ => {}
     }
+    let parameter = |text: &str| match text.split_once('=') {
+        Some((name, value)) => Ok(Entry::Parameter(name.into(), value.into())),
+        None => Err(word.fault("expected a parameter and its value, as `NAME=VALUE`")),
+    };
+    if let Some(rest) = text.strip_prefix("+parameter+").or(text.strip_prefix("-pvalue+")) {
+        return Ok(vec![parameter(rest)?]);
+    }
+    // Verilator takes each option with one dash or two.
+    let option = text.strip_prefix("-").filter(|rest| rest.starts_with('-')).unwrap_or(&text);
     let mut attached = || if text.len() > 2 { Ok(text[2..].to_owned()) } else { operand() };
     Ok(vec![match text.as_str() {
         _ if text.starts_with("-I") => Entry::IncludeFolder(attached()?),
         _ if text.starts_with("-D") => define(&attached()?)?,
-        _ if text.starts_with("-G") => match attached()?.split_once('=') {
-            Some((name, value)) => Entry::Parameter(name.into(), value.into()),
-            None => return Err(word.fault("expected `-GNAME=VALUE`")),
-        },
+        _ if text.starts_with("-G") => parameter(&attached()?)?,
         "-f" | "-file" | "-F" => Entry::List { path: operand()?, is_relative: text == "-F" },
+        "-defparam" => parameter(&operand()?)?,
+        "-parameters" => Entry::ParameterFile(operand()?),
         "-y" => Entry::LibraryFolder(operand()?),
         "-v" => Entry::LibraryFile(operand()?),
         "-incdir" => Entry::IncludeFolder(operand()?),
         "-define" => define(&operand()?)?,
         "-top" | "--top" | "--top-module" => Entry::Top(operand()?),
-        option if IDLE_WITH_VALUE.contains(&option) => return operand().map(|_| Vec::new()),
-        option if IDLE.contains(&option) || IDLE_PREFIXES.iter().any(|p| option.starts_with(p)) => {
+        _ if IDLE_WITH_VALUE.split(' ').any(|idle| idle == option) => {
+            return operand().map(|_| Vec::new());
+        }
+        _ if IDLE.split(' ').any(|idle| idle == option)
+            || IDLE_PREFIXES.split(' ').any(|idle| option.starts_with(idle)) =>
+        {
             return Ok(Vec::new());
         }
-        option if option.starts_with(['-', '+']) => {
+        _ if text.starts_with(['-', '+']) => {
             return Err(word.fault(format!(
-                "the option `{option}` is unknown, and might change the design; remove it"
+                "the option `{text}` is unknown, and might change the design; remove it"
             )));
         }
         _ => Entry::Source(text),
@@ -154,7 +175,12 @@ fn word(cursor: &mut Cursor, variable: &impl Fn(&str) -> Option<String>) -> Resu
     let mut quote: Option<(char, bool)> = None;
     while quote.is_some() || !ends_word(cursor.rest()) {
         let here = cursor.at();
-        if let Some(escaped) = cursor.take(preceded(char('\\'), one_of("\"'$ "))) {
+        if quote.is_none()
+            && piece.ends_with('=')
+            && let Some(text) = cursor.take(wrapped_string)
+        {
+            piece.push_str(&format!("\"{text}\""));
+        } else if let Some(escaped) = cursor.take(preceded(char('\\'), one_of("\"'$ "))) {
             piece.push(escaped);
         } else if let Some(name) = cursor.take(reference) {
             let unset =
@@ -190,6 +216,16 @@ fn word(cursor: &mut Cursor, variable: &impl Fn(&str) -> Option<String>) -> Resu
 fn ends_word(rest: &str) -> bool {
     let rest = rest.strip_prefix("//").unwrap_or(rest);
     rest.is_empty() || rest.starts_with(char::is_whitespace) || rest.starts_with("\\\n")
+}
+
+/// A string as Edalize hands it to Verilator, `\"a b\"`, or to VCS and Xcelium, `""ab""`.
+fn wrapped_string(text: &str) -> IResult<&str, &str, ()> {
+    let on_one_line = |inside: &str| !inside.contains(['\n', '$']);
+    let is_one_word =
+        |inside: &str| !inside.starts_with(char::is_whitespace) && !inside.contains('\n');
+    let escaped = delimited(tag("\\\""), verify(take_until("\\\""), on_one_line), tag("\\\""));
+    let doubled = delimited(tag("\"\""), verify(take_until("\"\""), is_one_word), tag("\"\""));
+    alt((escaped, doubled)).parse(text)
 }
 
 /// `$NAME`, `${NAME}` or `$(NAME)`.
@@ -235,6 +271,25 @@ mod tests {
     }
 
     #[test]
+    fn each_simulator_has_its_own_way_to_set_a_parameter() {
+        let expected = [Parameter("top.S".into(), "\"a b\"".into())];
+        for text in [
+            r#"+parameter+top.S="a b""#,
+            r#"-pvalue+top.S="a b""#,
+            r#"-defparam top.S="a b""#,
+            r#"-Gtop.S=\"a b\""#,
+            r#"-pvalue+top.S=""a b"""#,
+        ] {
+            assert_eq!(parse(text).unwrap(), expected, "{text}");
+        }
+        assert_eq!(
+            super::parse_assignments("\nassign \"a b\" top.S\r\n").unwrap()[0].value,
+            expected[0]
+        );
+        assert_eq!(parse(r#"-DA="" -DB="""#).unwrap().len(), 2);
+    }
+
+    #[test]
     fn options_that_mean_nothing_are_passed_over_with_their_values() {
         assert_eq!(
             parse("-sv -timescale 1ns/1ps -Wall -v a.v").unwrap(),
@@ -249,7 +304,7 @@ mod tests {
             ("a.v b/$NONE", 6, "`NONE` is not set"),
             ("a.v \"b\n\"", 4, "not closed"),
             ("a.v /* b", 4, "no `*/`"),
-            ("a.v -pvalue+N=2", 4, "is unknown"),
+            ("a.v -xprop=tmerge", 4, "is unknown"),
             ("+define+=1", 0, "no name"),
         ] {
             let fault = parse(text).unwrap_err();

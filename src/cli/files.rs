@@ -42,7 +42,7 @@ pub fn check(job: &Job) -> Result<(), Refusal> {
 /// A design also reads files that the command line does not name, through lists and includes.
 fn is_foreign_source(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
-    let is_source = ["v", "sv", "vh", "svh", "vhd", "vhdl", "f"]
+    let is_source = ["v", "sv", "vh", "svh", "vhd", "vhdl", "f", "vc", "scr"]
         .iter()
         .any(|source| extension.eq_ignore_ascii_case(source));
     let is_own = |text: Vec<u8>| text.is_empty() || text.starts_with(b"// A testbench by roundsym");

@@ -3,6 +3,8 @@
 use super::{Extract, Hierarchy, Note, Place, Places, Rejection, Type, Wanted, lower};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::names::Lookups;
+use crate::spec::Setting;
 use roundsym_parsers::rtlil::{Bit, Module};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -36,6 +38,8 @@ pub(crate) struct Elaborated {
     /// It goes before all other notes.
     pub first_note: Option<Note>,
     pub notes: Vec<(Reach, Note)>,
+    /// Names or globs of the inputs that are one clock.
+    pub(super) same_clocks: Vec<String>,
     /// The top with nothing more wanted, if a reader has lowered that.
     top: Option<Extract>,
 }
@@ -93,6 +97,7 @@ impl Elaborated {
             refusals: Vec::new(),
             first_note: None,
             notes: Vec::new(),
+            same_clocks: Vec::new(),
             top: None,
         }
     }
@@ -102,6 +107,22 @@ impl Elaborated {
     pub fn try_top(&mut self, budget: &Budget) -> Result<&Extract, Rejection> {
         let top = lower::extract(self, 0, &Wanted::default(), budget)?;
         Ok(self.top.insert(top))
+    }
+
+    /// Makes one clock of all the inputs that `patterns` select, in the top or in any instance.
+    pub fn join_clocks(&mut self, patterns: &[String], lookups: &mut Lookups) {
+        for pattern in patterns {
+            let ports = self.hierarchy.scopes().iter().flat_map(|scope| &scope.ports).flatten();
+            let inputs =
+                ports.filter(|port| port.record.is_input).flat_map(|port| &port.record.signals);
+            lookups.select(
+                (Setting::SameClock, "input signal"),
+                pattern,
+                inputs.map(String::as_str),
+            );
+            self.same_clocks.push(pattern.clone());
+            self.top = None;
+        }
     }
 
     /// Whether something applies to the design whose top is `scope`.

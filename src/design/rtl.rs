@@ -14,8 +14,8 @@ pub(crate) struct Rtl {
     pub unspellable: Option<String>,
     /// The macros that the source was read with.
     pub defines: Vec<(String, String)>,
-    /// It is no input of the circuit.
-    pub clock: Option<String>,
+    /// The inputs that are the one clock. They are no inputs of the circuit.
+    pub clocks: Vec<String>,
     /// The bits of buses declared like `[0:3]`, whose least index is the highest bit.
     pub high_bit_first: FxHashSet<String>,
     /// Whether a step ends with a rising edge of the clock.

@@ -134,7 +134,7 @@ impl Machine {
             outputs: Side::of(self, &circuit.outputs),
             inner: self.inner_side(),
             process_names: problem.naming.grouping.names.clone(),
-            clock: source.rtl.as_ref().and_then(|rtl| rtl.clock.clone()),
+            clock: source.rtl.as_ref().and_then(|rtl| rtl.clocks.first().cloned()),
             states: source.state_names().map(<[String]>::len),
             latches: circuit.latches.iter().map(|latch| latch.name.clone()).collect(),
             gates: (0..used.len()).filter(|&n| used[n] && circuit.aig.gate(n).is_some()).count(),

@@ -131,8 +131,11 @@ fn tied(
     lookups: &mut Lookups,
 ) -> Result<Vec<usize>> {
     // The same flags should serve for a design and for Yosys's AIGER of it, which has the clock.
-    let is_clock =
-        problem.source.rtl.as_ref().is_some_and(|rtl| rtl.clock.as_deref() == Some(pattern));
+    let is_clock = problem
+        .source
+        .rtl
+        .as_ref()
+        .is_some_and(|rtl| rtl.clocks.iter().any(|clock| clock == pattern));
     let selected = select(pattern, names);
     if is_clock || !selected.is_empty() {
         lookups.record((Setting::Tie, "input signal"), pattern, true, []);

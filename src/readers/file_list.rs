@@ -1,27 +1,31 @@
 //! Replaces file lists by the files and options that they name.
 
-use super::{VerilogOptions, vhdl};
+use super::{VerilogOptions, doubt, remark, vhdl};
+use crate::design::Note;
 use crate::error::{Error, ErrorKind, Result};
 use crate::import::{Source, read_file};
 use crate::spec::Setting;
 use itertools::Itertools;
 use roundsym_parsers::file_list::{self, Entry};
-use roundsym_parsers::{MAX_NESTING, text};
+use roundsym_parsers::{MAX_NESTING, Spanned, text};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 
-/// Lists for Verilator also name its configuration and the C++ around the design.
-const NO_PART_OF_A_DESIGN: [&str; 4] = ["vlt", "c", "cc", "cpp"];
+/// Lists also name a configuration for Verilator, and the C++ around the design.
+const NO_PART_OF_A_DESIGN: [&str; 9] = ["vlt", "c", "cc", "cpp", "cxx", "h", "o", "a", "so"];
 
 pub(crate) fn is_list(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("f"))
+    let extension = path.extension().unwrap_or_default();
+    ["f", "vc", "scr"].iter().any(|ending| extension.eq_ignore_ascii_case(ending))
 }
 
 #[derive(Default)]
 pub(crate) struct Expanded {
     /// No source is a list, or occurs twice, or is the design's own file.
     pub options: VerilogOptions,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
+    /// The modules whose parameters the lists set by name.
+    parameterised: Vec<String>,
     /// The lists that are being read, outermost first.
     open: Vec<PathBuf>,
     /// A list is read once, however many others name it.
@@ -55,6 +59,20 @@ pub(crate) fn expand(design: &Path, top: Option<&str>, given: &VerilogOptions) -
     }
     let options = &mut expanded.options;
     options.top = top.map(str::to_owned).or(options.top.take());
+    for module in &expanded.parameterised {
+        // A list for Icarus names its top only there.
+        let is_implied =
+            is_list(design) || design.file_stem().is_some_and(|stem| stem == &**module);
+        if options.top.is_none() && is_implied {
+            options.top = Some(module.clone());
+        } else if options.top.as_ref() != Some(module) {
+            let (top, instance) = (Setting::Top, Setting::Instance);
+            return Err(Error::usage(format!(
+                "a file list sets parameters of `{module}`, which is not the top; pass `{top} {module}`, \
+                 and `{instance} PATH` for a part of it"
+            )));
+        }
+    }
     let mut seen = FxHashSet::from_iter([identity(design)]);
     for files in [&mut options.sources, &mut options.library_files] {
         files.retain(|file| seen.insert(identity(file)));
@@ -113,6 +131,17 @@ impl Bases<'_> {
 
 impl Expanded {
     fn read(&mut self, list: &Path, is_relative: bool, given: &VerilogOptions) -> Result<()> {
+        let parse = |text: &str| file_list::parse(text, |name| std::env::var(name).ok());
+        self.read_with(parse, list, is_relative, given)
+    }
+
+    fn read_with(
+        &mut self,
+        parse: fn(&str) -> roundsym_parsers::Result<Vec<Spanned<Entry>>>,
+        list: &Path,
+        is_relative: bool,
+        given: &VerilogOptions,
+    ) -> Result<()> {
         let own = identity(list);
         if self.open.contains(&own) {
             return Err(Error::input(format!("the list {} includes itself", list.display())));
@@ -123,13 +152,15 @@ impl Expanded {
         }
         let (name, bytes) = read_file(list)?;
         let source = Source::decode(&name, &bytes)?;
-        let entries =
-            source.read(|text| file_list::parse(text, |name| std::env::var(name).ok()))?;
+        let entries = source.read(parse)?;
         self.open.push(own);
         for entry in entries {
             let place = || text::position(source.text.as_bytes(), entry.at);
             match self.add(entry.value, &Bases { list, is_relative }, given) {
-                Ok(note) => self.notes.extend(note.map(|n| format!("{name}:{}: {n}", place().0))),
+                Ok(note) => self.notes.extend(note.map(|note| Note {
+                    text: format!("{name}:{}: {}", place().0, note.text),
+                    ..note
+                })),
                 Err(error) if error.file().is_some() => return Err(error),
                 Err(error) => return Err(error.in_file(&name).at(place().0, place().1)),
             }
@@ -139,18 +170,13 @@ impl Expanded {
     }
 
     /// Returns what the user should know about the entry.
-    fn add(
-        &mut self,
-        entry: Entry,
-        bases: &Bases,
-        given: &VerilogOptions,
-    ) -> Result<Option<String>> {
+    fn add(&mut self, entry: Entry, bases: &Bases, given: &VerilogOptions) -> Result<Option<Note>> {
         let options = &mut self.options;
         // Simulators pass over a folder that is missing, and generated lists rely on that.
         let add_folder = |folders: &mut Vec<PathBuf>, written: &str| {
             let before = folders.len();
             folders.extend(bases.candidates(written).into_iter().filter(|path| path.is_dir()));
-            Ok((folders.len() == before).then(|| format!("there is no folder `{written}`")))
+            Ok((folders.len() == before).then(|| remark(format!("there is no folder `{written}`"))))
         };
         match entry {
             Entry::Source(path) if is_list(Path::new(&path)) => {
@@ -173,7 +199,19 @@ impl Expanded {
                 let text = text.unwrap_or_else(|| "1".to_owned());
                 return Ok(set(&mut options.defines, &given.defines, name, text));
             }
-            Entry::Parameter(name, value) => {
+            Entry::ParameterFile(path) => {
+                self.read_with(file_list::parse_assignments, &bases.file(&path)?, false, given)?;
+            }
+            Entry::Parameter(path, value) => {
+                let (module, name) = path.split_once('.').unzip();
+                if name.is_some_and(|name| name.contains('.')) {
+                    let problem = format!(
+                        "`{path}` is inside an instance; only the top's parameters can be set"
+                    );
+                    return Err(Error::input(problem));
+                }
+                self.parameterised.extend(module.map(str::to_owned));
+                let name = name.unwrap_or(&path).to_owned();
                 return Ok(set(&mut options.parameters, &given.parameters, name, value));
             }
             Entry::Top(module) => options.top = Some(module),
@@ -188,20 +226,22 @@ fn set(
     given: &[(String, String)],
     name: String,
     value: String,
-) -> Option<String> {
+) -> Option<Note> {
     if given.iter().any(|setting| setting.0 == name) {
         return None;
     }
     let earlier = settings.iter().position(|setting| setting.0 == name);
     let note = match earlier.map(|position| settings.remove(position).1) {
         Some(earlier) if earlier != value => {
-            Some(format!("`{name}` was `{earlier}`, and is now `{value}` in all files"))
+            Some(doubt(format!("`{name}` was `{earlier}`, and is now `{value}` in all files")))
         }
         _ => value
             .strip_prefix('"')
             .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
             .map(|_| {
-                format!("`{name}` is the string {value}; leave out the quotes if a number is meant")
+                remark(format!(
+                    "`{name}` is the string {value}; leave out the quotes if a number is meant"
+                ))
             }),
     };
     settings.push((name, value));

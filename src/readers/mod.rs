@@ -63,7 +63,8 @@ pub(crate) fn read(
     }?;
     design.name = name;
     design.defines.clone_from(&options.defines);
-    design.notes.extend(expanded.notes.into_iter().map(|text| (Reach::All, remark(text))));
+    design.notes.extend(expanded.notes.into_iter().map(|note| (Reach::All, note)));
+    design.join_clocks(&options.same_clocks, lookups);
     Ok(Design::of_rtl(design))
 }
 

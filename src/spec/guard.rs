@@ -50,7 +50,7 @@ fn pointed(setting: Setting, text: &str, fault: &Fault) -> Error {
 #[derive(Clone, Debug)]
 pub(crate) enum Arbitration {
     /// The same two guards for every port.
-    Alike(Handshake),
+    Alike(Box<Handshake>),
     /// Two guards for each port.
     Clients(Vec<Handshake>),
 }
@@ -63,15 +63,15 @@ pub(crate) struct Handshake {
 
 impl Arbitration {
     pub fn alike(request: &str, grant: &str) -> Result<Self> {
-        Ok(Self::Alike(Handshake {
+        Ok(Self::Alike(Box::new(Handshake {
             request: Guard::parse(Setting::Request, request)?,
             grant: Guard::parse(Setting::Grant, grant)?,
-        }))
+        })))
     }
 
     pub fn guards(&self) -> impl Iterator<Item = &Guard> {
         let all = match self {
-            Self::Alike(handshake) => std::slice::from_ref(handshake),
+            Self::Alike(handshake) => std::slice::from_ref(&**handshake),
             Self::Clients(all) => all,
         };
         all.iter().flat_map(|handshake| [&handshake.request, &handshake.grant])

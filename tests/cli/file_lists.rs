@@ -127,3 +127,36 @@ fn a_fault_in_a_list_is_refused_with_its_line() {
     }
     project("").run("info ip/rtl/top.v -y gone").refuses("`-y gone` names no folder");
 }
+
+/// The lists are in the forms that Edalize 0.6 writes.
+#[test]
+#[ignore = "needs Yosys"]
+fn the_lists_of_four_simulators_set_the_same_macros_and_parameters() {
+    let source = "module pair #(parameter TIE = 1) (input [1:0] req, output [1:0] gnt);
+        assign gnt = req == 3 ? TIE + `EXTRA : req; endmodule
+        module spare(input a, output y); assign y = a; endmodule";
+    let desk = Desk::with("src/pair.sv", source);
+    desk.write("parameters.txt", "assign 0 pair.TIE\n");
+    for (name, list) in [
+        (
+            "a.vc",
+            "--Mdir .\n--cc\n-LDFLAGS -lelf\n-CFLAGS -Isrc\nsrc/pair.sv\n--top-module pair\n--exe\ntb.cpp\n-GTIE=0\n-DEXTRA=0",
+        ),
+        ("b.scr", "+define+EXTRA=0\n+parameter+pair.TIE=0\nsrc/pair.sv"),
+        ("c.scr", "+define+EXTRA=0\n-pvalue+pair.TIE=0\nsrc/pair.sv\ntb.cpp"),
+        ("d.f", "-sverilog +define+EXTRA=0 -top pair -parameters parameters.txt src/pair.sv"),
+        (
+            "e.f",
+            "-64bit\n-defparam pair.TIE=0\n-makelib worklib +define+EXTRA=0 -sv src/pair.sv -endlib",
+        ),
+    ] {
+        desk.write(name, list);
+        desk.run(&format!("sym {name} -k 1 --strict")).exits(0);
+        desk.run(&format!("sym {name} -k 1 -P TIE=2")).exits(1);
+    }
+    desk.run("info b.scr --top spare").refuses("sets parameters of `pair`, which is not the top");
+    desk.write("inner.f", "-pvalue+pair.u.N=2 src/pair.sv");
+    desk.run("info inner.f").refuses("inner.f:1:1: `pair.u.N` is inside an instance");
+    desk.write("twice.f", "+define+EXTRA=1\n-f b.scr");
+    desk.run("sym twice.f -k 1 --strict").exits(3).says("`EXTRA` was `1`");
+}

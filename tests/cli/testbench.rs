@@ -33,6 +33,44 @@ fn confirm(source: &str, command: &str, fault: (&str, &str)) -> String {
 
 #[test]
 #[ignore = "needs Yosys and Icarus Verilog"]
+fn a_testbench_has_the_macros_and_the_clocks_of_the_reading() {
+    let source = "module d(input a_clk, b_clk, rst, input [1:0] req, output reg [1:0] gnt);
+        always @(posedge a_clk) gnt[0] <= #1 !rst && req[0];
+        `ifdef SYNTHESIS `ifdef YOSYS
+        always @(posedge b_clk) gnt[1] <= #1 !rst && req[1] && !gnt[0];
+        `endif `endif
+        endmodule";
+    let command = "run d.sv --reset rst --word '{req[1]} {req[0],req[1]} {req[1]} {}'";
+    for clocks in ["--same-clock '*_clk'", "--same-clock a_clk --same-clock b_clk"] {
+        assert!(
+            confirm(source, &format!("{command} {clocks}"), ("!gnt[0]", "1"))
+                .contains("`timescale")
+        );
+    }
+    let desk = Desk::with("d.sv", source);
+    desk.run(command).refuses("say so with `--same-clock GLOB`");
+    desk.run(&format!("{command} --same-clock '*_clk' --same-clock c_clk"))
+        .refuses("matches no input signal");
+    desk.run(&format!("{command} --same-clock '*_clk' --same-clock 'req[0]'"))
+        .refuses("is also read as data");
+}
+
+#[test]
+#[ignore = "needs a Yosys with read_slang"]
+fn slang_accepts_a_testbench_that_drives_an_enum() {
+    let source = "package p; typedef enum logic [1:0] {A, B, C} e_t; endpackage
+        module d(input p::e_t op, output y); assign y = op == p::B; endmodule";
+    let desk = Desk::with("d.sv", source);
+    crate::readers::slang(&desk, "run d.sv --word '{op[0]}' --testbench tb.v").exits(0);
+    let yosys = std::env::var("ROUNDSYM_RECENT_YOSYS").unwrap();
+    let compile = "-q -p 'read_slang --ast-compilation-only --top roundsym_testbench --timescale 1ns/1ps tb.v d.sv'";
+    desk.tool(&yosys, compile);
+    desk.write("tb.v", desk.read("tb.v").replace("{>>{bits}}", "bits"));
+    assert!(!desk.program(&yosys, compile).output().unwrap().status.success());
+}
+
+#[test]
+#[ignore = "needs Yosys and Icarus Verilog"]
 fn every_command_with_a_waveform_has_a_testbench() {
     for (command, runs) in [
         ("sym -k 1", 2),

@@ -6,6 +6,7 @@ use super::properties::Property;
 use super::{Ground, Rejection};
 use crate::design::Places;
 use crate::error::Error;
+use crate::spec::Setting;
 use roundsym_parsers::rtlil::Bit;
 
 /// Something that happens on any of some edges.
@@ -56,12 +57,20 @@ pub(super) fn the_clock<'m>(
     {
         let is_same_clock = at_source(netlist, other.edges[0]).clock == edge.clock;
         let fault = if is_same_clock { "both clock edges" } else { "two clocks" };
+        let other_edge = at_source(netlist, other.edges[0]);
+        let may_be_one = other_edge.rising == edge.rising
+            && is_of_an_input(netlist, edge)
+            && is_of_an_input(netlist, other_edge);
+        let advice = match may_be_one {
+            true => format!(". If the two are one, say so with `{} GLOB`", Setting::SameClock),
+            false => String::new(),
+        };
         let (one, another) = (describe(&first), describe(&other));
         return refuse(
             Ground::SeveralEdges,
             &other,
             format!(
-                "the design uses {fault}: {one}, but {another}; a step is one edge of one clock"
+                "the design uses {fault}: {one}, but {another}; a step is one edge of one clock{advice}"
             ),
         );
     }

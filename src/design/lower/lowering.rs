@@ -33,8 +33,11 @@ impl Lowering<'_, '_> {
         let edge = self.check(&cone)?;
 
         let (mut inputs, outputs) = (self.signals(true), self.signals(false));
-        let clock =
-            inputs.extract_if(.., |input| Some(input.1) == edge.map(|edge| edge.clock)).last();
+        let is_clock = |bit: Bit| {
+            self.job.part.clocks.contains(&bit) || Some(bit) == edge.map(|edge| edge.clock)
+        };
+        let clocks = inputs.extract_if(.., |input| is_clock(input.1)).map(|input| input.0.clone());
+        let clocks = clocks.collect_vec();
         let alphabet = |bits: &[(&String, Bit)]| Alphabet::signals(bits.iter().map(|bit| bit.0));
         let mut circuit = Circuit::new(alphabet(&inputs), alphabet(&outputs));
         let input_of: FxHashMap<Bit, Lit> =
@@ -64,7 +67,7 @@ impl Lowering<'_, '_> {
             let label = property.label.map_or_else(|| format!("assertion{number}"), str::to_owned);
             extract.bad_states.push((label, violated));
         }
-        extract.rtl = Some(self.record(&cone, edge, clock.map(|clock| clock.0.clone())));
+        extract.rtl = Some(self.record(&cone, edge, clocks));
         // The reader that makes conditions has its own notes for them.
         if extract.circuit.allowed != Lit::TRUE && self.job.part.conditions.is_empty() {
             extract.notes.remark("its `assume` statements must hold in every step");
@@ -143,12 +146,15 @@ impl Lowering<'_, '_> {
             &self.names,
             places,
         )?;
-        let Some(Edge { clock: Bit::Net(clock), .. }) = edge else { return Ok(None) };
-        refuse(&|leaf| (leaf == Leaf::Input(clock)).then_some(clock))?;
+        for clock in edge.map(|edge| edge.clock).iter().chain(self.job.part.clocks.first()) {
+            if let Bit::Net(clock) = *clock {
+                refuse(&|leaf| (leaf == Leaf::Input(clock)).then_some(clock))?;
+            }
+        }
         Ok(edge)
     }
 
-    fn record(&self, cone: &Cone, edge: Option<Edge>, clock: Option<String>) -> Rtl {
+    fn record(&self, cone: &Cone, edge: Option<Edge>, clocks: Vec<String>) -> Rtl {
         let Job { design, scope, part, .. } = *self.job;
         let registers =
             || cone.registers.iter().map(|register| &self.netlist.registers[register.0]);
@@ -188,7 +194,7 @@ impl Lowering<'_, '_> {
                 .or(through_interface
                     .map(|(port, _)| format!("the interface of the port `{port}`"))),
             defines: Vec::new(),
-            clock,
+            clocks,
             high_bit_first: ascending.chain(of_ports).collect(),
             rising_edge: edge.is_none_or(|edge| edge.rising),
             ports: part.ports.iter().map(|port| port.record.clone()).collect(),

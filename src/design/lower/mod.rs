@@ -86,8 +86,8 @@ pub(super) fn extract(
     };
     if scope != 0 {
         extract.constants = constants::among(ports, design);
-        let clock = extract.rtl.as_ref().and_then(|rtl| rtl.clock.as_ref());
-        if let Some((clock, _)) = extract.constants.iter().find(|input| Some(&input.0) == clock) {
+        let is_clock = |name: &String| extract.rtl.iter().any(|rtl| rtl.clocks.contains(name));
+        if let Some((clock, _)) = extract.constants.iter().find(|input| is_clock(&input.0)) {
             let problem = format!(
                 "the clock `{clock}` is constant where the instance sits, so it never takes a step"
             );

@@ -102,6 +102,11 @@ impl<'m> Netlist<'m> {
                 Cut::Outside => Driver::Refused(Refusal::Outside),
             };
         }
+        for &further in part.clocks.iter().skip(1) {
+            if let Bit::Net(net) = further {
+                netlist.nets[net as usize].0 = Driver::Copy(part.clocks[0]);
+            }
+        }
         for (target, value) in &part.connections {
             netlist.connect(target, value);
         }

@@ -4,8 +4,9 @@ use super::drivers::{Drivers, Item, nets};
 use super::{memories, ownership, properties};
 use crate::design::hierarchy::below;
 use crate::design::{Condition, Elaborated, Port, Type};
+use crate::names::select;
 use itertools::Itertools;
-use roundsym_parsers::rtlil::{Cell, Module, Process, Signal, Wire};
+use roundsym_parsers::rtlil::{Bit, Cell, Module, Process, Signal, Wire};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) struct Part<'m> {
@@ -22,6 +23,8 @@ pub(super) struct Part<'m> {
     pub conditions: Vec<&'m Condition>,
     /// The nets through which the rest of the design reaches in.
     pub cuts: Vec<(u32, Cut)>,
+    /// The inputs that the user says are one clock. The first stands for all.
+    pub clocks: Vec<Bit>,
 }
 
 pub(super) struct NamedWire<'m> {
@@ -59,6 +62,7 @@ impl<'m> Part<'m> {
             connections: Vec::new(),
             conditions: conditions.filter(|one| design.applies(&one.reach, scope)).collect(),
             cuts: Vec::new(),
+            clocks: selected_inputs(ports, &design.same_clocks),
         };
         if scope == 0 {
             part.take_all(design);
@@ -163,4 +167,15 @@ impl<'m> Part<'m> {
             }
         }
     }
+}
+
+fn selected_inputs(ports: &[Port], patterns: &[String]) -> Vec<Bit> {
+    let inputs = ports.iter().filter(|port| port.record.is_input);
+    let (names, bits): (Vec<&str>, Vec<Bit>) = inputs
+        .flat_map(|port| {
+            port.record.signals.iter().map(String::as_str).zip(port.bits.iter().copied())
+        })
+        .unzip();
+    let selected = patterns.iter().flat_map(|pattern| select(pattern, &names));
+    selected.sorted().dedup().map(|at| bits[at]).collect()
 }

@@ -88,7 +88,7 @@ fn a_register_delays_by_one_step_and_its_clock_is_no_input() {
     let design =
         design("both", &(gate("and", r"\a", r"\b", "both") + &flip_flop("clk", "both", "y")));
     let extract = lower(&design, 0, &["both"], false).unwrap();
-    assert_eq!(extract.rtl.as_ref().unwrap().clock.as_deref(), Some("clk"));
+    assert_eq!(extract.rtl.as_ref().unwrap().clocks, ["clk"]);
     assert_eq!(run(&extract, &["a b", "a", "b"]), ["01", "10", "00"]);
 }
 

@@ -13,6 +13,18 @@ use crate::readers::verilog;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+/// Every reading of Verilog has these.
+const BUILT_IN_MACROS: [(&str, &str); 2] = [("SYNTHESIS", "1"), ("YOSYS", "1")];
+
+/// A cast by name would need the package, which is compiled later. A stream converts to any type.
+/// Icarus has no streams, and needs no cast at a port.
+const CAST: &str = "`ifdef __ICARUS__
+`define ROUNDSYM_CAST(bits) bits
+`else
+`define ROUNDSYM_CAST(bits) {>>{bits}}
+`endif
+";
+
 const LABEL: &str = "input [8*24:1] label;";
 
 pub(super) struct Harness<'m> {
@@ -73,9 +85,14 @@ impl<'m> Harness<'m> {
         if !inner.is_empty() {
             text = format!("// These are no ports, and are not compared: {}.\n", listing(inner));
         }
-        for (name, value) in &self.design.defines {
+        text.push_str("`timescale 1ns/1ps\n");
+        let given = self.design.defines.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        for (name, value) in given.chain(BUILT_IN_MACROS).unique_by(|define| define.0) {
             let value = value.replace('\n', "\\\n");
             text.push_str(&format!("`ifndef {name}\n`define {name} {value}\n`endif\n"));
+        }
+        if self.design.ports.iter().any(|port| self.is_enum_input(port)) {
+            text.push_str(CAST);
         }
         text
     }
@@ -132,12 +149,21 @@ impl<'m> Harness<'m> {
             none if none.is_empty() => none,
             parameters => format!("#({parameters}) "),
         };
-        let connect = |port: &RtlPort| match port.unpacked.is_empty() {
-            true => bind(&port.name, &vector(port)),
-            false => bind(&port.name, &array(port)),
+        let connect = |port: &RtlPort| {
+            let wires = if port.unpacked.is_empty() { vector(port) } else { array(port) };
+            bind(
+                &port.name,
+                &if self.is_enum_input(port) { format!("`ROUNDSYM_CAST({wires})") } else { wires },
+            )
         };
         let ports = indented([self.design.ports.iter().map(connect).join(",\n")]);
         format!("{}{parameters}dut (\n{ports});", escaped(&self.design.top))
+    }
+
+    fn is_enum_input(&self, port: &RtlPort) -> bool {
+        let indices = port.unpacked.iter().map(|(left, _)| format!("[{left}]"));
+        let element = self.machine.design().bus(&format!("{}{}", port.name, indices.format("")));
+        port.is_input && element.is_some_and(|bus| !bus.members.is_empty())
     }
 
     /// A reset acts asynchronously only at an edge, and at time 0 the design may not yet be
@@ -149,7 +175,7 @@ impl<'m> Harness<'m> {
             _ => None,
         });
         let found = self.design.asynchronous_resets.iter().map(|(name, active)| (name, *active));
-        let clock = self.design.clock.iter().map(|name| (name, self.design.rising_edge));
+        let clock = self.design.clocks.iter().map(|name| (name, self.design.rising_edge));
         let controls = clock.chain(found).chain(given.sorted()).unique_by(|control| control.0);
         let idle = controls.filter_map(|(name, active)| {
             Some(format!("{} = {};\n", self.bit(name)?, literal([!active].into_iter())))
@@ -164,12 +190,12 @@ impl<'m> Harness<'m> {
     }
 
     fn tick_task(&self) -> String {
-        let clock = self.design.clock.as_ref().and_then(|clock| self.bit(clock));
-        let levels = [self.design.rising_edge, !self.design.rising_edge];
-        let edges = levels.map(|level| match &clock {
-            Some(clock) => format!("{clock} = {}; #10;", literal([level].into_iter())),
-            None => "#10;".to_owned(),
-        });
+        let edge = |level: bool| {
+            let clocks = self.design.clocks.iter().filter_map(|clock| self.bit(clock));
+            let edges = clocks.map(|clock| format!("{clock} = {}; ", literal([level].into_iter())));
+            edges.chain(["#10;".to_owned()]).collect()
+        };
+        let edges = [self.design.rising_edge, !self.design.rising_edge].map(edge);
         task("tick", std::iter::empty(), edges.into_iter())
     }
 

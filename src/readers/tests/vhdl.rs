@@ -61,7 +61,7 @@ fn an_instance_has_its_own_names_constants_and_ranges() {
     let design = read("top.vhd", LANES);
     let extract = alone(&design, "Lane[0].U").unwrap();
     assert_eq!(latches(&extract), "state[0] state[1]");
-    assert_eq!(extract.rtl.as_ref().unwrap().clock.as_deref(), Some("Clk"));
+    assert_eq!(extract.rtl.as_ref().unwrap().clocks, ["Clk"]);
     let steps = ["Offer.valid Mode[1]", "Offer.valid", "", "Mode[0] Mode[1]"];
     assert_eq!(run(&extract, &steps), ["0", "0", "1", "-"]);
     let constants = [("Mode[0]", false), ("Mode[1]", false), ("Offer.tag[1]", false)];

@@ -56,8 +56,11 @@ pub(super) fn netlist(job: &Job) -> Result<Elaborated, Failure> {
 fn read_with(job: &Job, believe_full: bool) -> Result<Elaborated, Failure> {
     let Flattened { mut design, unresolved } = flatten(job, believe_full)?;
     add_top(&mut design, job);
-    let reads_undefined =
-        design.try_top(job.budget).map_err(Failure::Rejected)?.undefined.is_some();
+    let reads_undefined = match design.try_top(job.budget) {
+        // The user may have said that the clocks are one, which is applied later.
+        Err(rejection) if rejection.ground == Ground::SeveralEdges && unresolved.is_none() => false,
+        top => top.map_err(Failure::Rejected)?.undefined.is_some(),
+    };
     match unresolved {
         Some(error) if reads_undefined => Err(Failure::NeedsSlang(error)),
         _ => Ok(design),
