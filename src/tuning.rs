@@ -59,6 +59,8 @@ pub(crate) mod reachable {
 pub(crate) mod notes {
     /// That, with the reset and the interface known, no undefined value reaches an output that counts.
     pub const TICKS_FOR_AN_EXPOSURE: u64 = 50_000_000;
+    /// That no `$finish`, `$error` or the like can run.
+    pub const TICKS_FOR_HALTS: u64 = 50_000_000;
     /// That every reachable state has an allowed step.
     pub const TICKS_FOR_DEAD_ENDS: u64 = 200_000_000;
     /// That the undefined values make no difference.

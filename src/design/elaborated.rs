@@ -21,6 +21,8 @@ pub(crate) struct Elaborated {
     /// The parameters of the top that the user set, and the macros.
     pub parameters: Vec<(String, String)>,
     pub defines: Vec<(String, String)>,
+    /// What a testbench would need to instantiate the top, and cannot write down.
+    pub unspellable: Option<String>,
     pub module: Module,
     /// One for each wire of `module`.
     pub wires: Vec<WireOrigin>,
@@ -86,6 +88,7 @@ impl Elaborated {
             reader,
             parameters: Vec::new(),
             defines: Vec::new(),
+            unspellable: None,
             wires: vec![WireOrigin::default(); module.wires.len()],
             module,
             hierarchy: Hierarchy::default(),
@@ -157,6 +160,7 @@ impl Elaborated {
             rtl.defines.clone_from(&self.defines);
             if scope == 0 {
                 rtl.parameters.clone_from(&self.parameters);
+                rtl.unspellable = rtl.unspellable.take().or_else(|| self.unspellable.clone());
             }
         }
         let (notes, mut on_modules) = (&mut extract.notes.0, 0);

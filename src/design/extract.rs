@@ -17,6 +17,8 @@ pub(crate) struct Extract {
     pub undefined: Option<Undefined>,
     /// Assertions, and AIGER's bad-state signals. They are literals of `circuit`.
     pub bad_states: Vec<(String, Lit)>,
+    /// The calls of `$finish`, `$error` and the like, each as a message names it, and when it runs.
+    pub halts: Vec<(String, Lit)>,
     /// One for each bit that was wanted, in that order.
     pub probes: Vec<Probe>,
     /// For an instance: the inputs that are constant where it sits, with their values.
@@ -60,6 +62,7 @@ impl Extract {
             notes: Notes::default(),
             undefined: None,
             bad_states: Vec::new(),
+            halts: Vec::new(),
             probes: Vec::new(),
             constants: Vec::new(),
             table: None,

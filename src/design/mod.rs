@@ -14,7 +14,7 @@ mod types;
 pub(crate) use elaborated::{Condition, Elaborated, Label, Reach, WireOrigin};
 pub(crate) use extract::{Extract, Probe, Table, Undefined, state_name};
 pub(crate) use hierarchy::{Hierarchy, Parameter, Port, Scope, Signal, Storage};
-pub(crate) use lower::{Ground, Rejection};
+pub(crate) use lower::{Ground, HALT_ATTRIBUTE, Rejection, Usage};
 pub(crate) use note::{Doubt, Note, NoteKind, Notes};
 pub(crate) use place::{Place, Places};
 pub(crate) use rtl::{Rtl, RtlPort};

@@ -11,6 +11,8 @@ pub(crate) enum NoteKind {
     Reset,
     /// The promises leave a state without an allowed step.
     DeadEnd,
+    /// A `$finish`, an `$error` or the like can run.
+    Halt,
 }
 
 /// Why a circuit may differ from its source. A strict checker proves nothing under a doubt.

@@ -5,6 +5,7 @@ mod clients;
 mod dead_ends;
 mod exposure;
 mod guards;
+mod halts;
 mod ids;
 mod inner;
 mod inputs;
@@ -148,6 +149,7 @@ impl Problem {
             }
         }
         self.review_undefined(budget);
+        self.review_halts(budget);
         self.notes.withdraw(NoteKind::Reset);
         for note in advice::reset_notes(self) {
             self.notes.add(NoteKind::Reset, note);

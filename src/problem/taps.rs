@@ -11,6 +11,8 @@ pub(crate) struct Taps {
     /// Outputs that read as 0 unless a condition holds, with that condition.
     pub validity: Vec<(String, Lit)>,
     pub bad_states: Vec<(String, Lit)>,
+    /// When each `$finish`, `$error` and the like runs.
+    pub halts: Vec<(String, Lit)>,
     /// The inner bits that guards read.
     pub probes: Vec<Probe>,
     /// Where values that were read as 0 are undefined in the source.
@@ -23,6 +25,7 @@ impl Taps {
             unlisted: Vec::new(),
             validity: Vec::new(),
             bad_states: source.bad_states.clone(),
+            halts: source.halts.clone(),
             probes: source.probes.clone(),
             undefined: source.undefined.clone(),
         }
@@ -36,7 +39,12 @@ impl Taps {
     }
 
     pub fn literals(&mut self) -> impl Iterator<Item = &mut Lit> {
-        let named = self.bad_states.iter_mut().chain(&mut self.validity).map(|named| &mut named.1);
+        let named = self
+            .bad_states
+            .iter_mut()
+            .chain(&mut self.halts)
+            .chain(&mut self.validity)
+            .map(|named| &mut named.1);
         let unlisted = self.unlisted.iter_mut().map(|signal| &mut signal.1);
         let probes =
             self.probes.iter_mut().flat_map(|probe| [&mut probe.value, &mut probe.undefined]);

@@ -20,6 +20,7 @@ mod readers;
 mod released;
 mod reports;
 mod simulation;
+mod sources;
 mod support;
 mod testbench;
 mod verilog;

@@ -304,7 +304,7 @@ fn slang_says_that_it_leaves_out_a_temporal_property() {
 #[test]
 #[ignore = "needs a recent Yosys"]
 fn slang_reads_a_design_whose_assertion_calls_an_unknown_function() {
-    let desk = counting("always @(posedge clk) begin g <= r; assert ($onehot0(r)); end");
+    let desk = counting("always @(posedge clk) begin g <= r; assert ($countbits(r, 1)); end");
     slang(&desk, "info d.sv --ports r").exits(0).says("read_slang").omits("old `read_verilog`");
 }
 
@@ -359,15 +359,13 @@ fn a_yosys_that_writes_numbers_for_names_is_asked_for_the_names() {
 }
 
 #[test]
-#[ignore = "needs both Yosys versions"]
-fn slang_and_the_old_reader_refuse_an_interface_as_a_port_of_the_top() {
+#[ignore = "needs Yosys"]
+fn the_old_reader_refuses_an_interface_as_a_port_of_the_top() {
     for port in ["link.sink from", "link from"] {
         let source = format!(
             "interface link; logic ok; modport sink(output ok); endinterface
              module d({port}, input [1:0] r, output [1:0] g); assign g = r, from.ok = r[0]; endmodule"
         );
-        for reader in [slang, old] {
-            reader(&Desk::with("d.sv", &source), "sym d.sv -k 1").refuses("name it with `--top`");
-        }
+        old(&Desk::with("d.sv", &source), "sym d.sv -k 1").refuses("name it with `--top`");
     }
 }

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use roundsym_parsers::rtlil::{Bit, Cell, Module, Statement};
+use rustc_hash::FxHashSet;
 
 /// A cell, a process or a connection, by its position among its like.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,6 +16,34 @@ pub(super) struct Drivers<'m> {
     module: &'m Module,
     /// Sorted.
     driven: Vec<(u32, Item)>,
+}
+
+/// Which nets of a module something drives, and which something reads.
+pub(crate) struct Usage {
+    driven: FxHashSet<u32>,
+    read: FxHashSet<u32>,
+}
+
+impl Usage {
+    pub fn of(module: &Module) -> Self {
+        let drivers = Drivers::of(module);
+        let items = (0..module.cells.len())
+            .map(Item::Cell)
+            .chain((0..module.processes.len()).map(Item::Process));
+        let items = items.chain((0..module.connections.len()).map(Item::Connection));
+        Self {
+            driven: drivers.driven.iter().map(|entry| entry.0).collect(),
+            read: items.flat_map(|item| drivers.read_by(item)).collect(),
+        }
+    }
+
+    pub fn is_driven(&self, bit: Bit) -> bool {
+        matches!(bit, Bit::Net(net) if self.driven.contains(&net))
+    }
+
+    pub fn is_read(&self, bit: Bit) -> bool {
+        matches!(bit, Bit::Net(net) if self.read.contains(&net))
+    }
 }
 
 pub(super) fn nets<'b>(bits: impl IntoIterator<Item = &'b Bit>) -> impl Iterator<Item = u32> {

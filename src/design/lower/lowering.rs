@@ -63,7 +63,12 @@ impl Lowering<'_, '_> {
         extract
             .probes
             .extend(probes.into_iter().map(|value| Probe { value, undefined: Lit::FALSE }));
-        for (number, (property, violated)) in assertions.into_iter().enumerate() {
+        for (property, violated) in assertions {
+            if let Some(name) = property.halt_name(&self.job.design.places) {
+                extract.halts.push((name, violated));
+                continue;
+            }
+            let number = extract.bad_states.len();
             let label = property.label.map_or_else(|| format!("assertion{number}"), str::to_owned);
             extract.bad_states.push((label, violated));
         }

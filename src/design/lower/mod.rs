@@ -24,6 +24,9 @@ mod undefined;
 mod values;
 mod words;
 
+pub(crate) use drivers::Usage;
+pub(crate) use properties::HALT_ATTRIBUTE;
+
 use super::{BitId, Doubt, Elaborated, Extract, Storage, Wanted};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Result};
@@ -77,6 +80,11 @@ pub(super) fn extract(
         return Err(error.clone().into());
     }
     let ports = design.hierarchy.scopes()[scope].ports.as_ref().map_err(Rejection::clone)?;
+    if let Some(name) = ports.iter().flat_map(|port| &port.record.signals).duplicates().next() {
+        let problem =
+            format!("`{name}` is both the name of a port and a bit of another; rename one");
+        return Err(Error::input(problem).into());
+    }
     let part = Part::of(design, scope, ports);
     let job =
         Job { design, scope, part: &part, bits: &wanted.bits, meter: Meter::new(budget, None) };
@@ -107,17 +115,36 @@ struct Job<'m> {
 }
 
 impl Job<'_> {
-    /// A `case` that is marked as full is believed only if there would be a latch otherwise.
+    /// Code for the simulator only must not get a design refused or doubted, so the calls of
+    /// `$finish` and the like are left out if they might.
     fn lower(&self, extra: Extra) -> Result<Extract, Rejection> {
-        self.lower_with(extra, false).or_else(|rejection| {
+        let with_halts = self.lower_cases(extra, true);
+        let has_halts =
+            self.part.cells.iter().any(|cell| cell.attributes.text(HALT_ATTRIBUTE).is_some());
+        if !has_halts || with_halts.as_ref().is_ok_and(|extract| extract.undefined.is_none()) {
+            return with_halts;
+        }
+        let mut extract = self.lower_cases(extra, false)?;
+        extract.notes.remark("whether its `$finish`, `$fatal`, `$error` or `$stop` can run was not decided; the design is read as going on");
+        Ok(extract)
+    }
+
+    /// A `case` that is marked as full is believed only if there would be a latch otherwise.
+    fn lower_cases(&self, extra: Extra, with_halts: bool) -> Result<Extract, Rejection> {
+        self.lower_with(extra, false, with_halts).or_else(|rejection| {
             match rejection.ground == Ground::Latch && self.design.may_believe_full {
-                true => self.lower_with(extra, true).map_err(|_| rejection),
+                true => self.lower_with(extra, true, with_halts).map_err(|_| rejection),
                 false => Err(rejection),
             }
         })
     }
 
-    fn lower_with(&self, extra: Extra, believe_full: bool) -> Result<Extract, Rejection> {
+    fn lower_with(
+        &self,
+        extra: Extra,
+        believe_full: bool,
+        with_halts: bool,
+    ) -> Result<Extract, Rejection> {
         let places = &self.design.places;
         let mut netlist = Netlist::new(self.part);
         let about_cases = processes::add_all(&mut netlist, believe_full);
@@ -131,7 +158,8 @@ impl Job<'_> {
         doubts.extend(
             about_cases.into_iter().unique().map(|(place, problem)| places.prefix(place, problem)),
         );
-        let properties = properties::add_all(&mut netlist);
+        let mut properties = properties::add_all(&mut netlist);
+        properties.retain(|property| with_halts || property.halt.is_none());
         let matters = |property: &Property| property.is_assumption || extra != Extra::None;
         let lost = properties.iter().filter(|property| property.is_lost && matters(property));
         doubts.extend(lost.map(|property| {

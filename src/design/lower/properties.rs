@@ -3,21 +3,34 @@
 
 use super::cells;
 use super::netlist::{Driver, Edge, HIGH, LOW, Netlist, Place};
+use crate::design::Places;
 use itertools::Itertools;
 use roundsym_parsers::rtlil::{Bit, Cell};
 use rustc_hash::FxHashSet;
 
 pub(super) const KINDS: [&str; 6] = ["$assume", "$assert", "$cover", "$live", "$fair", "$check"];
 
+/// It marks an assertion that stands for a `$finish`, an `$error` or the like, and has that name.
+pub(crate) const HALT_ATTRIBUTE: &str = "roundsym_halt";
+
 pub(super) struct Property<'m> {
     pub is_assumption: bool,
     pub label: Option<&'m str>,
+    /// The system task that it stands for.
+    pub halt: Option<&'m str>,
     pub violated: Bit,
     /// The edges on which it is checked; none if it is checked all the time.
     pub triggers: Vec<Edge>,
     /// Whether it stood in the branch of an asynchronous reset, which the old reader drops.
     pub is_lost: bool,
     pub place: Place<'m>,
+}
+
+impl Property<'_> {
+    /// How a message names it, if it stands for a system task.
+    pub fn halt_name(&self, places: &Places) -> Option<String> {
+        Some(places.prefix(self.place, &format!("this `{}`", self.halt?)))
+    }
 }
 
 /// Whether `bit` is the output of a flip-flop that only delays a property.
@@ -55,6 +68,7 @@ pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>) -> Vec<Property<'m>> {
         Property {
             is_assumption: flavour(cell) == "assume",
             label: cell.name.strip_prefix('\\').map(|label| part.own_name(label)),
+            halt: cell.attributes.text(HALT_ATTRIBUTE),
             violated: netlist.add(Driver::And(enabled, is_false)),
             triggers: triggers.into_iter().filter(|edge| !resets.contains(edge)).collect(),
             is_lost,
@@ -65,6 +79,7 @@ pub(super) fn add_all<'m>(netlist: &mut Netlist<'m>) -> Vec<Property<'m>> {
     properties.extend(part.conditions.iter().map(|condition| Property {
         is_assumption: condition.is_assumption,
         label: condition.label.as_deref().map(|label| part.own_name(label)),
+        halt: None,
         violated: netlist.is(condition.holds, false),
         triggers: Vec::new(),
         is_lost: false,

@@ -5,10 +5,7 @@ use super::outline::outermost;
 use super::preprocessor::Token;
 use super::sandbox::Sandbox;
 use itertools::Itertools;
-use regex::Regex;
-use roundsym_parsers::verilog::{Kind, tokens};
 use rustc_hash::FxHashSet;
-use std::sync::LazyLock;
 
 /// The notes for the tokens of one module.
 pub(super) fn notes(module: &[Token], sandbox: &Sandbox) -> Vec<String> {
@@ -41,14 +38,10 @@ pub(super) fn notes(module: &[Token], sandbox: &Sandbox) -> Vec<String> {
             at_word(at, "has its effect here even where `?:`, `&&` or `||` would skip it")
         }),
     );
-    let file = module[0].file;
-    notes.extend(hidden_assignment(module, &sandbox.file(file).text).map(|(line, name)| {
-        note(
-            file,
-            line,
-            format!("this assignment to `{name}` follows a `translate_off`, and may be left out"),
-        )
-    }));
+    notes.extend(
+        assigned_in_action(&words, &signals)
+            .map(|at| at_word(at, "is assigned in the action of an assertion, which is left out")),
+    );
     notes
 }
 
@@ -129,27 +122,22 @@ fn conditional_effect(
     })
 }
 
-/// The line and target of an assignment that is hidden from synthesis, if the module uses that
-/// target elsewhere. Most hidden code only checks things.
-fn hidden_assignment<'t>(module: &[Token], text: &'t str) -> Option<(usize, &'t str)> {
-    static PRAGMA: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"^/[/*]\s*(synopsys|synthesis|pragma)\s+(?:translate|synthesis)_(on|off)")
-            .expect("it is valid")
-    });
-    let (file, lines) = (module[0].file, module[0].line..=module[module.len() - 1].line);
-    let mut is_off = false;
-    let hidden = tokens(Some(text).filter(|text| text.contains("_off"))?).filter(|token| {
-        let pragma = PRAGMA.captures(token.text).filter(|_| token.kind == Kind::Comment);
-        is_off = pragma.map_or(is_off, |pragma| &pragma[2] == "off");
-        is_off && token.is_solid() && lines.contains(&token.line)
-    });
-    let hidden = hidden.collect_vec();
-    let hidden_lines: FxHashSet<usize> = hidden.iter().map(|token| token.line).collect();
-    let shown = module.iter().filter(|t| t.file != file || !hidden_lines.contains(&t.line));
-    let shown: FxHashSet<&str> = shown.map(|token| &*token.text).collect();
-    let words = hidden.iter().map(|token| token.text).collect_vec();
-    let (at, _) = assignments(&words).into_iter().find(|&(at, _)| shown.contains(words[at]))?;
-    Some((hidden[at].line, words[at]))
+/// Where a signal is assigned in what an assertion does when it passes or fails.
+fn assigned_in_action(words: &[&str], signals: &FxHashSet<&str>) -> Option<usize> {
+    words.iter().positions(|word| ["assert", "assume", "cover"].contains(word)).find_map(|at| {
+        let condition = at + words[at..].iter().take(4).position(|&word| word == "(")?;
+        let start = after_group(words, condition, &["("], &[")"])?;
+        let mut end = match *words.get(start)? {
+            ";" => return None,
+            "else" => start,
+            _ => after_statement(words, start)?,
+        };
+        if words.get(end) == Some(&"else") && words[at] != "cover" {
+            end = after_statement(words, end + 1)?;
+        }
+        let mut targets = assignments(&words[start..end]).into_iter().map(|found| start + found.0);
+        targets.find(|&target| signals.contains(words[target]))
+    })
 }
 
 /// The position of each variable that a statement assigns, and whether it does so with `=`.

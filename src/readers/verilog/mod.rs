@@ -1,27 +1,34 @@
 //! Reads Verilog through Yosys, and chooses between its two readers.
 
 mod classic;
+mod edits;
 mod extent;
 mod failure;
 mod habits;
+mod interface_ports;
 mod literals;
 mod outline;
+mod overrides;
 mod ports;
 mod preprocessor;
 mod project;
 mod sandbox;
+mod search;
 mod slang;
+mod translate_off;
+mod unseen;
 mod yosys;
 
 use super::{VerilogOptions, doubt, remark};
 use crate::budget::Budget;
-use crate::design::{Elaborated, Ground, Reach};
+use crate::design::{Elaborated, Ground};
 use crate::error::{Error, ErrorKind, Result};
 use crate::names::Lookups;
-use crate::spec::Setting;
 use failure::Failure;
 use itertools::Itertools;
+use literals::Form;
 use outline::Unit;
+use overrides::Override;
 use project::Project;
 use std::path::Path;
 use std::time::Duration;
@@ -46,27 +53,14 @@ pub(super) fn read(
     let project = gather(path, options)?;
     let yosys = Yosys::find(&project.sandbox, budget)?;
     let top = project.top(options.top.as_deref())?;
-    let mut parameters = Vec::new();
-    // If a parameter is given twice, the later value counts.
-    for (name, value) in options.parameters.iter().rev().unique_by(|(name, _)| name) {
-        let found = top.parameters.contains(name);
-        lookups.record(
-            (Setting::Parameter.spelling(), "parameter of the top module"),
-            name,
-            found,
-            top.parameters.iter().map(String::as_str),
-        );
-        if found {
-            parameters.insert(0, (name.clone(), literals::parameter(name, value)?));
-        }
-    }
+    let overrides = overrides::matched(&options.parameters, top, &project.outline, lookups)?;
     let mut design =
-        Job { project: &project, yosys, top, parameters: &parameters, budget }.design()?;
-    design.parameters = parameters;
-    for unit in project.units_from(top) {
-        let doubts = unit.notes.iter().cloned().map(doubt);
-        design.notes.extend(doubts.map(|note| (Reach::WithModule(unit.name.clone()), note)));
+        Job { project: &project, yosys, top, overrides: &overrides, budget }.design()?;
+    design.parameters = overrides.iter().map(|one| (one.name.clone(), one.value.clone())).collect();
+    if let Some(one) = overrides.iter().find(|one| one.form == Form::Local) {
+        design.unspellable.get_or_insert(format!("the value of the parameter `{}`", one.name));
     }
+    design.notes.extend(project.doubts(top).into_iter().map(|(reach, text)| (reach, doubt(text))));
     Ok(design)
 }
 
@@ -74,7 +68,7 @@ pub(super) fn read(
 pub(super) fn netlist(path: &Path, budget: &Budget) -> Result<Elaborated> {
     let project = gather(path, &VerilogOptions::default())?;
     let yosys = Yosys::find(&project.sandbox, budget)?;
-    let job = Job { project: &project, yosys, top: project.top(None)?, parameters: &[], budget };
+    let job = Job { project: &project, yosys, top: project.top(None)?, overrides: &[], budget };
     match slang::netlist(&job) {
         Ok(Some(design)) => Ok(design),
         Ok(None) => classic::netlist(&job).map_err(Failure::of_old_reader),
@@ -96,8 +90,7 @@ struct Job<'j> {
     project: &'j Project,
     yosys: Yosys<'j>,
     top: &'j Unit,
-    /// With their values as literals.
-    parameters: &'j [(String, String)],
+    overrides: &'j [Override<'j>],
     budget: &'j Budget,
 }
 
@@ -107,6 +100,8 @@ impl Job<'_> {
     fn design(&self) -> Result<Elaborated> {
         let (refusal, refused) = match slang::read(self, false) {
             Ok(None) => return classic::read(self).map_err(Failure::of_old_reader),
+            // The old reader knows no more of a construct that has no meaning as logic.
+            Ok(Some(design)) if !design.refusals.is_empty() => return Ok(design),
             Ok(Some(mut design)) => match design.try_top(self.budget).err() {
                 // The old reader would see the same ports and clocks.
                 Some(rejection)

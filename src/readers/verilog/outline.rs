@@ -1,13 +1,13 @@
 //! What the sources declare and use, read from their tokens. A module's default parameters may be
 //! placeholders that cannot be elaborated, so Yosys cannot be asked.
 
-use super::habits;
 use super::preprocessor::Token;
 use super::sandbox::Sandbox;
-use crate::design::Place;
+use crate::design::{Place, Reach};
 use itertools::Itertools;
 use roundsym_parsers::verilog::Kind;
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 /// A module, an interface or a package.
 pub(super) struct Unit {
@@ -16,14 +16,45 @@ pub(super) struct Unit {
     /// The source that it is read through, and the file that has its text.
     pub source: usize,
     pub file: usize,
-    pub parameters: Vec<String>,
+    /// From its first keyword to its last. The ranges and positions below count these.
+    pub tokens: Vec<Token>,
+    pub parameters: Vec<Parameter>,
     /// The words of its list of ports, outside of any brackets.
     pub header: Vec<String>,
+    /// What stands between the commas of that list.
+    pub port_entries: Vec<Range<usize>>,
+    /// The `;` after it.
+    pub head_end: usize,
     pub instantiates: Vec<Instantiation>,
     /// Its first and last place in each file that has some of it, the file of its head first.
     pub extents: Vec<(Place, Place)>,
-    /// Where a simulator would do something else with it than either reader.
-    pub notes: Vec<String>,
+}
+
+/// One that is not local.
+pub(super) struct Parameter {
+    pub name: String,
+    pub is_type: bool,
+    pub has_default: bool,
+    /// From its name to the end of its default.
+    pub tokens: Range<usize>,
+}
+
+impl Unit {
+    pub fn is_interface(&self) -> bool {
+        self.tokens.first().is_some_and(|keyword| keyword.is("interface"))
+    }
+
+    pub fn has(&self, place: &Place) -> bool {
+        let mut extents = self.extents.iter();
+        extents.any(|(first, last)| {
+            first.file == place.file && (first.line..=last.line).contains(&place.line)
+        })
+    }
+
+    /// The designs that a note on it applies to.
+    pub fn reach(&self) -> Reach {
+        if self.is_module { Reach::WithModule(self.name.clone()) } else { Reach::All }
+    }
 }
 
 /// A statement that makes an instance, or an array of them.
@@ -44,6 +75,8 @@ pub(super) struct Load {
 #[derive(Default)]
 pub(super) struct Outline {
     pub units: Vec<Unit>,
+    /// The tokens that belong to no unit.
+    pub outside: Vec<Token>,
     /// The position of the first unit of each name.
     unit_at: FxHashMap<String, usize>,
     /// Every name that may be that of a unit.
@@ -73,7 +106,7 @@ impl Outline {
             .windows(2)
             .any(|pair| pair[1].is("wait") || pair[1].is("@") && !may_precede_event(&pair[0]));
         let (mut open, mut scopes): (Option<usize>, usize) = (None, 0);
-        let (mut first, mut block) = (0, None);
+        let (mut first, mut block, mut closed_at) = (0, None, 0);
         for (at, token) in tokens.iter().enumerate().filter(|(_, token)| token.kind == Kind::Word) {
             let (before, after) = (&tokens[..at], &tokens[at + 1..]);
             let follows =
@@ -84,13 +117,15 @@ impl Outline {
                     if open.is_none() && !follows(&["extern", "virtual"]) =>
                 {
                     (open, scopes, first, block) = (Some(self.units.len()), 0, at, None);
-                    let unit = unit(token, after, source);
+                    self.outside.extend_from_slice(&tokens[closed_at..at]);
+                    let unit = unit(&tokens[at..], source);
                     self.unit_at.entry(unit.name.clone()).or_insert(self.units.len());
                     self.units.push(unit);
                 }
                 "endmodule" | "endinterface" | "endpackage" => {
                     if let Some(closed) = open.take() {
-                        self.units[closed].notes = habits::notes(&tokens[first..=at], sandbox);
+                        closed_at = at + 1;
+                        self.units[closed].tokens = tokens[first..=at].to_vec();
                         self.units[closed].extents = extents(&tokens[first..=at], sandbox);
                     }
                 }
@@ -103,7 +138,11 @@ impl Outline {
                 "end" | "endfunction" | "endtask" => scopes = scopes.saturating_sub(1),
                 // Within a block it is local.
                 "parameter" if let (Some(open), 0) = (open, scopes) => {
-                    self.units[open].parameters.extend(assigned_names(after));
+                    if at - first > self.units[open].head_end {
+                        self.units[open]
+                            .parameters
+                            .extend(parameters(&tokens[first..], at - first + 1));
+                    }
                 }
                 "assume" | "restrict" => self.has_assumptions = true,
                 "bind" if after.first().is_some_and(|next| next.kind == Kind::Word) => {
@@ -148,10 +187,14 @@ impl Outline {
                 }
             }
         }
+        match open {
+            Some(unclosed) => self.units[unclosed].tokens = tokens[first..].to_vec(),
+            None => self.outside.extend_from_slice(&tokens[closed_at..]),
+        }
     }
 }
 
-fn place_of(token: &Token, sandbox: &Sandbox) -> Place {
+pub(super) fn place_of(token: &Token, sandbox: &Sandbox) -> Place {
     Place { file: sandbox.file(token.file).path.display().to_string(), line: token.line, column: 1 }
 }
 
@@ -164,28 +207,33 @@ fn extents(unit: &[Token], sandbox: &Sandbox) -> Vec<(Place, Place)> {
     unit.iter().map(|token| token.file).dedup().unique().filter_map(in_file).collect()
 }
 
-fn unit(keyword: &Token, rest: &[Token], source: usize) -> Unit {
-    let rest = &rest
-        [usize::from(rest.first().is_some_and(|word| word.is("automatic") || word.is("static")))..];
-    let (mut parameters, mut header) = (Vec::new(), Vec::new());
-    let mut at = after_imports(rest);
-    if rest.get(at).is_some_and(|token| token.is("#")) {
-        parameters = assigned_names(rest.get(at + 2..).unwrap_or_default());
-        at += 1 + group_length(&rest[at + 1..]);
+/// What the head of the unit that `tokens` begin with declares.
+fn unit(tokens: &[Token], source: usize) -> Unit {
+    let sees = |at: usize, text: &str| tokens.get(at).is_some_and(|token| token.is(text));
+    let name = 1 + usize::from(sees(1, "automatic") || sees(1, "static"));
+    let (mut declared, mut header, mut port_entries) = (Vec::new(), Vec::new(), Vec::new());
+    let mut at = name + after_imports(&tokens[name..]);
+    if sees(at, "#") && sees(at + 1, "(") {
+        declared = parameters(tokens, at + 2);
+        at += 1 + group_length(&tokens[at + 1..]);
     }
-    if rest.get(at).is_some_and(|token| token.is("(")) {
-        header = outermost(&rest[at + 1..]).map(|token| token.text.to_string()).collect();
+    if sees(at, "(") {
+        header = outermost(&tokens[at + 1..]).map(|token| token.text.to_string()).collect();
+        port_entries = entries(tokens, at + 1);
+        at += group_length(&tokens[at..]);
     }
     Unit {
-        name: rest.first().map(|name| name.text.to_string()).unwrap_or_default(),
-        is_module: keyword.text.ends_with("module"),
+        name: tokens.get(name).map(|name| name.text.to_string()).unwrap_or_default(),
+        is_module: tokens[0].text.ends_with("module"),
         source,
-        file: keyword.file,
-        parameters,
+        file: tokens[0].file,
+        tokens: Vec::new(),
+        parameters: declared,
         header,
+        port_entries,
+        head_end: at,
         instantiates: Vec::new(),
         extents: Vec::new(),
-        notes: Vec::new(),
     }
 }
 
@@ -200,6 +248,8 @@ fn after_imports(tokens: &[Token]) -> usize {
 
 fn nesting(token: &Token) -> isize {
     match &*token.text {
+        // An escaped name.
+        _ if token.kind == Kind::Word => 0,
         "(" | "[" | "{" => 1,
         ")" | "]" | "}" => -1,
         _ => 0,
@@ -216,7 +266,7 @@ pub(super) fn outermost(tokens: &[Token]) -> impl Iterator<Item = &Token> {
 }
 
 /// The length of the first token, or of the brackets that it opens.
-fn group_length(tokens: &[Token]) -> usize {
+pub(super) fn group_length(tokens: &[Token]) -> usize {
     let mut depth = 0;
     let closes = tokens.iter().position(|token| {
         depth += nesting(token);
@@ -225,21 +275,43 @@ fn group_length(tokens: &[Token]) -> usize {
     closes.map_or(tokens.len(), |at| at + 1)
 }
 
-/// The names in a list of parameters, but for the local ones.
-fn assigned_names(tokens: &[Token]) -> Vec<String> {
-    let list: Vec<&Token> = outermost(tokens).collect();
-    let mut is_local = false;
-    let names = list.split(|token| token.is(",")).filter_map(|entry| {
-        let first = entry.first()?;
-        is_local = first.is("localparam") || is_local && !first.is("parameter");
-        let name = entry.iter().take_while(|token| !token.is("=")).last()?;
-        (!is_local).then(|| name.text.to_string())
+/// What stands between the commas of the list at `start`, which a `;` or a bracket ends.
+fn entries(tokens: &[Token], mut start: usize) -> Vec<Range<usize>> {
+    let (mut entries, mut at) = (Vec::new(), start);
+    while let Some(token) = tokens.get(at).filter(|token| nesting(token) >= 0 && !token.is(";")) {
+        if token.is(",") {
+            entries.push(std::mem::replace(&mut start, at + 1)..at);
+        }
+        at += group_length(&tokens[at..]);
+    }
+    entries.push(start..at);
+    entries
+}
+
+/// Those of the list at `start`.
+fn parameters(tokens: &[Token], start: usize) -> Vec<Parameter> {
+    let (mut is_local, mut is_type) = (false, false);
+    let declared = entries(tokens, start).into_iter().filter_map(|entry| {
+        let words = outermost(&tokens[entry.clone()]).collect_vec();
+        let head = &words[..words.iter().take_while(|token| !token.is("=")).count()];
+        let (name, kind) = head.split_last().filter(|(name, _)| !name.is("parameter"))?;
+        is_local = head[0].is("localparam") || is_local && !head[0].is("parameter");
+        let at = entry.clone().find(|&at| std::ptr::eq(&tokens[at], *name))?;
+        // `type(x) P` is a value of the type of `x`.
+        is_type = kind.is_empty() && is_type
+            || kind.iter().any(|word| word.is("type")) && !tokens[at - 1].is(")");
+        (!is_local).then(|| Parameter {
+            name: name.text.to_string(),
+            is_type,
+            has_default: head.len() < words.len(),
+            tokens: at..entry.end,
+        })
     });
-    names.collect()
+    declared.collect()
 }
 
 /// The name of the instance, if the tokens begin like `module_name #(…) instance_name [range] (`.
-fn instance_name(tokens: &[Token]) -> Option<&Token> {
+pub(super) fn instance_name(tokens: &[Token]) -> Option<&Token> {
     let is_name = |at: usize| {
         tokens.get(at).is_some_and(|word| {
             word.kind == Kind::Word

@@ -1,19 +1,22 @@
 //! Expands macros, conditions and includes, so that the outline of a design is known before Yosys
 //! elaborates any of it. Yosys reads the sources with its own preprocessor.
 
+use super::edits::Edit;
 use super::sandbox::{Sandbox, folder_of};
 use crate::error::{Error, Result};
 use itertools::Itertools;
-use regex::Regex;
 use roundsym_parsers::MAX_NESTING;
 use roundsym_parsers::verilog::{Kind, tokens};
 use rustc_hash::FxHashMap;
-use std::path::PathBuf;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::LazyLock;
 
 /// A macro that doubles another's text many times over must not fill the memory.
 const MAX_TOKENS: usize = 20_000_000;
+
+/// The macros that Yosys has and a simulator lacks.
+pub(super) const BUILT_IN: [&str; 2] = ["SYNTHESIS", "YOSYS"];
 
 #[derive(Clone, Debug)]
 pub(super) struct Token {
@@ -23,6 +26,7 @@ pub(super) struct Token {
     /// For the text of a macro, these are the place of its use.
     pub file: usize,
     pub line: usize,
+    pub bytes: Range<usize>,
     /// How many macros and includes it came through.
     depth: usize,
 }
@@ -42,6 +46,10 @@ pub(super) struct Preprocessor {
     /// For each open condition: whether its present branch is taken, and whether any was.
     conditions: Vec<(bool, bool)>,
     seen: usize,
+    /// Whether it reads as a simulator does, and not as Yosys is made to.
+    simulates: bool,
+    /// About the choice of included files.
+    pub doubts: Vec<String>,
 }
 
 impl Token {
@@ -52,43 +60,42 @@ impl Token {
     pub fn is(&self, text: &str) -> bool {
         &*self.text == text
     }
+
+    /// Whether both stem from one use of a macro.
+    pub fn has_origin_of(&self, other: &Self) -> bool {
+        (self.file, self.bytes.start) == (other.file, other.bytes.start)
+    }
 }
 
 fn split(text: &str, file: usize, depth: usize) -> Vec<Token> {
-    static PRAGMA: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"^/[/*]\s*(synopsys|synthesis)\s+translate_(on|off)").expect("it is valid")
-    });
-    let mut is_off = false;
-    let translated = tokens(text).filter(|token| {
-        if token.kind == Kind::Comment
-            && let Some(pragma) = PRAGMA.captures(token.text)
-        {
-            is_off = &pragma[2] == "off";
-        }
-        !is_off
-    });
-    let own = translated.map(|token| {
-        let text =
-            if token.kind == Kind::Word { token.text.trim_start_matches('\\') } else { token.text };
-        Token { kind: token.kind, text: text.into(), file, line: token.line, depth }
+    let mut end = 0;
+    let own = tokens(text).map(|token| {
+        let bytes = end..end + token.text.len();
+        end = bytes.end;
+        let text = token.text.strip_prefix('\\').filter(|_| token.kind == Kind::Word);
+        let text = text.unwrap_or(token.text).into();
+        Token { kind: token.kind, text, file, line: token.line, bytes, depth }
     });
     own.collect()
 }
 
 impl Preprocessor {
     pub fn new(defines: &[(String, String)]) -> Self {
-        let built_in = [("SYNTHESIS", "1"), ("YOSYS", "1")].into_iter();
-        let all = built_in.chain(defines.iter().map(|(name, text)| (name.as_str(), text.as_str())));
-        let macros = all.map(|(name, text)| {
-            (name.into(), Rc::new(Macro { formals: None, body: split(text, 0, 0) }))
+        let built_in = BUILT_IN.map(|name| (name.to_owned(), "1".to_owned()));
+        Self { simulates: false, ..Self::simulating(&[&built_in, defines].concat()) }
+    }
+
+    pub fn simulating(defines: &[(String, String)]) -> Self {
+        let macros = defines.iter().map(|(name, text)| {
+            (name.as_str().into(), Rc::new(Macro { formals: None, body: split(text, 0, 0) }))
         });
-        Self { macros: macros.collect(), ..Self::default() }
+        Self { macros: macros.collect(), simulates: true, ..Self::default() }
     }
 
     /// The tokens of a source that a parser would see. Its macros stay defined for the next one.
     pub fn expand(&mut self, sandbox: &mut Sandbox, source: usize) -> Result<Vec<Token>> {
         let folder: PathBuf = folder_of(&sandbox.file(source).path).to_owned();
-        self.push(split(&sandbox.file(source).text, source, 0));
+        self.push_file(sandbox, source, 0);
         let mut output = Vec::new();
         while let Some(token) = self.next_solid() {
             if token.depth > MAX_NESTING || self.seen > MAX_TOKENS {
@@ -103,22 +110,59 @@ impl Preprocessor {
                 "`define" => self.define(is_active),
                 _ if !is_active => {}
                 "`undef" => drop(self.next_solid().and_then(|name| self.macros.remove(&name.text))),
-                "`include" => {
-                    let Some(name) = self.file_name() else { continue };
-                    let known = sandbox.by_alias(&name).map_or_else(
-                        || sandbox.include(&name, token.file, &folder),
-                        |file| Ok(Some(file)),
-                    )?;
-                    if let Some(file) = known {
-                        self.push(split(&sandbox.file(file).text, file, token.depth + 1));
-                    }
-                }
+                "`include" => self.include(sandbox, &token, &folder, output.last())?,
                 _ if token.kind == Kind::Directive => self.substitute(&token),
                 _ => output.push(token),
             }
         }
         self.conditions.clear();
         Ok(output)
+    }
+
+    /// Yosys finds included files only by their aliases. The sandbox has put those in where the name
+    /// is written out; where a macro gives it, the directive is rewritten here.
+    fn include(
+        &mut self,
+        sandbox: &mut Sandbox,
+        directive: &Token,
+        folder: &Path,
+        before: Option<&Token>,
+    ) -> Result<()> {
+        let Some(token) = self.file_name() else { return Ok(()) };
+        let name = token.text.trim_matches('"');
+        let by_alias = sandbox.by_alias(name);
+        let found = by_alias
+            .map_or_else(|| sandbox.include(name, directive.file, folder), |file| Ok(Some(file)))?;
+        let Some(file) = found else { return Ok(()) };
+        let place = format!("{}:{}", sandbox.file(directive.file).path.display(), directive.line);
+        if by_alias.is_none() && !self.simulates {
+            let edit = Edit {
+                file: directive.file,
+                bytes: directive.bytes.start..token.bytes.end,
+                text: format!("`include \"{}\"", sandbox.file(file).alias),
+            };
+            let after = self.input.iter().rfind(|next| next.is_solid());
+            let is_alone =
+                !before.into_iter().chain(after).any(|other| other.has_origin_of(directive));
+            let differs = |other: &Edit| {
+                (other.file, &other.bytes) == (edit.file, &edit.bytes) && *other != edit
+            };
+            if !is_alone || sandbox.edits.iter().any(differs) {
+                let problem = "a macro names the file of this `include`, and either gives more than that or names several files in turn; write the name out";
+                let path = sandbox.file(directive.file).path.display().to_string();
+                return Err(Error::input(problem).in_file(path).at(directive.line, 1));
+            }
+            sandbox.edits.push(edit);
+        }
+        self.doubts
+            .extend(sandbox.file(file).doubt.iter().map(|doubt| format!("{place}: {doubt}")));
+        self.push_file(sandbox, file, directive.depth + 1);
+        Ok(())
+    }
+
+    fn push_file(&mut self, sandbox: &Sandbox, number: usize, depth: usize) {
+        let file = sandbox.file(number);
+        self.push(split(if self.simulates { &file.text } else { &file.shown }, number, depth));
     }
 
     fn push(&mut self, tokens: Vec<Token>) {
@@ -195,6 +239,9 @@ impl Preprocessor {
         } else {
             Vec::new()
         };
+        // A use with arguments ends where what follows it begins.
+        let next = self.input.last().filter(|next| next.file == call.file && !actuals.is_empty());
+        let bytes = call.bytes.start..next.map_or(0, |next| next.bytes.start).max(call.bytes.end);
         let spelled =
             |tokens: &[Token]| tokens.iter().map(|token| &*token.text).join("").trim().to_owned();
         let pieces = called.body.iter().map(|token| {
@@ -212,17 +259,18 @@ impl Preprocessor {
             }
         });
         let expanded = split(&pieces.collect::<String>(), call.file, call.depth + 1);
-        self.push(expanded.into_iter().map(|token| Token { line: call.line, ..token }).collect());
+        let placed = |token| Token { line: call.line, bytes: bytes.clone(), ..token };
+        self.push(expanded.into_iter().map(placed).collect());
     }
 
     /// The name after an `` `include ``, which a macro may give.
-    fn file_name(&mut self) -> Option<String> {
+    fn file_name(&mut self) -> Option<Token> {
         loop {
             match self.next_solid()? {
                 token if token.kind == Kind::Directive && token.depth < MAX_NESTING => {
                     self.substitute(&token)
                 }
-                token => return Some(token.text.trim_matches('"').to_owned()),
+                token => return Some(token),
             }
         }
     }

@@ -1,17 +1,19 @@
 //! The sources of a design, with those that its library folders supply, and its top module.
 
+use super::habits;
 use super::outline::{Outline, Unit};
-use super::preprocessor::Preprocessor;
-use super::sandbox::Sandbox;
+use super::preprocessor::{BUILT_IN, Preprocessor};
+use super::sandbox::{File, Sandbox};
+use super::unseen::Views;
+use crate::design::Reach;
 use crate::error::{Error, Result};
 use crate::model::listing;
 use crate::names::suggestion;
 use crate::readers::VerilogOptions;
 use crate::spec::Setting;
 use itertools::Itertools;
-use roundsym_parsers::verilog::{Token, tokens};
-use rustc_hash::FxHashSet;
-use std::path::{Path, PathBuf};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::Path;
 
 pub(super) struct Project {
     pub sandbox: Sandbox,
@@ -23,11 +25,16 @@ pub(super) struct Project {
     /// The design's own file. A file list has none.
     main: Option<usize>,
     stem: String,
+    /// The sources as a simulator reads them, if that may differ.
+    simulated: Option<Outline>,
+    include_doubts: Vec<String>,
+    /// About the choice of a library's file, by the name of the unit.
+    library_doubts: FxHashMap<String, String>,
 }
 
 impl Project {
     pub fn gather(path: &Path, options: &VerilogOptions) -> Result<Self> {
-        let mut sandbox = Sandbox::new(&options.include_folders, &options.library_folders)?;
+        let mut sandbox = Sandbox::new(options)?;
         let is_list = crate::readers::file_list::is_list(path);
         let main = (!is_list).then(|| sandbox.add(path)).transpose()?;
         let further: Vec<usize> =
@@ -46,6 +53,9 @@ impl Project {
             own_sources,
             main,
             stem,
+            simulated: None,
+            include_doubts: Vec::new(),
+            library_doubts: FxHashMap::default(),
         };
         let mut preprocessor = Preprocessor::new(&options.defines);
         for source in project.own_sources.clone() {
@@ -56,17 +66,79 @@ impl Project {
             project.scan(source, &mut preprocessor)?;
         }
         let mut wanted = options.top.iter().chain(&options.right_top).cloned().collect_vec();
+        let packages = options.parameters.iter().filter_map(|(_, value)| value.split_once("::"));
+        wanted.extend(packages.map(|(package, _)| package.to_owned()));
         let mut seen = FxHashSet::default();
         while let Some(name) = wanted.pop().or_else(|| project.outline.mentions.pop()) {
             if seen.insert(name.clone())
                 && project.outline.unit(&name).is_none()
-                && let Some(path) = in_library(&name, options)
+                && let Some(found) = project.sandbox.search.library(&name)
             {
-                let source = project.sandbox.add(&path)?;
+                let source = project.sandbox.add(&found.path)?;
                 project.scan(source, &mut preprocessor)?;
+                project.library_doubts.extend(found.doubt().map(|doubt| (name, doubt)));
             }
         }
+        project.include_doubts = preprocessor.doubts;
+        project.simulate(options)?;
         Ok(project)
+    }
+
+    fn simulate(&mut self, options: &VerilogOptions) -> Result<()> {
+        let may_differ = |file: &File| {
+            file.shown != file.text || BUILT_IN.iter().any(|name| file.text.contains(name))
+        };
+        if self.sandbox.files().iter().any(may_differ) {
+            let (mut preprocessor, mut outline) =
+                (Preprocessor::simulating(&options.defines), Outline::default());
+            for &source in &self.sources {
+                outline.add(
+                    &preprocessor.expand(&mut self.sandbox, source)?,
+                    source,
+                    &self.sandbox,
+                );
+            }
+            self.simulated = Some(outline);
+        }
+        Ok(())
+    }
+
+    /// Where a simulator may read or run the design below `top` otherwise than either reader.
+    pub fn doubts(&self, top: &Unit) -> Vec<(Reach, String)> {
+        let Self { outline, sandbox, .. } = self;
+        let views =
+            self.simulated.as_ref().map(|simulated| Views { read: outline, simulated, sandbox });
+        let general = self.include_doubts.iter().unique().cloned();
+        let general = general.chain(views.as_ref().and_then(Views::doubt_outside));
+        let mut doubts = general.map(|doubt| (Reach::All, doubt)).collect_vec();
+        for unit in self.units_used(top) {
+            let own = habits::notes(&unit.tokens, sandbox).into_iter();
+            let own = own.chain(views.as_ref().and_then(|views| views.doubt_in(unit)));
+            let own = own
+                .chain(self.library_doubts.get(&unit.name).cloned())
+                .chain(self.rival_in_library(unit));
+            doubts.extend(own.map(|doubt| (unit.reach(), doubt)));
+        }
+        doubts
+    }
+
+    /// A source wins over a library in every tool, but of two libraries each tool takes another.
+    fn rival_in_library(&self, unit: &Unit) -> Option<String> {
+        let differs = |other: &&Unit| {
+            other.name == unit.name
+                && !other
+                    .tokens
+                    .iter()
+                    .map(|token| &token.text)
+                    .eq(unit.tokens.iter().map(|token| &token.text))
+        };
+        let rival =
+            self.is_library(unit.source).then(|| self.outline.units.iter().find(differs))??;
+        let [own, other] = [unit, rival].map(|unit| self.sandbox.file(unit.file).path.display());
+        Some(format!(
+            "`{}` was read from {own}, and some tools take the one in {other}, which differs",
+            unit.name
+        ))
     }
 
     fn scan(&mut self, source: usize, preprocessor: &mut Preprocessor) -> Result<()> {
@@ -147,6 +219,25 @@ impl Project {
         self.names_from(top).into_iter().filter_map(|name| self.outline.unit(name))
     }
 
+    /// Those, what is bound, and the packages and interfaces that any of them names.
+    pub fn units_used<'p>(&'p self, top: &'p Unit) -> Vec<&'p Unit> {
+        let outline = &self.outline;
+        let bound = outline.binds.iter().filter_map(|bind| outline.unit(bind.1.as_ref()?));
+        let roots = [top].into_iter().chain(bound);
+        let mut seen = FxHashSet::default();
+        let mut used = roots
+            .flat_map(|root| self.units_from(root))
+            .filter(|unit| seen.insert(&unit.name))
+            .collect_vec();
+        let (mut tokens, mut next) = (Some(&outline.outside), 0);
+        while let Some(words) = tokens {
+            let named = words.iter().filter_map(|word| outline.unit(&word.text));
+            used.extend(named.filter(|unit| !unit.is_module && seen.insert(&unit.name)));
+            (tokens, next) = (used.get(next).map(|unit| &unit.tokens), next + 1);
+        }
+        used
+    }
+
     fn names_from<'p>(&'p self, top: &'p Unit) -> Vec<&'p String> {
         let (mut reached, mut seen) = (vec![&top.name], FxHashSet::from_iter([&top.name]));
         let mut next = 0;
@@ -157,20 +248,4 @@ impl Project {
         }
         reached
     }
-}
-
-fn in_library(name: &str, options: &VerilogOptions) -> Option<PathBuf> {
-    let endings = options.library_extensions.iter().map(String::as_str).chain([".sv", ".v"]);
-    let paths = options.library_folders.iter().cartesian_product(endings.collect_vec());
-    let called = |stem: String| {
-        let paths =
-            paths.clone().map(move |(folder, ending)| folder.join(format!("{stem}{ending}")));
-        paths.filter(|path| path.is_file())
-    };
-    let declares_it = |path: &PathBuf| {
-        let text = String::from_utf8_lossy(&std::fs::read(path).unwrap_or_default()).into_owned();
-        let words = tokens(&text).filter(Token::is_solid).map(|token| token.text);
-        words.tuple_windows().any(|(keyword, word)| keyword == "package" && word == name)
-    };
-    called(name.to_owned()).chain(called(format!("{name}_pkg")).filter(declares_it)).next()
 }

@@ -2,8 +2,12 @@
 //! its builds see nothing outside, so it reads copies with plain names. Its messages are translated
 //! back.
 
+use super::edits::{self, Edit};
+use super::search::Search;
+use super::translate_off;
 use crate::design::Places;
 use crate::error::{Error, ErrorKind, Result};
+use crate::readers::VerilogOptions;
 use itertools::Itertools;
 use regex::Regex;
 use roundsym_parsers::verilog::{Kind, tokens};
@@ -14,20 +18,28 @@ use tempfile::TempDir;
 
 /// Yosys works this far down, so that a name that begins with `../` stays inside.
 const DEPTH: usize = 8;
+/// A way from that folder to itself, which no design would write.
+const DETOUR: &str = "../d/../d/";
 
 pub(super) struct Sandbox {
     root: TempDir,
     files: Vec<File>,
-    /// Where `` `include `` looks after the folders of the including file and of its source.
-    include_folders: Vec<PathBuf>,
+    pub search: Search,
+    /// For both readers.
+    pub edits: Vec<Edit>,
 }
 
+#[derive(Default)]
 pub(super) struct File {
     /// The name that Yosys sees.
     pub alias: String,
     /// With aliases in its `` `include `` lines.
     pub text: String,
+    /// As `text`, with spaces for what `translate_off` hides.
+    pub shown: String,
     pub path: PathBuf,
+    /// Set if an `` `include `` that led to it means another file to some tool.
+    pub doubt: Option<String>,
     identity: PathBuf,
 }
 
@@ -38,14 +50,13 @@ impl File {
 }
 
 impl Sandbox {
-    pub fn new(include_folders: &[PathBuf], library_folders: &[PathBuf]) -> Result<Self> {
-        for folder in include_folders.iter().chain(library_folders) {
+    pub fn new(options: &VerilogOptions) -> Result<Self> {
+        let search = Search::new(options);
+        for folder in search.include_folders() {
             folder.read_dir().map_err(|error| unreadable(folder, &error))?;
         }
         let root = tempfile::Builder::new().prefix("roundsym").tempdir().map_err(temporary)?;
-        // Yosys would look in the working folder too, if it ran there, and Verilator in the libraries.
-        let include_folders = [include_folders, &[PathBuf::new()], library_folders].concat();
-        let sandbox = Self { root, files: Vec::new(), include_folders };
+        let sandbox = Self { root, files: Vec::new(), search, edits: Vec::new() };
         std::fs::create_dir_all(sandbox.path()).map_err(temporary)?;
         Ok(sandbox)
     }
@@ -58,6 +69,10 @@ impl Sandbox {
         &self.files[number]
     }
 
+    pub fn files(&self) -> &[File] {
+        &self.files
+    }
+
     pub fn by_alias(&self, alias: &str) -> Option<usize> {
         self.files.iter().position(|file| file.alias == alias)
     }
@@ -66,9 +81,18 @@ impl Sandbox {
         std::fs::write(self.path().join(name), text).map_err(temporary)
     }
 
-    /// Writes the copies, each as `edit` makes it.
-    pub fn write_files(&self, edit: impl Fn(&str) -> String) -> Result<()> {
-        self.files.iter().try_for_each(|file| self.write(&file.alias, &edit(&file.text)))
+    /// Empty if there is no such file.
+    pub fn read(&self, name: &str) -> String {
+        String::from_utf8_lossy(&std::fs::read(self.path().join(name)).unwrap_or_default())
+            .into_owned()
+    }
+
+    /// Writes the copies, each with the `further` edits too, and then as `repair` makes it.
+    pub fn write_files(&self, further: &[Edit], repair: impl Fn(&str) -> String) -> Result<()> {
+        self.files.iter().enumerate().try_for_each(|(number, file)| {
+            let own = self.edits.iter().chain(further).filter(|edit| edit.file == number);
+            self.write(&file.alias, &repair(&edits::applied(&file.shown, own)))
+        })
     }
 
     /// Adds a source with all that it includes, and returns its number.
@@ -84,9 +108,10 @@ impl Sandbox {
         source_folder: &Path,
     ) -> Result<Option<usize>> {
         let near = [folder_of(&self.files[from].path), source_folder];
-        let folders = near.into_iter().chain(self.include_folders.iter().map(PathBuf::as_path));
-        let found = folders.map(|folder| folder.join(name)).find(|path| path.is_file());
-        found.map(|path| self.add_within(&path, source_folder)).transpose()
+        let Some(found) = self.search.include(name, near) else { return Ok(None) };
+        let number = self.add_within(&found.path, source_folder)?;
+        self.files[number].doubt = self.files[number].doubt.take().or(found.doubt());
+        Ok(Some(number))
     }
 
     fn add_within(&mut self, path: &Path, source_folder: &Path) -> Result<usize> {
@@ -102,7 +127,7 @@ impl Sandbox {
         let ending = if extension == "sv" || extension == "svh" { "sv" } else { "v" };
         let (number, mut text, mut is_included) = (self.files.len(), String::new(), false);
         let alias = format!("roundsym_{number}.{ending}");
-        self.files.push(File { alias, text: String::new(), path: path.to_owned(), identity });
+        self.files.push(File { alias, path: path.to_owned(), identity, ..File::default() });
         for token in tokens(&original) {
             let name = Some(token.text.trim_matches('"'))
                 .filter(|_| is_included && token.kind == Kind::Text);
@@ -113,7 +138,9 @@ impl Sandbox {
             }
             is_included = token.text == "`include" || is_included && !token.is_solid();
         }
-        self.files[number].text = text + "\n";
+        text.push('\n');
+        self.files[number].shown = translate_off::blanked(&text);
+        self.files[number].text = text;
         Ok(number)
     }
 
@@ -122,8 +149,9 @@ impl Sandbox {
     /// Returns false if there is none, or if it is there already.
     pub fn provide(&self, name: &str) -> Result<bool> {
         let copy = self.path().join(name);
+        let name = name.strip_prefix(DETOUR).unwrap_or(name);
         let is_up = |part: &Component| matches!(part, Component::ParentDir);
-        if Path::new(name).has_root()
+        if !copy.starts_with(self.path())
             || Path::new(name).components().filter(is_up).count() > DEPTH
             || copy.exists()
         {
@@ -132,7 +160,7 @@ impl Sandbox {
         let read =
             |folder: &Path| Some((folder.join(name), std::fs::read(folder.join(name)).ok()?));
         let beside = self.files.iter().map(|file| folder_of(&file.path));
-        let folders = beside.chain(self.include_folders.iter().map(PathBuf::as_path)).unique();
+        let folders = beside.chain(self.search.include_folders()).unique();
         let found = match read(Path::new("")) {
             Some(found) => vec![found],
             None => folders.filter_map(read).unique_by(|found| found.1.clone()).collect(),
@@ -153,6 +181,36 @@ impl Sandbox {
         }
     }
 
+    /// A WebAssembly build has a `/tmp` of its own, so it may miss a file that is there. This puts
+    /// [`DETOUR`] before the name in each `$readmemh`, which leads even an absolute one to where
+    /// [`Self::provide`] can put a copy. Returns false if there is nothing left to change.
+    pub fn redirect_loads(&self) -> Result<bool> {
+        let mut has_changed = false;
+        for File { alias, .. } in &self.files {
+            let (text, mut redirected) = (self.read(alias), String::new());
+            if text.contains(DETOUR) {
+                continue;
+            }
+            // How many brackets are open, from the name of the task to the end of its first argument.
+            let mut depth: Option<usize> = None;
+            for token in tokens(&text) {
+                let (before, after, next) = match (token.text, depth) {
+                    ("$readmemh" | "$readmemb", _) => ("", String::new(), Some(0)),
+                    ("(", Some(0)) => ("", format!("{{\"{DETOUR}\", "), Some(1)),
+                    (",", Some(1)) => ("}", String::new(), None),
+                    ("(" | "[" | "{", Some(open)) => ("", String::new(), Some(open + 1)),
+                    (")" | "]" | "}", Some(open)) => ("", String::new(), open.checked_sub(1)),
+                    _ => ("", String::new(), depth),
+                };
+                redirected.extend([before, token.text, &after]);
+                depth = next;
+            }
+            has_changed |= redirected != text;
+            self.write(alias, &redirected)?;
+        }
+        Ok(has_changed)
+    }
+
     /// A message or place from Yosys, in the user's file names.
     pub fn translate(&self, text: &str) -> String {
         static ALIAS: LazyLock<Regex> =
@@ -161,7 +219,7 @@ impl Sandbox {
             let file = found[1].parse().ok().and_then(|number: usize| self.files.get(number));
             file.map_or_else(|| found[0].to_owned(), |file| file.path.display().to_string())
         };
-        ALIAS.replace_all(text, name).into_owned()
+        ALIAS.replace_all(text, name).replace(DETOUR, "")
     }
 
     pub fn places(&self) -> Places {

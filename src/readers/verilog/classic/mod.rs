@@ -6,6 +6,7 @@ mod loads;
 mod repairs;
 
 use super::failure::{Advice, BETTER_READER, Failure, missing_units};
+use super::literals::Form;
 use super::yosys::{self, FLATTEN_AND_WRITE};
 use super::{FORMAT, Job, literals, ports};
 use crate::design::{Elaborated, Ground, Reach, Scope, Signal, Storage, Type};
@@ -27,8 +28,7 @@ proc_memwr
 ";
 
 /// Warnings that say nothing about the meaning.
-const HARMLESS: [&str; 3] =
-    ["Replacing memory", "Async reset value", "Encountered `translate_off'"];
+const HARMLESS: [&str; 2] = ["Replacing memory", "Async reset value"];
 
 const NOTES_SHOWN: usize = 5;
 
@@ -101,9 +101,18 @@ fn flatten(job: &Job, believe_full: bool) -> Result<Flattened, Failure> {
             format!("`bind` is dropped by this reader, and with it any `assume`; {BETTER_READER}");
         return Err(Failure::NeedsSlang(places.locate(Error::input(problem), bind)));
     }
-    sandbox.write_files(|text| repairs::repaired(text, believe_full))?;
+    if let Some(one) =
+        job.overrides.iter().find(|one| one.form != Form::Literal || one.port.is_some())
+    {
+        return Err(Failure::NeedsSlang(Error::input(format!(
+            "for this reader the value of `{}` must be a number or a string in double quotes, and the \
+             parameter the top module's own; {BETTER_READER}",
+            one.name
+        ))));
+    }
+    sandbox.write_files(&[], |text| repairs::repaired(text, believe_full))?;
     let ran = job.yosys.run(&script(job)?)?;
-    let log = job.yosys.read("roundsym.log");
+    let log = sandbox.read("roundsym.log");
     // A recent Yosys complains only in the log, where the syntax trees are indented.
     let logged = log.lines().filter(|line| !line.starts_with(' '));
     let logged = logged.filter(|line| line.contains("Warning: ") || line.contains("ERROR"));
@@ -161,9 +170,9 @@ fn flatten(job: &Job, believe_full: bool) -> Result<Flattened, Failure> {
 fn script(job: &Job) -> Result<String> {
     let sandbox = &job.project.sandbox;
     let overrides: Vec<String> = job
-        .parameters
+        .overrides
         .iter()
-        .map(|(name, value)| literals::escaped(name).map(|name| format!(".{name}({value})")))
+        .map(|one| literals::escaped(&one.name).map(|name| format!(".{name}({})", one.value)))
         .try_collect()?;
     let overrides =
         if overrides.is_empty() { String::new() } else { format!("#({})", overrides.join(", ")) };

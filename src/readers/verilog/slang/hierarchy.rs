@@ -60,9 +60,7 @@ pub(super) fn fill(design: &mut Elaborated, job: &Job, symbols: Option<&Symbols>
         extents.extend(outline.unit(module).map(|unit| (module.clone(), unit.extents.clone())));
     }
     if symbols.is_none() {
-        let problem = "Yosys failed to list the instances of this design, as it does if a structure \
-                       has an `enum` without a name in it; give that a `typedef`";
-        hierarchy.missing = Some(Error::new(ErrorKind::Tool, problem));
+        hierarchy.missing = Some(unlisted());
     }
 
     for (wire, origin) in module.wires.iter().zip(origins) {
@@ -89,6 +87,13 @@ pub(super) fn fill(design: &mut Elaborated, job: &Job, symbols: Option<&Symbols>
     }
 }
 
+/// Why there are no symbols.
+pub(super) fn unlisted() -> Error {
+    let problem = "Yosys failed to list the instances of this design, as it does if a structure \
+                   has an `enum` without a name in it; give that a `typedef`";
+    Error::new(ErrorKind::Tool, problem)
+}
+
 fn declaration(outline: &Outline, module: &str) -> Option<Place> {
     Some(outline.unit(module)?.extents.first()?.0.clone())
 }
@@ -98,7 +103,10 @@ fn ports_of_top(wires: &Wires, header: &[String]) -> Result<Vec<Port>, Rejection
     let declared_at: FxHashMap<&str, usize> =
         header.iter().enumerate().rev().map(|(at, word)| (&**word, at)).collect();
     let own = wires.iter().filter_map(|(name, &(wire, declared))| {
-        Some(((declared_at.get(name), wire.port?.1), wire, declared))
+        // The signals of an interface stand where its port does.
+        let position =
+            declared_at.get(name).or_else(|| declared_at.get(name.split(['[', '.']).next()?));
+        Some(((position, wire.port?.1), wire, declared))
     });
     own.sorted_by_key(|port| port.0)
         .map(|(_, wire, declared)| ports::of_top(wire, declared.map(|one| &**one)))

@@ -1,32 +1,39 @@
 //! Reads a design with `read_slang`, which follows the standard.
 
+mod header;
 mod hierarchy;
+mod interfaces;
 mod probe;
 mod resets;
 mod symbols;
 mod syntax_tree;
+mod tasks;
 mod typename;
+mod warnings;
 
-use super::failure::{Failure, missing_units};
-use super::sandbox::File;
+use super::failure::{COMMAND_LINE, Failure, missing_units};
+use super::interface_ports::InterfacePort;
 use super::yosys::{self, DIAGNOSTICS, FLATTEN_AND_WRITE, Ran};
 use super::{FORMAT, Job};
 use crate::design::{Elaborated, Reach};
 use crate::error::{Error, ErrorKind, Result};
 use crate::readers::{doubt, remark};
+use crate::spec::Setting;
 use itertools::Itertools;
 use serde::Deserialize;
 use symbols::Symbols;
 
-/// Processes and arrays are lowered here. WebAssembly builds have no threads. The other flags admit
-/// what the common simulators admit.
+/// Processes and arrays are lowered here, and `translate_off` has been obeyed. WebAssembly builds have
+/// no threads. The other flags admit what the common simulators admit.
 const FLAGS: &str = "--no-proc --no-implicit-memories -j 1 --single-unit --libraries-inherit-macros \
-    --allow-use-before-declare --timescale 1ns/1ps --unroll-limit 1000000 --error-limit 0";
+    --allow-use-before-declare --timescale 1ns/1ps --unroll-limit 1000000 --error-limit 0 \
+    --no-default-translate-off-format --diag-column-unit byte --allow-hierarchical-const \
+    --allow-lib-module-redef";
 
-/// For `.v` files that have `logic` or `priority` as a name. It is no flag, but a file to read
-/// before each of them.
+/// For `.v` files that have `logic` or `priority` as a name. It is no flag, but the ending
+/// of a file that includes one of them.
 const PLAIN_VERILOG: &str = "roundsym-2005.sv";
-const END_OF_PLAIN_VERILOG: &str = "roundsym-end.sv";
+const NUMBER_FOR_ENUMERATION: &str = "--relax-enum-conversions";
 const IGNORE_DELAYS: &str = "--ignore-timing";
 const IGNORE_PROPERTIES: &str = "--ignore-assertions";
 /// The flat netlist has the paths of wires, and only the syntax tree has modules, parameters and the
@@ -39,10 +46,30 @@ const FIRST_SOUND_VERSION: (u32, u32) = (0, 69);
 const ERRORS_SHOWN: usize = 4;
 
 #[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
 struct Diagnostic {
     severity: String,
     message: String,
     location: Option<String>,
+    option_name: Option<String>,
+    #[serde(default)]
+    macro_stack: Vec<Expansion>,
+}
+
+#[derive(Deserialize)]
+struct Expansion {
+    location: Option<String>,
+}
+
+impl Diagnostic {
+    /// Its own place, and those in the macros that lead there.
+    fn places(&self) -> impl Iterator<Item = &String> {
+        self.location.iter().chain(self.macro_stack.iter().flat_map(|inner| &inner.location))
+    }
+
+    fn is_about_a_system_task(&self) -> bool {
+        self.message.contains("unsupported system task")
+    }
 }
 
 /// A netlist, with what the run that made it needed and printed.
@@ -55,6 +82,8 @@ struct Flattened {
 /// `None` if this Yosys has no `read_slang` that can be trusted. Only with `drop_properties` is a
 /// design read whose `assume` statements cannot be.
 pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Elaborated>, Failure> {
+    let ports = InterfacePort::all_of(job.top, &job.project.outline);
+    job.project.sandbox.write_files(&header::edits(job, &ports)?, resets::repeated)?;
     let Some(Flattened { mut design, remedies, syntax_tree }) =
         flatten(job, drop_properties, true)?
     else {
@@ -63,13 +92,34 @@ pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Elaborated
     let symbols = Symbols::of(&syntax_tree, &job.top.name);
     drop(syntax_tree);
     let types = probe::declared_types(job, &remedies, &design.module, symbols.as_ref())?;
+    if !ports.is_empty() {
+        let symbols = symbols.as_ref().ok_or_else(hierarchy::unlisted)?;
+        interfaces::make_ports(&mut design.module, &ports, symbols)?;
+        design.unspellable = Some(format!("the interface of the port `{}`", ports[0].name));
+        design
+            .notes
+            .extend(default_parameters(job, &ports).map(|text| (Reach::AsTop(0), remark(text))));
+    }
     hierarchy::fill(&mut design, job, symbols.as_ref(), types);
     design.may_believe_full = true;
     Ok(Some(design))
 }
 
+/// A note on the first parameter of an interface at the top that the user has not set.
+fn default_parameters(job: &Job, ports: &[InterfacePort]) -> Option<String> {
+    let mut names = ports.iter().flat_map(|port| {
+        port.interface.parameters.iter().map(|one| format!("{}.{}", port.name, one.name))
+    });
+    let name = names.find(|name| !job.overrides.iter().any(|one| one.name == *name))?;
+    Some(format!(
+        "the interfaces of its ports have their default parameters; `{} {name}=VALUE` sets one",
+        Setting::Parameter
+    ))
+}
+
 /// As [`read`], but only the netlist.
 pub(super) fn netlist(job: &Job) -> Result<Option<Elaborated>, Failure> {
+    job.project.sandbox.write_files(&[], resets::repeated)?;
     Ok(flatten(job, false, false)?.map(|flattened| flattened.design))
 }
 
@@ -78,10 +128,9 @@ fn flatten(
     drop_properties: bool,
     wants_tree: bool,
 ) -> Result<Option<Flattened>, Failure> {
-    job.project.sandbox.write_files(resets::repeated)?;
     let (yosys, places) = (job.yosys.quiet(), job.project.sandbox.places());
     let (mut remedies, mut first_errors, mut unsupported) = (Vec::new(), None, None);
-    let syntax_tree = loop {
+    let ran = loop {
         let run = |more: &[&str]| {
             yosys.run(&format!("{}{FLATTEN_AND_WRITE}", command(job, &[&remedies, more].concat())?))
         };
@@ -97,9 +146,12 @@ fn flatten(
             ran = run(&[])?;
         }
         if ran.succeeded {
-            break ran.syntax_tree;
+            break ran;
         }
         let errors = errors_of(&ran);
+        if tasks::rewrite_refused(job, &errors)? {
+            continue;
+        }
         let may_drop = drop_properties || !job.project.outline.has_assumptions;
         let remedy = errors
             .iter()
@@ -130,56 +182,64 @@ fn flatten(
         let note = if job.project.outline.has_assumptions { doubt(text) } else { remark(text) };
         design.notes.push((Reach::All, note));
     }
-    Ok(Some(Flattened { design, remedies, syntax_tree }))
+    // The reader takes the port `\$a` for a name of its own making.
+    for wire in design.module.wires.iter_mut().filter(|wire| wire.port.is_some()) {
+        if wire.source_name().is_none() {
+            wire.name = format!("\\{}", wire.name).into();
+        }
+    }
+    if wants_tree {
+        warnings::add(&mut design, job, &diagnostics(&ran));
+    }
+    design.refusals.extend(tasks::halt_at_start(&design).map(|error| (Reach::All, error)));
+    Ok(Some(Flattened { design, remedies, syntax_tree: ran.syntax_tree }))
 }
 
 fn command(job: &Job, flags: &[&str]) -> Result<String> {
     let sandbox = &job.project.sandbox;
     let files = job.project.sources.iter().map(|&source| {
-        let File { alias, .. } = sandbox.file(source);
-        if flags.contains(&PLAIN_VERILOG) && !sandbox.file(source).is_system_verilog() {
-            // A file that is named twice is read once.
-            let [begin, end] =
-                [PLAIN_VERILOG, END_OF_PLAIN_VERILOG].map(|name| format!("{source}-{name}"));
-            sandbox.write(&begin, "`begin_keywords \"1364-2005\"\n")?;
-            sandbox.write(&end, "`end_keywords\n")?;
-            return Ok(format!("{begin} {alias} {end}"));
+        let file = sandbox.file(source);
+        let mut name = file.alias.clone();
+        if flags.contains(&PLAIN_VERILOG) && !file.is_system_verilog() {
+            name = format!("{source}-{PLAIN_VERILOG}");
+            let alias = &file.alias;
+            sandbox.write(
+                &name,
+                &format!("`begin_keywords \"1364-2005\"\n`include \"{alias}\"\n`end_keywords\n"),
+            )?;
         }
         let is_library = job.project.is_library(source) && source != job.top.source;
-        Ok(if is_library { format!("-v {alias}") } else { alias.clone() })
+        Ok(if is_library { format!("-v {name}") } else { name })
     });
     let files: Vec<String> = files.collect::<Result<_>>()?;
-    let word =
-        |name: &str| match name.chars().all(|c| c.is_ascii_alphanumeric() || "_$".contains(c)) {
-            true => Ok(name.to_owned()),
-            false => Err(Error::new(
-                ErrorKind::Tool,
-                format!("`read_slang` cannot be given the name `{name}`"),
-            )),
-        };
-    let parameters: Vec<String> = job
-        .parameters
-        .iter()
-        .map(|(name, value)| word(name).map(|name| format!("-G {name}={value}")))
-        .try_collect()?;
-    let (flags, top, parameters, files) = (
-        flags.iter().filter(|&&flag| flag != PLAIN_VERILOG).join(" "),
-        word(&job.top.name)?,
-        parameters.join(" "),
-        files.join(" "),
-    );
+    let top = &job.top.name;
+    if !is_word(top) {
+        return Err(Error::new(
+            ErrorKind::Tool,
+            format!("`read_slang` cannot be given the name `{top}`"),
+        ));
+    }
+    let parameters = job.overrides.iter().filter(|one| header::is_for_command_line(one));
+    let parameters = parameters.map(|one| format!("-G {}={}", one.name, one.value)).join(" ");
+    let (flags, files) =
+        (flags.iter().filter(|&&flag| flag != PLAIN_VERILOG).join(" "), files.join(" "));
     Ok(format!(
         "read_slang {FLAGS} --diag-json {DIAGNOSTICS} --top {top} {parameters} roundsym-defines.sv {files} {flags}"
     ))
+}
+
+/// Whether `name` can stand in a command as it is.
+fn is_word(name: &str) -> bool {
+    name.chars().all(|c| c.is_ascii_alphanumeric() || "_$".contains(c))
 }
 
 fn diagnostics(ran: &Ran) -> Vec<Diagnostic> {
     serde_json::from_str(&ran.diagnostics).unwrap_or_default()
 }
 
-/// A function that Yosys lacks, such as `$onehot0`, is mostly called in an assertion.
+/// A function that Yosys lacks, such as `$countbits`, is mostly called in an assertion.
 fn is_about_a_property(error: &Diagnostic) -> bool {
-    error.message.contains("SVA") || error.message.contains("unsupported system task")
+    error.message.contains("SVA") || error.is_about_a_system_task()
 }
 
 /// The flag that may get past `error`.
@@ -190,6 +250,7 @@ fn remedy(job: &Job, error: &Diagnostic, may_drop_properties: bool) -> &'static 
             IGNORE_DELAYS
         }
         _ if is_about_a_property(error) && may_drop_properties => IGNORE_PROPERTIES,
+        _ if error.places().any(|place| place.starts_with(COMMAND_LINE)) => NUMBER_FOR_ENUMERATION,
         _ => PLAIN_VERILOG,
     }
 }

@@ -5,7 +5,7 @@ use super::symbols::Symbols;
 use super::{command, diagnostics, typename};
 use crate::design::Type;
 use crate::error::Result;
-use crate::readers::verilog::{Job, literals};
+use crate::readers::verilog::Job;
 use itertools::Itertools;
 use regex::Regex;
 use roundsym_parsers::rtlil::{Bit, Module, Name, Wire};
@@ -89,10 +89,10 @@ fn reference(wire: &Wire) -> Option<String> {
     // Escaped, a name may be a keyword.
     let spell =
         |(at, step): (usize, &&str)| match PLAIN.captures(step).filter(|_| at + 1 < steps.len()) {
-            Some(indexed) => Some(literals::escaped(&indexed[1]).ok()? + &indexed[2]),
-            None => literals::escaped(step).ok(),
+            Some(indexed) => format!("\\{} {}", &indexed[1], &indexed[2]),
+            None => format!("\\{step} "),
         };
-    Some(steps.iter().enumerate().map(spell).collect::<Option<Vec<_>>>()?.join("."))
+    Some(steps.iter().enumerate().map(spell).join("."))
 }
 
 /// `None` if the reader crashes.
@@ -115,7 +115,8 @@ fn ask(
     job.project
         .sandbox
         .write("roundsym-probe.sv", &format!("module roundsym_probe;\n{questions}endmodule\n"))?;
-    let only_ask = "--ast-compilation-only --allow-hierarchical-const --allow-genblk-reference --top roundsym_probe roundsym-probe.sv";
+    let only_ask =
+        "--ast-compilation-only --allow-genblk-reference --top roundsym_probe roundsym-probe.sv";
     let ran = job.yosys.run(&command(job, &[flags, &[only_ask]].concat())?)?;
     let answers = diagnostics(&ran);
     if !ran.succeeded && answers.is_empty() {

@@ -22,6 +22,10 @@ pub(super) struct Instance {
     pub block: Option<String>,
     pub parameters: Vec<Parameter>,
     pub ports: Vec<PortSymbol>,
+    /// The paths of the nets and variables that it declares outside of any block.
+    pub signals: Vec<String>,
+    /// Those of an interface, by their names.
+    pub modports: Vec<(String, Vec<PortSymbol>)>,
 }
 
 pub(super) struct Variable {
@@ -75,6 +79,7 @@ impl Symbols {
         // A port may be connected to an interface that is declared after it.
         for (number, node) in walk.nodes.iter().enumerate() {
             walk.symbols.instances[number].ports = walk.ports(node);
+            walk.symbols.instances[number].modports = walk.modports(node);
         }
         Some(walk.symbols)
     }
@@ -82,6 +87,14 @@ impl Symbols {
 
 fn members_of_body<'n, 't>(instance: &'n Node<'t>) -> impl Iterator<Item = &'n Node<'t>> {
     instance.children("body").flat_map(|body| body.children("members"))
+}
+
+fn signals<'n, 't>(instance: &'n Node<'t>) -> impl Iterator<Item = &'n Node<'t>> {
+    members_of_body(instance).filter(|member| ["Net", "Variable"].contains(&member.kind()))
+}
+
+fn signals_of_modport<'n, 't>(modport: &'n Node<'t>) -> impl Iterator<Item = &'n Node<'t>> {
+    modport.children("members").filter(|member| member.kind() == "ModportPort")
 }
 
 impl<'n, 't> Walk<'n, 't> {
@@ -104,6 +117,10 @@ impl<'n, 't> Walk<'n, 't> {
             block: outer.block.map(str::to_owned),
             parameters: body.children("members").filter_map(parameter).collect(),
             ports: Vec::new(),
+            signals: signals(node)
+                .map(|signal| format!("{prefix}{}", signal.get("name")))
+                .collect(),
+            modports: Vec::new(),
         });
         self.members(
             body,
@@ -189,6 +206,14 @@ impl<'n, 't> Walk<'n, 't> {
         ports.collect()
     }
 
+    fn modports(&self, interface: &Node<'t>) -> Vec<(String, Vec<PortSymbol>)> {
+        let port = |signal: &Node<'t>| self.port(signal, signal.get("name").into_owned());
+        let modports = members_of_body(interface).filter(|member| member.kind() == "Modport");
+        modports
+            .map(|one| (one.get("name").into_owned(), signals_of_modport(one).map(port).collect()))
+            .collect()
+    }
+
     /// A port of a module or of a modport.
     fn port(&self, port: &Node<'t>, name: String) -> PortSymbol {
         let variable = port.link("internalSymbol").and_then(|address| self.at.get(address));
@@ -218,21 +243,14 @@ impl<'n, 't> Walk<'n, 't> {
         let (interface, path) = self.at.get(connection.link("ifaceInstance")?)?;
         let name_of = |signal: &Node| format!("{name}.{}", signal.get("name"));
         let Some(modport) = connection.link("modport") else {
-            let signals = members_of_body(interface)
-                .filter(|member| ["Net", "Variable"].contains(&member.kind()));
             let symbol = |signal: &Node| PortSymbol {
                 name: name_of(signal),
                 variable: Some(format!("{path}.{}", signal.get("name"))),
                 direction: None,
             };
-            return Some(signals.map(symbol).collect());
+            return Some(signals(interface).map(symbol).collect());
         };
-        let signals = self
-            .at
-            .get(modport)?
-            .0
-            .children("members")
-            .filter(|member| member.kind() == "ModportPort");
+        let signals = signals_of_modport(self.at.get(modport)?.0);
         Some(signals.map(|signal| self.port(signal, name_of(signal))).collect())
     }
 }
