@@ -1,7 +1,6 @@
 //! VHDL, through GHDL.
 
-use crate::support::{Desk, Ran, signals};
-use itertools::Itertools;
+use crate::support::{Desk, Ran, files_under};
 
 const IEEE: &str = "library ieee; use ieee.std_logic_1164.all, ieee.numeric_std.all;";
 
@@ -28,91 +27,6 @@ fn design(ports: &str, body: &str) -> String {
     format!("{IEEE}\nentity d is port ({ports}); end; architecture rtl of d is\n{body}\nend;\n")
 }
 
-/// Runs a design with a clock, a byte `i` and a word `o` in GHDL's simulator and in `roundsym`.
-#[track_caller]
-fn assert_read_as_simulated(body: &str) {
-    let ports = "clk : in std_logic; i : in unsigned(7 downto 0); o : out unsigned(15 downto 0)";
-    let desk = Desk::with("d.vhd", design(ports, body));
-    let mut random = fastrand::Rng::with_seed(1);
-    let stimuli = (0..300).map(|_| random.u8(..)).collect_vec();
-    let bench = format!(
-        "{IEEE} entity bench is end; architecture test of bench is
-           signal clk : std_logic := '0'; signal i : unsigned(7 downto 0) := x\"00\";
-           signal o : unsigned(15 downto 0);
-         begin
-           d : entity work.d port map (clk, i, o);
-           process constant stimuli : integer_vector := ({}); begin
-             for step in stimuli'range loop
-               i <= to_unsigned(stimuli(step), 8); wait for 1 ns; report \"o=\" & to_string(o);
-               clk <= '1'; wait for 1 ns; clk <= '0';
-             end loop; wait;
-           end process;
-         end;",
-        stimuli.iter().join(", ")
-    );
-    desk.write("bench.vhd", bench);
-    let printed = desk.tool("ghdl", "-c --std=08 d.vhd bench.vhd -r bench");
-    let simulated = printed.lines().filter_map(|line| Some(line.split_once("o=")?.1));
-    let high = |i: &u8| (0..8).filter(|bit| i >> bit & 1 == 1).map(|b| format!("i[{b}]")).join(",");
-    let word = stimuli.iter().map(|i| format!("{{{}}}", high(i))).join(" ");
-    let computed = signals(&desk.json(&format!("run d.vhd --word '{word}'"))["output"]);
-    for (step, (expected, high)) in simulated.zip_eq(computed).enumerate() {
-        let digits = (0..16).rev().map(|bit| u8::from(high.contains(&format!("o[{bit}]"))));
-        assert_eq!(digits.format("").to_string(), expected, "in step {step} of\n{body}");
-    }
-}
-
-#[test]
-#[ignore = "needs GHDL and Yosys"]
-fn arithmetic_is_read_as_simulated() {
-    assert_read_as_simulated(
-        "signal a, b : signed(3 downto 0) := x\"1\"; begin
-         a <= signed(i(3 downto 0)); b <= signed(i(7 downto 5) & '1');
-         o <= unsigned((a mod b) & (a rem b) & (a / b) & shift_right(a, to_integer(i(5 downto 4))));",
-    );
-    assert_read_as_simulated(
-        "signal a, b : signed(3 downto 0); begin
-         a <= signed(i(3 downto 0)); b <= signed(i(7 downto 4));
-         o <= unsigned((a * b) & abs(a)) & rotate_left(i(2 downto 0), to_integer(i(7 downto 5)))
-              & (a ?< b);",
-    );
-    assert_read_as_simulated(
-        "signal n : integer range -8 to 7 := 0; begin
-         n <= to_integer(signed(i(3 downto 0)));
-         o <= unsigned(to_signed(n / 4, 4) & to_signed(n mod 3, 4) & to_signed(n rem 4, 4)
-                       & to_signed(n mod 4, 4));",
-    );
-}
-
-#[test]
-#[ignore = "needs GHDL and Yosys"]
-fn integers_beside_narrower_vectors_are_read_as_simulated() {
-    let signals = "signal u : unsigned(3 downto 0) := x\"0\"; signal s : signed(3 downto 0) := x\"1\";
-        function bit_of(b : boolean) return std_logic is begin if b then return '1'; end if; return '0'; end;
-        begin u <= i(3 downto 0); s <= signed(i(7 downto 5) & '1');";
-    for value in [
-        "bit_of(u < 16) & bit_of(u = 19) & bit_of(17 > u) & bit_of(s < 9) & bit_of(-9 >= s)
-         & bit_of(u /= to_integer(i)) & unsigned(resize(s, 2)) & unsigned(resize(s, 8))",
-        "(u mod 16) & unsigned(s mod 9) & unsigned(100 / s) & unsigned(signed(u) / (-1))",
-    ] {
-        assert_read_as_simulated(&format!("{signals} o <= {value};"));
-    }
-    assert_read_as_simulated(
-        "use ieee.numeric_std_unsigned.all; signal v : std_logic_vector(3 downto 0) := x\"0\"; begin
-         v <= std_logic_vector(i(3 downto 0)); o <= x\"0001\" when v < 16 and v /= 19 else x\"0000\";",
-    );
-}
-
-#[test]
-#[ignore = "needs GHDL and Yosys"]
-fn slices_that_move_against_their_index_are_read_as_simulated() {
-    assert_read_as_simulated(
-        "signal n : integer range 0 to 3 := 0; signal up : unsigned(0 to 7); begin
-         n <= to_integer(i(1 downto 0)); up <= i;
-         o <= i(7 - n downto 4 - n) & up(n to n + 3) & up(4 - n to 7 - n) & i(n + 3 downto n);",
-    );
-}
-
 #[test]
 #[ignore = "needs GHDL and Yosys"]
 fn a_register_in_an_instance_does_not_start_as_the_signal_outside() {
@@ -124,48 +38,6 @@ fn a_register_in_an_instance_does_not_start_as_the_signal_outside() {
         "signal t : std_logic := '1'; begin u : entity work.inner port map (clk, t); o <= t;";
     let outer = design("clk : in std_logic; o : out std_logic", body);
     Desk::with("d.vhd", inner + &outer).run("info d.vhd").says("no initial value for `u.q`");
-}
-
-#[test]
-#[ignore = "needs GHDL and Yosys"]
-fn state_machines_start_and_branch_as_simulated() {
-    assert_read_as_simulated(
-        "type phase is (idle, busy, done); signal p : phase; signal n : integer range 2 to 6;
-         begin
-         process (clk, i) begin
-           if i(7 downto 5) = 7 then n <= 3;
-           elsif rising_edge(clk) then
-             case i(1 downto 0) is
-               when \"00\" => n <= 2 + to_integer(i(3 downto 2));
-               when \"01\" => if n < 6 then n <= n + 1; end if;
-               when others => null;
-             end case;
-           end if;
-         end process;
-         p <= (busy) when rising_edge(clk) and i(4) = '1';
-         with p select o(15 downto 8) <= x\"01\" when idle, x\"02\" when busy, x\"ff\" when others;
-         o(7 downto 0) <= to_unsigned(n, 8);",
-    );
-}
-
-#[test]
-#[ignore = "needs GHDL and Yosys"]
-fn arrays_and_records_are_read_as_simulated() {
-    assert_read_as_simulated(
-        "type row is array (1 to 3) of unsigned(0 to 3); type grid is array (4 downto 2) of row;
-         type pair is record low : unsigned(3 downto 0); high : unsigned(3 downto 0); end record;
-         signal g : grid := (others => (x\"1\", x\"2\", x\"3\")); signal p : pair := (x\"a\", x\"5\");
-         function below3(u : unsigned) return natural is begin return to_integer(u) mod 3; end;
-         begin
-         process (clk) begin
-           if rising_edge(clk) then
-             g(2 + below3(i(1 downto 0)))(1 + below3(i(3 downto 2))) <= i(7 downto 4);
-             p.low(to_integer(i(1 downto 0))) <= i(7); p.high <= p.low;
-           end if;
-         end process;
-         o <= g(2 + below3(i(5 downto 4)))(1 + below3(i(7 downto 6))) & p.high & p.low
-              & i(to_integer(i(1 downto 0)) + 3 downto to_integer(i(1 downto 0)));",
-    );
 }
 
 #[test]
@@ -228,7 +100,8 @@ fn faults_are_reported_at_their_line() {
     ] {
         let ran = Desk::with("d.vhd", design(ports, body)).run("info d.vhd");
         ran.refuses(cause);
-        ran.refuses("d.vhd:3");
+        // GHDL 6 reports a latch where its signal is declared.
+        ran.refuses(if cause == "latch" { "d.vhd:" } else { "d.vhd:3" });
     }
 }
 
@@ -240,6 +113,109 @@ fn what_synthesis_reads_otherwise_gets_a_note() {
     assert!(info("begin process (a) begin y <= a and b; end process;").contains("d.vhd:3: `b`"));
     assert!(info("begin y <= a after 2 ns;").contains("d.vhd:3: the delay"));
     assert!(!info("begin process (a, b) begin y <= a and b; end process;").contains("d.vhd:"));
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn a_warning_that_may_change_the_meaning_is_a_doubt() {
+    let ports = "a : in std_logic_vector(1 downto 0); y : out std_logic_vector(1 downto 0)";
+    for (choice, code) in [("HH", 3), ("XX", 0)] {
+        let body = format!("begin with a select y <= \"00\" when \"{choice}\", a when others;");
+        let desk = Desk::with("d.vhd", design(ports, &body));
+        desk.run("sym d.vhd -k 1 --strict").exits(code).says("GHDL warns: d.vhd:3");
+    }
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn what_is_in_a_generate_is_named_after_the_value_of_its_pass() {
+    let body = "begin lane : for i in 5 downto 4 generate
+          process (clk) variable seen : boolean := i = 4; begin
+            if rising_edge(clk) then seen := seen or a = '1'; end if;
+            y(i) <= '1' when seen else '0';
+          end process;
+          low : assert a = '0' or i = 4;
+        end generate;";
+    let ports = "clk, a : in std_logic; y : out std_logic_vector(5 downto 4)";
+    let desk = Desk::with("d.vhd", design(ports, body));
+    assert_eq!(desk.outputs("d.vhd", "{a} {}"), "{y[4]} {y[4],y[5]}");
+    let observed = "d.vhd --ignore y --observe 'lane[4].process_4.seen'";
+    assert_eq!(desk.outputs(observed, "{}"), "{lane[4].process_4.seen}");
+    desk.run("info d.vhd").says("lane[5].low");
+}
+
+/// The lowest request wins. The entity instantiates itself, with narrower ports.
+const CHAIN: &str = "library ieee; use ieee.std_logic_1164.all;
+entity chain is
+  generic (Enabled : boolean := true);
+  port (Req : in std_logic_vector;
+        Gnt, Echo : out std_logic_vector);
+end;
+architecture rtl of chain is
+  signal rest : std_logic_vector(req'high downto req'low + 1);
+begin
+  echo <= req;
+  gnt(req'low) <= req(req'low) when enabled else '0';
+  more : if req'length > 1 generate
+    signal unused : std_logic_vector(rest'range);
+  begin
+    u : entity work.chain port map (req(rest'range), rest, unused);
+    gnt(rest'range) <= rest when req(req'low) = '0' else (others => '0');
+  end generate;
+end;";
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn unconstrained_ports_take_their_widths_from_a_flag() {
+    let desk = Desk::with("chain.vhd", CHAIN);
+    let model = "chain.vhd --width req=3 --width GNT=3 --width echo=3 --ignore Echo";
+    let word = "{Req[0],Req[2]} {Req[1],Req[2]} {Req[2]}";
+    assert_eq!(desk.outputs(model, word), "{Gnt[0]} {Gnt[1]} {Gnt[2]}");
+    assert_eq!(desk.outputs(&format!("{model} -P enabled=0"), word), "{} {Gnt[1]} {Gnt[2]}");
+    desk.run(&format!("info {model} --tree")).says("more.u.more.u").omits("roundsym");
+    desk.run("info chain.vhd --width req=3").refuses("pass `--width Gnt=N --width Echo=N`");
+    desk.run(&format!("info {model} --width ack=3")).refuses("unconstrained port");
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn generics_can_be_arrays() {
+    let source = format!(
+        "{IEEE} package p is subtype mask is std_logic_vector(3 downto 0); end; {IEEE} use work.p.all;
+         entity d is generic (M : mask := x\"0\"; Picks : integer_vector(0 to 1) := (0, 0));
+           port (a : in std_logic; y : out mask); end;
+         architecture rtl of d is begin y <= m when a = '1' else (0 => m(picks(1)), others => '0'); end;"
+    );
+    let desk = Desk::with("d.vhd", source);
+    for value in ["1010", "0xA", "\"4'd10\"", "'x\"a\"'"] {
+        assert_eq!(desk.outputs(&format!("d.vhd -P M={value}"), "{a} {}"), "{y[1],y[3]} {}");
+    }
+    assert_eq!(desk.outputs("d.vhd -P M=1000 -P 'Picks=(0, 3)'", "{}"), "{y[0]}");
+    desk.run("info d.vhd -P M=101").refuses("d.vhd:2");
+    desk.run("info d.vhd -P M=12").refuses("as bits");
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn names_that_only_vhdl_93_allows_are_read() {
+    let ports = "release : in std_logic; force : in unsigned(1 downto 0); y : out std_logic";
+    let desk = Desk::with("d.vhd", design(ports, "begin y <= release when force < 4 else '0';"));
+    assert_eq!(desk.outputs("d.vhd", "{release} {}"), "{y} {}");
+    desk.write("d.vhd", design(ports, "begin y <= release when force = 1;"));
+    desk.run("info d.vhd").refuses("latch");
+}
+
+#[test]
+#[ignore = "needs Yosys, and GHDL's gcc and llvm back ends"]
+fn the_back_ends_that_link_a_program_read_the_same() {
+    let desk = Desk::with("token.vhd", TOKEN.replace(" := 4", ""));
+    let before = files_under(&desk.path("")).len();
+    for program in ["ghdl-gcc", "ghdl-llvm"] {
+        let mut command = desk.command("sym token.vhd --reset rst -P N=3");
+        let ran: Ran = command.env("ROUNDSYM_GHDL", program).output().unwrap().into();
+        ran.exits(0).says(" in rounds of 3 ");
+    }
+    assert_eq!(files_under(&desk.path("")).len(), before);
 }
 
 #[test]

@@ -17,6 +17,8 @@ pub(super) struct Declarations {
     pub paths: Vec<String>,
     /// By what the paths of their cells in the netlist begin with.
     entities: FxHashMap<String, Entity>,
+    /// For the path of each pass of a `for … generate` in the netlist, that in the source.
+    passes: FxHashMap<String, String>,
     /// The files that the design uses.
     pub files: FxHashSet<String>,
 }
@@ -75,6 +77,9 @@ impl Declarations {
             let kind = head.split(',').next().unwrap_or_default();
             let words = words(rest);
             context.enter(line.len() - text.len(), kind, &words);
+            if let ("iterator", [.., pass, _]) = (kind, &context.scopes[..]) {
+                declarations.passes.insert(key(&pass.path), pass.name.clone());
+            }
             declarations.add_to_entity(&context.scopes, &words, rest);
             if let ("port" | "signal" | "variable", [name, ":", rest @ ..]) = (kind, &words[..])
                 && let [subtype, value] = separated(rest, ":=")[..]
@@ -101,6 +106,14 @@ impl Declarations {
     /// The signal at one of its `paths`.
     pub fn at(&self, path: &str) -> &Declaration {
         &self.signals[path]
+    }
+
+    /// A path of the netlist as the source would write it, with `ring[0].` for `ring.%1.`.
+    pub fn source_path(&self, path: &str) -> String {
+        let mut splits = path.rmatch_indices('.').map(|(dot, _)| path.split_at(dot + 1));
+        let known =
+            splits.find_map(|(pass, rest)| Some(self.passes.get(&key(pass))?.clone() + rest));
+        known.as_deref().unwrap_or(path).replace('%', "")
     }
 
     pub fn entity(&self, prefix: &str) -> Option<&Entity> {
@@ -230,7 +243,8 @@ impl<'d> Context<'d> {
                 )
             }
             ["(", "'U'", ",", "'X'", ",", "'0'", ",", "'1'", ",", "'Z'", ..] => {
-                Some(Shape::Scalar(Scalar::enumeration(["'0'", "'1'"].map(str::to_owned).into())))
+                let bit = Scalar::enumeration(["'0'", "'1'"].map(str::to_owned).into());
+                Some(Shape::Scalar(Scalar { is_logic: true, ..bit }))
             }
             ["(", ..] if kind.starts_with("type_") => {
                 let literals = enclosed(words).iter().step_by(2).map(|&literal| literal.to_owned());
@@ -360,13 +374,9 @@ fn initial(shape: &Shape, value: &[&str]) -> Vec<Option<bool>> {
             None => literals.push((*word).to_owned()),
         }
     }
-    let (scalars, mut bits) = (shape.scalars(), vec![None; shape.width()]);
-    if scalars.len() == literals.len() {
-        for ((offset, scalar), literal) in scalars.into_iter().zip(literals) {
-            let code = scalar.code(&literal);
-            (0..scalar.width)
-                .for_each(|bit| bits[offset + bit] = code.map(|code| code >> bit & 1 == 1));
-        }
+    let scalars = shape.scalars();
+    if scalars.len() != literals.len() {
+        return vec![None; shape.width()];
     }
-    bits
+    shape.encode(scalars.iter().zip(literals).map(|((_, scalar), literal)| scalar.code(&literal)))
 }

@@ -1,27 +1,25 @@
 //! Runs GHDL on copies of the sources, and translates its messages back. It runs in the user's
 //! folder, where a design expects the files that it opens.
 
+use super::interface::Interface;
 use super::netlist::parse_place;
-use super::operators;
 use super::sources::Sources;
 use super::units::Top;
+use super::{operators, wrapper};
 use crate::budget::{Budget, Meter, find_program, run_program};
 use crate::error::{Error, ErrorKind, Result};
 use crate::spec::Setting;
 use itertools::Itertools;
+use std::env::consts::EXE_EXTENSION;
 use std::path::PathBuf;
 use std::process::Command;
 use tempfile::TempDir;
 
-/// VHDL-2008, with the liberties and the Synopsys packages that other tools allow.
-const LANGUAGE: [&str; 6] = [
-    "--std=08",
-    "-frelaxed",
-    "-fsynopsys",
-    "-fexplicit",
-    "--mb-comments",
-    "-fno-caret-diagnostics",
-];
+/// The liberties and the Synopsys packages that other tools allow.
+const LANGUAGE: [&str; 4] = ["-frelaxed", "-fsynopsys", "-fexplicit", "--mb-comments"];
+
+/// One line for each message, and a warning with the name of its kind.
+const MESSAGES: [&str; 2] = ["-fno-caret-diagnostics", "-fdiagnostics-show-option"];
 
 /// `-dm` and `-de` keep each dynamic index as a cell. GHDL's own passes for those crash on slices,
 /// and take the wrong element of a nested array whose lengths are no powers of two.
@@ -30,8 +28,24 @@ const SYNTHESIS: [&str; 4] = ["--out=dump", "--no-assert-cover", "-dm", "-de"];
 /// How many of GHDL's messages are shown.
 const MESSAGES_SHOWN: usize = 5;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standard {
+    Of1993,
+    Of2008,
+}
+
+pub(super) struct Synthesis {
+    /// GHDL's messages.
+    pub log: String,
+    pub dump: String,
+}
+
 pub(super) struct Ghdl<'o> {
+    pub standard: Standard,
+    has_old_names: bool,
     program: PathBuf,
+    /// What `--version` prints.
+    banner: String,
     folder: TempDir,
     /// Each file that GHDL sees, with the user's name for it.
     copies: Vec<(String, String)>,
@@ -44,14 +58,36 @@ impl<'o> Ghdl<'o> {
     pub fn prepare(
         sources: &Sources,
         top: &Top,
-        generics: &[(String, String)],
+        interface: &Interface,
         budget: &'o Budget,
     ) -> Result<Self> {
         let program = find_program("ROUNDSYM_GHDL", &["ghdl"]).ok_or_else(missing)?;
         let folder = tempfile::Builder::new().prefix("roundsym").tempdir().map_err(temporary)?;
-        let unit = [&top.entity].into_iter().chain(&top.architecture).cloned().collect();
-        let generics = generics.iter().map(|(name, value)| format!("-g{name}={value}")).collect();
-        let mut ghdl = Self { program, folder, copies: Vec::new(), unit, generics, budget };
+        let (unit, generics) = match interface.needs_wrapper {
+            true => (vec![wrapper::ENTITY.to_owned()], Vec::new()),
+            false => (
+                [&top.entity].into_iter().chain(&top.architecture).cloned().collect(),
+                interface
+                    .overrides
+                    .iter()
+                    .map(|(name, value)| format!("-g{name}={value}"))
+                    .collect(),
+            ),
+        };
+        let mut ghdl = Self {
+            standard: Standard::Of2008,
+            has_old_names: sources.have_old_names(),
+            program,
+            banner: String::new(),
+            folder,
+            copies: Vec::new(),
+            unit,
+            generics,
+            budget,
+        };
+        let mut command = Command::new(&ghdl.program);
+        command.arg("--version");
+        ghdl.banner = ghdl.run(command)?.1;
         for (file, bytes) in sources.files.iter().zip(sources.in_one_library()) {
             let copy = ghdl.write(&format!("source-{}.vhd", ghdl.copies.len()), &bytes)?;
             ghdl.copies.push((copy.display().to_string(), file.name.clone()));
@@ -68,40 +104,55 @@ impl<'o> Ghdl<'o> {
         Ok(path)
     }
 
-    /// The dump of the netlist, and what GHDL warned of.
-    pub fn synthesise(&self) -> Result<(String, Vec<String>)> {
+    /// Settles the standard: VHDL-2008, or else VHDL-93.
+    pub fn synthesise(&mut self) -> Result<Synthesis> {
+        let as_2008 = match self.try_synthesis()? {
+            Ok(synthesis) => return Ok(synthesis),
+            Err(log) => log,
+        };
+        self.standard = Standard::Of1993;
+        self.try_synthesis()?
+            .map_err(|as_1993| failure(if self.has_old_names { &as_1993 } else { &as_2008 }))
+    }
+
+    /// The inner error is all that GHDL printed.
+    fn try_synthesis(&self) -> Result<std::result::Result<Synthesis, String>> {
         let mut command = self.command("--synth");
         command.args(SYNTHESIS).args(&self.generics).args(self.files()).arg("-e").args(&self.unit);
         let (succeeded, output) = self.run(command)?;
-        let Some((log, dump)) = output.split_once("} $top\n").filter(|_| succeeded) else {
-            return Err(failure(&output));
-        };
-        let warnings =
-            log.lines().filter(|line| line.contains(":warning:") && !line.contains(" hides "));
-        let notes = warnings.unique().take(MESSAGES_SHOWN);
-        Ok((
-            dump.to_owned(),
-            notes
-                .map(|line| format!("GHDL warns: {}", line.replacen(":warning:", ":", 1)))
-                .collect(),
-        ))
+        Ok(match output.split_once("} $top\n").filter(|_| succeeded) {
+            Some((log, dump)) => Ok(Synthesis { log: log.to_owned(), dump: dump.to_owned() }),
+            None => Err(output),
+        })
     }
 
     /// The simulator's list of all declarations, with their bounds and initial values.
     pub fn elaborate(&self) -> Result<String> {
-        let mut command = self.command("-c");
-        command.args(self.files()).arg("-r").args(&self.unit).args(&self.generics);
-        command.args(["--dump-rti", "--stop-delta=0", "--stop-time=0ns"]);
+        let mut command = self.simulator()?;
+        command.args(&self.generics).args(["--dump-rti", "--stop-delta=0", "--stop-time=0ns"]);
         // The list comes first. What the design then makes of inputs that are all `U` is no matter.
         let (_, output) = self.run(command)?;
         if output.contains("ghdl_rtik_entity") { Ok(output) } else { Err(failure(&output)) }
     }
 
+    /// The command that simulates the design. The gcc and llvm back ends first link a program.
+    fn simulator(&self) -> Result<Command> {
+        let mut command = self.command("-c");
+        if ["mcode", "JIT"].iter().any(|in_memory| self.banner.contains(in_memory)) {
+            command.args(self.files()).arg("-r").args(&self.unit);
+            return Ok(command);
+        }
+        let program = self.folder.path().join("simulator").with_extension(EXE_EXTENSION);
+        command.arg("-o").arg(&program).args(self.files()).arg("-e").args(&self.unit);
+        // They leave object files where they run.
+        command.current_dir(self.folder.path());
+        let (succeeded, output) = self.run(command)?;
+        if succeeded { Ok(Command::new(program)) } else { Err(failure(&output)) }
+    }
+
     /// As in `GHDL 2.0.0`.
-    pub fn version(&self) -> Result<String> {
-        let mut command = Command::new(&self.program);
-        command.arg("--version");
-        Ok(self.run(command)?.1.split_whitespace().take(2).join(" "))
+    pub fn version(&self) -> String {
+        self.banner.split_whitespace().take(2).join(" ")
     }
 
     fn files(&self) -> impl Iterator<Item = &String> {
@@ -112,7 +163,12 @@ impl<'o> Ghdl<'o> {
         let mut command = Command::new(&self.program);
         command
             .arg(action)
+            .arg(match self.standard {
+                Standard::Of1993 => "--std=93",
+                Standard::Of2008 => "--std=08",
+            })
             .args(LANGUAGE)
+            .args(MESSAGES)
             .arg(format!("--workdir={}", self.folder.path().display()));
         command
     }

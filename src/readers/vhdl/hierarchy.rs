@@ -50,7 +50,7 @@ pub(super) fn fill(
     let spellings = units::spellings(sources);
     for instance in &netlist.instances {
         let unlisted = Entity {
-            path: instance.prefix.trim_end_matches('.').replace('%', ""),
+            path: declarations.source_path(instance.prefix.trim_end_matches('.')),
             ..Entity::default()
         };
         let entity = declarations.entity(&instance.prefix).unwrap_or(&unlisted);

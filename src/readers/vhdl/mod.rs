@@ -6,6 +6,8 @@ mod declarations;
 mod doubts;
 mod ghdl;
 mod hierarchy;
+mod interface;
+mod matching;
 mod naming;
 mod netlist;
 mod operators;
@@ -14,6 +16,9 @@ mod sources;
 mod tokens;
 mod translation;
 mod units;
+mod variables;
+mod warnings;
+mod wrapper;
 
 use super::{VerilogOptions, doubt, remark, verilog};
 use crate::budget::Budget;
@@ -21,7 +26,8 @@ use crate::design::{Elaborated, Places, Reach};
 use crate::error::{Error, Result};
 use crate::names::Lookups;
 use declarations::Declarations;
-use ghdl::Ghdl;
+use ghdl::{Ghdl, Standard, Synthesis};
+use interface::Interface;
 use netlist::Netlist;
 use sources::Sources;
 use std::path::Path;
@@ -40,21 +46,28 @@ pub(super) fn read(
     budget: &Budget,
     lookups: &mut Lookups,
 ) -> Result<Elaborated> {
-    let sources = Sources::read(path, options)?;
+    let mut sources = Sources::read(path, options)?;
     let top = units::top(&sources, options.top.as_deref())?;
-    let generics = top.overrides(&options.parameters, lookups)?;
-    let ghdl = Ghdl::prepare(&sources, &top, &generics, budget)?;
-    let (dump, warnings) = ghdl.synthesise()?;
-    let netlist = Netlist::parse(&dump)?;
-    let declarations = Declarations::parse(&ghdl.elaborate()?);
+    let interface =
+        Interface::read(&sources, (&sources.files[top.file], top.token), options, lookups)?;
+    if interface.needs_wrapper {
+        sources.files.push(wrapper::source(&sources.files[top.file], &top, &interface));
+    }
+    let mut ghdl = Ghdl::prepare(&sources, &top, &interface, budget)?;
+    let Synthesis { log, dump } = ghdl.synthesise()?;
+    let netlist = Netlist::parse(&dump, interface.needs_wrapper)?;
+    let warnings = warnings::notes(&log, &sources)?;
+    let listed = ghdl.elaborate()?;
+    let listed = if interface.needs_wrapper { wrapper::unwrapped(&listed) } else { listed };
+    let declarations = Declarations::parse(&listed);
 
     let translation = Translation::of(&netlist, &declarations);
     let file = ghdl.write(translation::FILE, translation.text().as_bytes())?;
     let mut design =
         verilog::netlist(&file, budget).map_err(|error| relocate(&error, &file, &translation))?;
     design.format = FORMAT;
-    design.reader = format!("{} and {}", ghdl.version()?, design.reader);
-    design.parameters = generics;
+    design.reader = format!("{} and {}", ghdl.version(), design.reader);
+    design.parameters = interface.overrides;
     design.places = Places::Generated(translation.origins());
     hierarchy::fill(&mut design, &netlist, &declarations, &translation, &sources);
 
@@ -62,8 +75,11 @@ pub(super) fn read(
         note.text = translation.with_source_places(&note.text);
     }
     let remarks = top.note.map(|text| (Reach::AsTop(0), text)).into_iter().chain(translation.notes);
-    let remarks = remarks.chain(warnings.into_iter().map(|text| (Reach::All, text)));
+    let remarks = remarks.chain((ghdl.standard == Standard::Of1993).then(|| {
+        (Reach::All, "it is read as VHDL-93, as GHDL does not take it as VHDL-2008".to_owned())
+    }));
     design.notes.extend(remarks.map(|(reach, text)| (reach, remark(text))));
+    design.notes.extend(warnings.into_iter().map(|note| (Reach::All, note)));
     let used = sources.files.iter().filter(|file| declarations.files.contains(&file.name));
     design.notes.extend(used.flat_map(doubts::notes).map(|text| (Reach::All, doubt(text))));
     let refusals = translation.refusals.into_iter();

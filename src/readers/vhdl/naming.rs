@@ -23,6 +23,16 @@ struct Owner {
     distance: usize,
 }
 
+/// Where the initial value of a signal is found. Synthesis keeps only one that the source spells out.
+#[derive(Clone, Copy)]
+enum Start {
+    /// In the simulator's list of declarations.
+    Listed,
+    /// In its type. For the output of an instance, the list has the value of the signal outside.
+    Leftmost,
+    Unknown,
+}
+
 impl<'n> Names<'n> {
     pub fn of(netlist: &'n Netlist, declarations: &Declarations) -> Self {
         let mut names = Self { netlist, owners: FxHashMap::default() };
@@ -30,12 +40,19 @@ impl<'n> Names<'n> {
             |name: &str| name.rsplit('.').next().is_some_and(|last| !last.starts_with('%'));
         let signals = netlist.cells.iter().filter(|cell| is_alias(cell) && is_named(&cell.name));
         // A variable goes before a signal or port that is assigned from it.
-        let signals = signals
-            .sorted_by_key(|cell| cell.kind == PORT)
-            .map(|cell| (&cell.name, cell.output(), 0, cell.kind == PORT));
-        let inputs = netlist.top().inputs.iter().map(|(name, net)| (name, *net, 0, false));
-        let outputs = netlist.top().outputs.iter().map(|(name, net)| (name, *net, 1, false));
-        for (path, net, behind, is_inner_port) in inputs.chain(signals).chain(outputs) {
+        let signals = signals.sorted_by_key(|cell| cell.kind == PORT).map(|cell| {
+            let outputs = &netlist.instances[cell.instance].outputs;
+            let start = match cell.kind.as_str() {
+                PORT if outputs.iter().any(|port| port.1 == cell.output()) => Start::Leftmost,
+                PORT => Start::Unknown,
+                _ => Start::Listed,
+            };
+            (&cell.name, cell.output(), 0, start)
+        });
+        let inputs = netlist.top().inputs.iter().map(|(name, net)| (name, *net, 0, Start::Listed));
+        let outputs =
+            netlist.top().outputs.iter().map(|(name, net)| (name, *net, 1, Start::Listed));
+        for (path, net, behind, start) in inputs.chain(signals).chain(outputs) {
             let declared = declarations.get(path, net.width);
             let bits = match declared {
                 Some(declared) => {
@@ -43,16 +60,19 @@ impl<'n> Names<'n> {
                     let name = if path.contains('%') { &declared.name } else { path };
                     declared.shape.buses().iter().flat_map(|bus| bus.named(name)).collect_vec()
                 }
-                None => (0..net.width)
-                    .map(|at| (format!("{}.bit[{at}]", path.replace('%', "")), at))
-                    .collect(),
+                None => {
+                    let name = declarations.source_path(path);
+                    (0..net.width).map(|at| (format!("{name}.bit[{at}]"), at)).collect()
+                }
+            };
+            let initial = match (declared, start) {
+                (Some(declared), Start::Listed) => declared.initial.clone(),
+                (Some(declared), Start::Leftmost) => declared.shape.leftmost(),
+                _ => vec![None; net.width],
             };
             for (name, position) in bits {
                 let (source, distance) = names.source((net.id, position));
-                // Synthesis forgets that an integer, a boolean or an enumeration starts at its leftmost
-                // value. For the port of an instance, GHDL lists the value of the signal outside.
-                let initial =
-                    declared.filter(|_| !is_inner_port).and_then(|own| own.initial[position]);
+                let initial = initial[position];
                 let owner =
                     Owner { label: Label { name, initial }.into(), distance: distance + behind };
                 if names.owners.get(&source).is_none_or(|other| owner.distance < other.distance) {

@@ -1,12 +1,13 @@
 //! GHDL's netlist, from `--out=dump`, with every instance of an entity replaced by its cells.
 
+use super::cells::is_alias;
 use crate::design::Place;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::listing;
 use crate::spec::Setting;
 use itertools::Itertools;
 use regex::Regex;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::LazyLock;
 
 /// The kind of the cells that stand for the ports of an instance.
@@ -66,7 +67,8 @@ struct Module {
 }
 
 impl Netlist {
-    pub fn parse(dump: &str) -> Result<Self> {
+    /// If the top `is_wrapped`, the wrapper gives only the capitals of the ports.
+    pub fn parse(dump: &str, is_wrapped: bool) -> Result<Self> {
         let mut modules = modules(dump);
         modules.retain(|module| !module.name.starts_with('$'));
         refuse_unbound(&modules)?;
@@ -74,6 +76,11 @@ impl Netlist {
             return Err(Error::input(format!(
                 "GHDL calls two different entities `{name}`; rename one"
             )));
+        }
+        modules.iter_mut().for_each(Module::sweep);
+        if is_wrapped && modules.len() > 1 {
+            let wrapper = modules.remove(0);
+            (modules[0].inputs, modules[0].outputs) = (wrapper.inputs, wrapper.outputs);
         }
         let top = modules
             .first()
@@ -150,6 +157,25 @@ impl Netlist {
             }));
         }
         outside
+    }
+}
+
+impl Module {
+    /// Removes the gates that nothing reads. GHDL 6 leaves one that joins the clock edge and the
+    /// enable of each register that it has inferred.
+    fn sweep(&mut self) {
+        let is_gate =
+            |cell: &Cell| cell.kind.starts_with('$') && cell.outputs.len() == 1 && !is_alias(cell);
+        let (gates, mut pending): (Vec<_>, Vec<_>) =
+            self.cells.iter().partition(|cell| is_gate(cell));
+        let gates: FxHashMap<_, _> =
+            gates.into_iter().map(|gate| (gate.output().id, gate)).collect();
+        let mut read = FxHashSet::default();
+        while let Some(cell) = pending.pop() {
+            let new = cell.inputs.iter().flatten().filter(|net| read.insert(net.id));
+            pending.extend(new.filter_map(|net| gates.get(&net.id)));
+        }
+        self.cells.retain(|cell| !is_gate(cell) || read.contains(&cell.output().id));
     }
 }
 

@@ -1,20 +1,29 @@
-//! GHDL's synthesis cuts an integer to the length of the vector beside it, so that `u < 16` is false
-//! for every four-bit `u`, and it drops the sign in a narrowing `resize`. Each architecture and package
-//! body gets aliases that hide those functions of `numeric_std` behind ones that are synthesised rightly.
+//! GHDL 2.0's synthesis gets some standard functions wrong. It cuts an integer to the length of the vector
+//! beside it, so that `u < 16` is false for every four-bit `u`. It drops the sign in a narrowing `resize`.
+//! Its `?=` on bits and numbers never matches a `-`, and `a and b` has other bounds than `(1 to n)`. Each
+//! architecture and package body gets aliases that hide those functions behind ones that are read rightly.
 
-use super::sources::File;
-use super::tokens::words;
+use super::sources::{Edit, File, Sources};
+use super::tokens::{enclosed, words};
+use itertools::Itertools;
 
 const PACKAGE: &str = "roundsym_numeric";
+/// A function that says whether a bit or a vector matches a pattern with `-` in it.
+pub(super) const MATCHES: &str = "work.roundsym_numeric.matches";
+const LOGIC: &str = "std_ulogic";
 /// The vector that `numeric_std_unsigned` takes for a number.
 const PLAIN: &str = "std_ulogic_vector";
+/// The same type as [`PLAIN`] in VHDL-2008, and the usual vector in VHDL-93.
+const VECTOR: &str = "std_logic_vector";
+const GATES: [&str; 6] = ["and", "or", "xor", "nand", "nor", "xnor"];
+const SHIFTS: [&str; 4] = ["sll", "srl", "rol", "ror"];
 const RELATIONS: [&str; 6] = ["=", "/=", "<", "<=", ">", ">="];
 const DIVISIONS: [&str; 3] = ["/", "mod", "rem"];
 
 /// A function that takes the place of `original`.
 struct Substitute {
     original: String,
-    parameters: [&'static str; 2],
+    parameters: Vec<&'static str>,
     result: &'static str,
     body: String,
 }
@@ -22,7 +31,7 @@ struct Substitute {
 fn substitutes() -> Vec<Substitute> {
     let mut all = vec![Substitute {
         original: "resize".to_owned(),
-        parameters: ["signed", "natural"],
+        parameters: vec!["signed", "natural"],
         result: "signed",
         body: "narrowed(l, r)".to_owned(),
     }];
@@ -47,7 +56,7 @@ fn substitutes() -> Vec<Substitute> {
                 };
                 all.push(Substitute {
                     original: format!("\"{operator}\""),
-                    parameters,
+                    parameters: parameters.into(),
                     result,
                     body,
                 });
@@ -62,32 +71,104 @@ fn substitutes() -> Vec<Substitute> {
         ] {
             all.push(Substitute {
                 original: original.clone(),
-                parameters,
+                parameters: parameters.into(),
                 result: "boolean",
                 body,
             });
         }
     }
+    // At this length neither number is cut.
+    let numbers = "matches(resize(l, l'length + r'length), resize(r, l'length + r'length))";
+    for (kind, matches) in [(LOGIC, "matches(l, r)"), ("unsigned", numbers), ("signed", numbers)] {
+        for (operator, negation) in [("?=", ""), ("?/=", "not ")] {
+            all.push(Substitute {
+                original: format!("\"{operator}\""),
+                parameters: vec![kind; 2],
+                result: LOGIC,
+                body: format!("as_logic({negation}{matches})"),
+            });
+        }
+    }
+    all.extend(counted_from_one());
     all
+}
+
+/// The operators of `std_logic_1164` on vectors, whose results have the bounds `(1 to n)`.
+fn counted_from_one() -> Vec<Substitute> {
+    let substitute = |operator: &str, parameters: &[&'static str], value: String| Substitute {
+        original: format!("\"{operator}\""),
+        parameters: parameters.into(),
+        result: VECTOR,
+        body: format!("from_one({value})"),
+    };
+    let mut all = vec![substitute("not", &[VECTOR], "not l".to_owned())];
+    for gate in GATES {
+        all.extend([
+            substitute(gate, &[VECTOR, VECTOR], format!("l {gate} r")),
+            substitute(gate, &[VECTOR, LOGIC], format!("l {gate} repeated(r, l'length)")),
+            substitute(gate, &[LOGIC, VECTOR], format!("repeated(l, r'length) {gate} r")),
+        ]);
+    }
+    all.extend(SHIFTS.map(|shift| {
+        substitute(shift, &[VECTOR, "integer"], format!("{VECTOR}(unsigned(l) {shift} r)"))
+    }));
+    all
+}
+
+/// The head and the rest of each function [`MATCHES`].
+fn matchers() -> [(String, String); 6] {
+    let vector = format!(
+        "alias a : {PLAIN}(1 to l'length) is l; alias b : {PLAIN}(1 to l'length) is r;
+         variable result : boolean := true;
+         begin for i in a'range loop result := result and matches(a(i), b(i)); end loop; return result;"
+    );
+    let number = format!("begin return matches({PLAIN}(l), {PLAIN}(r));");
+    [
+        (LOGIC, "begin return l = '-' or r = '-' or l = r;"),
+        (PLAIN, &vector),
+        ("unsigned", &number),
+        ("signed", &number),
+        ("bit", "begin return l = r;"),
+        ("bit_vector", "begin return l = r;"),
+    ]
+    .map(|(kind, rest)| {
+        (format!("function matches(l, r : {kind}) return boolean"), rest.to_owned())
+    })
 }
 
 /// The source of the package with the substitutes.
 pub(super) fn package() -> String {
     let heads = substitutes().into_iter().enumerate().map(|(number, substitute)| {
-        let Substitute { parameters: [left, right], result, body, .. } = substitute;
-        (format!("function f{number}(l : {left}; r : {right}) return {result}"), body)
+        let Substitute { parameters, result, body, .. } = substitute;
+        let parameters = ["l", "r"]
+            .iter()
+            .zip(parameters)
+            .map(|(name, kind)| format!("{name} : {kind}"))
+            .join("; ");
+        (
+            format!("function f{number}({parameters}) return {result}"),
+            format!("begin return {body};"),
+        )
     });
     let (heads, bodies): (Vec<_>, Vec<_>) = heads
-        .map(|(head, body)| (format!("{head};"), format!("{head} is begin return {body}; end;")))
+        .chain(matchers())
+        .map(|(head, rest)| (format!("{head};"), format!("{head} is {rest} end;")))
         .unzip();
     format!(
         "library ieee; use ieee.std_logic_1164.all, ieee.numeric_std.all;
         package {PACKAGE} is
           subtype a_unsigned is unsigned; subtype a_signed is signed;
-          subtype a_{PLAIN} is {PLAIN};
+          subtype a_{PLAIN} is {PLAIN}; subtype a_{LOGIC} is {LOGIC}; subtype a_{VECTOR} is {VECTOR};
           {}
         end;
         package body {PACKAGE} is
+          function as_logic(b : boolean) return {LOGIC} is begin if b then return '1'; else return '0'; end if; end;
+          function from_one(l : {VECTOR}) return {VECTOR} is
+            constant result : {VECTOR}(1 to l'length) := l;
+          begin return result; end;
+          function repeated(l : {LOGIC}; r : natural) return {VECTOR} is
+            constant result : {VECTOR}(1 to r) := (others => l);
+          begin return result; end;
           function narrowed(l : unsigned; r : natural) return unsigned is begin return resize(l, r); end;
           function narrowed(l : signed; r : natural) return signed is
             variable result : signed(r - 1 downto 0) := resize(l, r);
@@ -102,34 +183,78 @@ pub(super) fn package() -> String {
     )
 }
 
-/// What to insert into `file`, each with its offset. No line moves.
-pub(super) fn aliases(file: &File) -> Vec<(usize, String)> {
-    let words = words(&file.tokens);
-    let mark = |name: &str| match name.ends_with("signed") || name == PLAIN {
-        true => format!("work.{PACKAGE}.a_{name}"),
-        false => format!("std.standard.{name}"),
-    };
-    // A name that the file declares for itself must not be declared twice.
-    let is_wanted = |original: &str| {
-        let is_own = |two: &[&str]| two == ["function", original] || two == [original, ":"];
-        (original.starts_with('"') || words.contains(&original)) && !words.windows(2).any(is_own)
-    };
-    let has_plain_numbers = words.contains(&"numeric_std_unsigned");
-    let substitutes = substitutes().into_iter().enumerate();
-    let substitutes =
-        substitutes.filter(|(_, own)| has_plain_numbers || !own.parameters.contains(&PLAIN));
-    let aliases = substitutes.filter(|(_, own)| is_wanted(&own.original)).map(|(number, own)| {
-        let ([left, right], result) = (own.parameters.map(mark), mark(own.result));
-        format!(
-            " alias {} is work.{PACKAGE}.f{number}[{left}, {right} return {result}];",
-            own.original
-        )
-    });
-    let aliases: String = aliases.collect();
-    let heads = (0..words.len()).filter_map(|at| match words[at..] {
-        ["architecture", _, "of", _, "is", ..] => Some(at + 4),
-        ["package", "body", _, "is", ..] => Some(at + 3),
-        _ => None,
-    });
-    heads.map(|is| (file.tokens[is].span.end, aliases.clone())).collect()
+/// What the sources as a whole say about which substitutes they need.
+pub(super) struct Needs<'s> {
+    has_numbers: bool,
+    /// Whether a parameter, a port or a constant takes the bounds of the vector that it is given.
+    has_open_vectors: bool,
+    /// The functions on vectors that the sources declare themselves, which no alias may hide.
+    own_on_vectors: Vec<&'s str>,
+}
+
+impl<'s> Needs<'s> {
+    pub fn of(sources: &'s Sources) -> Self {
+        let words = sources.files.iter().flat_map(|file| words(&file.tokens)).collect_vec();
+        let is_vector = |word: &&str| [VECTOR, PLAIN].contains(word);
+        let functions =
+            (2..words.len()).filter(|&at| words[at - 2] == "function" && words[at] == "(");
+        Self {
+            has_numbers: words
+                .iter()
+                .any(|word| word.starts_with("numeric_std") || *word == "ieee_std_context"),
+            has_open_vectors: words
+                .windows(2)
+                .any(|two| is_vector(&two[0]) && [";", ")", ":="].contains(&two[1])),
+            own_on_vectors: functions
+                .filter(|&at| enclosed(&words[at..]).iter().any(is_vector))
+                .map(|at| words[at - 1])
+                .collect(),
+        }
+    }
+
+    /// What to insert into `file`. No line moves.
+    pub fn aliases(&self, file: &File) -> Vec<Edit> {
+        let words = words(&file.tokens);
+        let mark = |name: &str| match name.ends_with("signed") || name.starts_with("std_") {
+            true => format!("work.{PACKAGE}.a_{name}"),
+            false => format!("std.standard.{name}"),
+        };
+        let wanted =
+            substitutes().into_iter().enumerate().filter(|(_, own)| self.wants(own, &words));
+        let aliases = wanted.map(|(number, own)| {
+            let (parameters, result) =
+                (own.parameters.into_iter().map(mark).join(", "), mark(own.result));
+            format!(
+                " alias {} is work.{PACKAGE}.f{number}[{parameters} return {result}];",
+                own.original
+            )
+        });
+        let aliases: String = aliases.collect();
+        let heads = (0..words.len()).filter_map(|at| match words[at..] {
+            ["architecture", _, "of", _, "is", ..] => Some(at + 4),
+            ["package", "body", _, "is", ..] => Some(at + 3),
+            _ => None,
+        });
+        heads.map(|is| file.tokens[is].span.end).map(|end| (end..end, aliases.clone())).collect()
+    }
+
+    /// Whether a file of these `words` gets an alias for the `substitute`.
+    fn wants(&self, substitute: &Substitute, words: &[&str]) -> bool {
+        let original = &*substitute.original;
+        if substitute.result == VECTOR {
+            return self.has_open_vectors
+                && words.contains(&original.trim_matches('"'))
+                && !self.own_on_vectors.contains(&original);
+        }
+        let is_used = if substitute.result == LOGIC {
+            words.windows(2).any(|two| matches!(two, ["?", "=" | "/"]))
+        } else if substitute.parameters.contains(&PLAIN) {
+            words.contains(&"numeric_std_unsigned")
+        } else {
+            self.has_numbers && (original.starts_with('"') || words.contains(&original))
+        };
+        // A name that the file declares for itself must not be declared twice.
+        is_used
+            && !words.windows(2).any(|two| two == ["function", original] || two == [original, ":"])
+    }
 }

@@ -20,6 +20,8 @@ pub(super) struct Scalar {
     pub high: i64,
     /// Whether its range is written with `downto`.
     pub is_descending: bool,
+    /// Whether it is a `std_ulogic`, whose leftmost value is neither 0 nor 1.
+    pub is_logic: bool,
     /// Those of an enumeration. `std_ulogic` has `'0'` and `'1'`.
     pub literals: Rc<[String]>,
 }
@@ -46,7 +48,7 @@ impl Scalar {
     pub fn integer(low: i64, high: i64) -> Self {
         let bits = |value: i64| (i64::BITS - value.max(0).leading_zeros()) as usize;
         let width = if low < 0 { 1 + bits(high).max(bits(!low)) } else { bits(high) };
-        Self { width, low, high, is_descending: false, literals: Rc::new([]) }
+        Self { width, low, high, is_descending: false, is_logic: false, literals: Rc::new([]) }
     }
 
     pub fn enumeration(literals: Rc<[String]>) -> Self {
@@ -128,6 +130,28 @@ impl Shape {
         within
             .flat_map(|(offset, scalars)| scalars.into_iter().map(move |(at, s)| (offset + at, s)))
             .collect()
+    }
+
+    /// For each bit of the net, its part of the value that a signal without a default starts with.
+    pub fn leftmost(&self) -> Vec<Option<bool>> {
+        self.encode(self.scalars().into_iter().map(|(_, scalar)| {
+            (!scalar.is_logic).then_some(if scalar.is_descending {
+                scalar.high
+            } else {
+                scalar.low
+            })
+        }))
+    }
+
+    /// The bits of the net, given the code of each of its [`scalars`](Self::scalars).
+    pub fn encode(&self, codes: impl Iterator<Item = Option<i64>>) -> Vec<Option<bool>> {
+        let mut bits = vec![None; self.width()];
+        for ((offset, scalar), code) in self.scalars().into_iter().zip(codes) {
+            for bit in 0..scalar.width {
+                bits[offset + bit] = code.map(|code| code >> bit & 1 == 1);
+            }
+        }
+        bits
     }
 
     /// One bus for each field. An array of bits keeps its indices; any other array becomes a bus

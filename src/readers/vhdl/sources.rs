@@ -2,15 +2,42 @@
 //! GHDL gets copies in which a library that the files themselves supply is called so.
 
 use super::tokens::{self, Token, words};
-use super::{is_vhdl, operators};
+use super::{is_vhdl, matching, operators, variables};
 use crate::error::{Error, ErrorKind, Result};
 use crate::readers::VerilogOptions;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// The libraries that GHDL brings.
 const STANDARD: [&str; 2] = ["ieee", "std"];
+
+/// The words that VHDL-2008 reserves and VHDL-93 does not.
+const NEWLY_RESERVED: [&str; 19] = [
+    "assume",
+    "assume_guarantee",
+    "context",
+    "cover",
+    "default",
+    "fairness",
+    "force",
+    "inherit",
+    "parameter",
+    "property",
+    "protected",
+    "release",
+    "restrict",
+    "restrict_guarantee",
+    "sequence",
+    "strong",
+    "vmode",
+    "vprop",
+    "vunit",
+];
+
+/// A part of a file's text, and what takes its place.
+pub(super) type Edit = (Range<usize>, String);
 
 pub(super) struct Sources {
     pub files: Vec<File>,
@@ -73,7 +100,7 @@ impl Sources {
     }
 
     /// The bytes of each file, with `work` for every library from which some given unit is taken, and
-    /// with the aliases of [`operators`].
+    /// with the repairs of [`operators`], [`matching`] and [`variables`].
     pub fn in_one_library(&self) -> Vec<Vec<u8>> {
         let units: FxHashSet<&str> =
             self.files.iter().flat_map(File::primary_units).map(|unit| &*unit.word).collect();
@@ -87,23 +114,28 @@ impl Sources {
                     .filter(|name| declared.contains(name) && !STANDARD.contains(name)),
             );
         }
-        let is_numeric = |token: &Token| {
-            token.word.starts_with("numeric_std") || token.word == "ieee_std_context"
-        };
-        let has_numbers = self.files.iter().flat_map(|file| &file.tokens).any(is_numeric);
+        let needs = operators::Needs::of(self);
+        let access_types = variables::access_types(self);
         let copy = |file: &File| {
             let names = file.libraries().chain(file.prefixes(&units));
             let spans = names.filter(|name| own.contains(&*name.word)).map(|name| &name.span);
             let renames = spans.map(|span| (span.clone(), format!("{:>1$}", "work", span.len())));
-            let aliases = if has_numbers { operators::aliases(file) } else { Vec::new() };
-            let aliases = aliases.into_iter().map(|(at, text)| (at..at, text));
-            let mut text = file.text.clone();
-            for (span, new) in renames.chain(aliases).sorted_by_key(|edit| edit.0.start).rev() {
-                text.replace_range(span, &new);
-            }
-            text.chars().map(|latin| latin as u8).collect()
+            let aliases = needs.aliases(file);
+            let file = file.edited(renames.chain(aliases).chain(variables::process_labels(file)));
+            // These repeat parts of the text, so they come after what changes them.
+            let file = file.edited(
+                [matching::edits(&file), variables::with_own_bounds(&file, &access_types)].concat(),
+            );
+            file.text.chars().map(|latin| latin as u8).collect()
         };
         self.files.iter().map(copy).collect()
+    }
+
+    /// Whether something has a name that only VHDL-93 allows.
+    pub fn have_old_names(&self) -> bool {
+        self.files.iter().flat_map(|file| file.tokens.windows(2)).any(|two| {
+            NEWLY_RESERVED.contains(&&*two[0].word) && [":", ",", ")"].contains(&&*two[1].word)
+        })
     }
 
     /// GHDL would silently take the later one.
@@ -138,9 +170,30 @@ impl File {
             let text = text.map_err(|fault| unreadable(path, fault.message))?;
             bytes = text.content.into_owned().into_bytes();
         }
-        let text: String = bytes.into_iter().map(char::from).collect();
+        Ok(Self::new(name, role, bytes.into_iter().map(char::from).collect()))
+    }
+
+    pub fn new(name: String, role: Role, text: String) -> Self {
         let (tokens, comments) = tokens::split(&text);
-        Ok(Self { name, role, text, tokens, comments })
+        Self { name, role, text, tokens, comments }
+    }
+
+    /// The `edits` must not overlap.
+    fn edited(&self, edits: impl IntoIterator<Item = Edit>) -> Self {
+        let mut text = self.text.clone();
+        for (span, new) in edits.into_iter().sorted_by_key(|edit| edit.0.start).rev() {
+            text.replace_range(span, &new);
+        }
+        Self::new(self.name.clone(), self.role, text)
+    }
+
+    /// The text of neighbouring `tokens`, without comments and line breaks.
+    pub fn on_one_line(&self, tokens: &[Token]) -> String {
+        let spaced = |(at, token): (usize, &Token)| {
+            let is_apart = at > 0 && tokens[at - 1].span.end < token.span.start;
+            [if is_apart { " " } else { "" }, self.spelling(token)]
+        };
+        tokens.iter().enumerate().flat_map(spaced).collect()
     }
 
     /// The token as the source spells it.
@@ -150,7 +203,11 @@ impl File {
 
     /// As in `arbiter.vhd:12`.
     pub fn place(&self, token: &Token) -> String {
-        format!("{}:{}", self.name, 1 + self.text[..token.span.start].matches('\n').count())
+        format!("{}:{}", self.name, self.line(token))
+    }
+
+    pub fn line(&self, token: &Token) -> usize {
+        1 + self.text[..token.span.start].matches('\n').count()
     }
 
     /// The names of its entities, packages, contexts and configurations. Packages that are

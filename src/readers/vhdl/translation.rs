@@ -52,7 +52,7 @@ impl Translation {
             }
         }
         for cell in &netlist.cells {
-            if let Err(error) = verilog.cell(cell, netlist) {
+            if let Err(error) = verilog.cell(cell, netlist, declarations) {
                 verilog.refusals.push((cell.instance, error));
             }
         }
@@ -110,7 +110,7 @@ impl Translation {
         }
     }
 
-    fn cell(&mut self, cell: &Cell, netlist: &Netlist) -> Result<()> {
+    fn cell(&mut self, cell: &Cell, netlist: &Netlist, declarations: &Declarations) -> Result<()> {
         let is_edge = |net: &Net| netlist.driver(*net).is_some_and(|driver| edge(driver).is_some());
         let is_register =
             ["$dff", "$idff", "$adff", "$iadff", "$mdff", "$midff"].contains(&&*cell.kind);
@@ -131,7 +131,7 @@ impl Translation {
                 }
                 let is_labelled =
                     cell.name.rsplit('.').next().is_some_and(|label| !label.starts_with('%'));
-                let label = is_labelled.then(|| cell.name.replace('%', ""));
+                let label = is_labelled.then(|| declarations.source_path(&cell.name));
                 self.condition(
                     Condition { instance, reach, is_assumption, label },
                     &condition(cell, netlist),

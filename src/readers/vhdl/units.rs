@@ -1,10 +1,9 @@
-//! Finds the top entity, and the values for its generics.
+//! Finds the top entity.
 
 use super::sources::{File, Role, Sources};
-use super::tokens::{enclosed, separated, words};
+use super::tokens::words;
 use crate::error::{Error, Result};
 use crate::model::listing;
-use crate::names::Lookups;
 use crate::names::suggestion;
 use crate::spec::Setting;
 use itertools::Itertools;
@@ -16,14 +15,9 @@ pub(super) struct Top {
     pub architecture: Option<String>,
     /// Says which entity was taken, if it is in another file than the user might think.
     pub note: Option<String>,
-    generics: Vec<Generic>,
-}
-
-struct Generic {
-    name: String,
-    /// The name of its type, in lower case.
-    kind: String,
-    has_default: bool,
+    /// Which of the sources declares it, and where its name is among the tokens of that.
+    pub file: usize,
+    pub token: usize,
 }
 
 /// An entity's declaration: its file, and where its name is among the tokens.
@@ -37,7 +31,7 @@ pub(super) fn top(sources: &Sources, chosen: Option<&str>) -> Result<Top> {
         let entity = evident(sources, &entities)?;
         let note =
             (!entity.is_in_design()).then(|| format!("the top entity is `{}`", entity.name()));
-        return Ok(Top { note, ..entity.as_top() });
+        return Ok(Top { note, ..entity.as_top(sources) });
     };
     let parts = chosen.strip_suffix(')').and_then(|rest| rest.split_once('('));
     let name = parts.map_or(chosen, |parts| parts.0);
@@ -50,7 +44,7 @@ pub(super) fn top(sources: &Sources, chosen: Option<&str>) -> Result<Top> {
     if architecture.as_ref().is_some_and(|name| !name.starts_with(char::is_alphabetic)) {
         return Err(Error::usage(format!("`{} {chosen}` names no architecture", Setting::Top)));
     }
-    Ok(Top { architecture, ..entity.as_top() })
+    Ok(Top { architecture, ..entity.as_top(sources) })
 }
 
 /// For each entity, the capitals that its declaration gives each word. The keys are in lower case.
@@ -127,82 +121,8 @@ impl<'s> Entity<'s> {
         self.0.role == Role::Design
     }
 
-    fn as_top(&self) -> Top {
-        let tokens = &self.0.tokens[self.1..];
-        let words = words(tokens);
-        let list = if words.get(2) == Some(&"generic") { enclosed(&words[3..]) } else { &[] };
-        let spelt = |word: &str| tokens.iter().find(|t| t.word == word).map(|t| self.0.spelling(t));
-        let mut generics = Vec::new();
-        for declaration in separated(list, ";") {
-            let [names, rest] = separated(declaration, ":")[..] else { continue };
-            let kind = rest.iter().find(|&&word| word != "in").copied().unwrap_or_default();
-            let names = names.iter().filter(|&&word| word != "," && word != "constant");
-            generics.extend(names.filter_map(|name| spelt(name)).map(|name| Generic {
-                name: name.to_owned(),
-                kind: kind.to_owned(),
-                has_default: rest.contains(&":="),
-            }));
-        }
-        Top { entity: self.name().to_owned(), architecture: None, note: None, generics }
-    }
-}
-
-impl Top {
-    /// Those `parameters` that are generics of this entity, each with its value as GHDL takes it.
-    pub fn overrides(
-        &self,
-        parameters: &[(String, String)],
-        lookups: &mut Lookups,
-    ) -> Result<Vec<(String, String)>> {
-        let names = || self.generics.iter().map(|generic| generic.name.as_str());
-        let mut strangers = Vec::new();
-        for (name, _) in parameters {
-            let found = names().any(|known| known.eq_ignore_ascii_case(name));
-            lookups.record(
-                (Setting::Parameter.spelling(), "generic of the top entity"),
-                name,
-                found,
-                names(),
-            );
-            strangers.extend((!found).then_some(name));
-        }
-        let mut overrides = Vec::new();
-        for generic in &self.generics {
-            // If a generic is given twice, the later value counts.
-            match parameters.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(&generic.name)) {
-                Some((_, value)) => overrides.push((generic.name.clone(), generic.literal(value)?)),
-                None if generic.has_default => {}
-                None => {
-                    let (name, entity) = (&generic.name, &self.entity);
-                    let aside =
-                        strangers.first().map(|typed| format!(" (`{typed}` is no generic of it)"));
-                    return Err(Error::usage(format!(
-                        "the generic `{name}` of `{entity}` has no default; pass `{} {name}=VALUE`{}",
-                        Setting::Parameter,
-                        aside.unwrap_or_default()
-                    )));
-                }
-            }
-        }
-        Ok(overrides)
-    }
-}
-
-impl Generic {
-    fn literal(&self, value: &str) -> Result<String> {
-        let literal = match (self.kind.as_str(), value) {
-            ("std_logic" | "std_ulogic" | "bit", "0" | "1") => &format!("'{value}'"),
-            ("boolean", "0") => "false",
-            ("boolean", "1") => "true",
-            _ => value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(value),
-        };
-        if literal.is_empty() {
-            return Err(Error::usage(format!(
-                "`{} {}={value}`: GHDL takes no empty value",
-                Setting::Parameter,
-                self.name
-            )));
-        }
-        Ok(literal.to_owned())
+    fn as_top(&self, sources: &Sources) -> Top {
+        let file = sources.files.iter().take_while(|file| !std::ptr::eq(*file, self.0)).count();
+        Top { entity: self.name().to_owned(), architecture: None, note: None, file, token: self.1 }
     }
 }
