@@ -4,6 +4,7 @@ mod aiger;
 #[cfg(target_os = "linux")]
 mod children;
 mod differential;
+mod differential_vhdl;
 mod evidence;
 mod fairness;
 mod file_lists;
