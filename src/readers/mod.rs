@@ -14,6 +14,7 @@ use crate::design::{Design, Doubt, Note, NoteKind, Reach};
 use crate::error::Result;
 use crate::import;
 use crate::names::Lookups;
+use crate::spec::Setting;
 use std::path::Path;
 
 impl Design {
@@ -58,6 +59,15 @@ pub(crate) fn read(
         true => vhdl::read(file, options, budget, lookups)
             .map_err(|error| error.in_file(file.display().to_string())),
         false => {
+            // Not refused outright, as the other design of a pair may be VHDL.
+            for (port, _) in &options.widths {
+                lookups.record(
+                    (Setting::Width.spelling(), "unconstrained VHDL port"),
+                    port,
+                    false,
+                    [],
+                );
+            }
             verilog::read(path, options, budget, lookups).map_err(|error| error.in_file(&name))
         }
     }?;

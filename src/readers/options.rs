@@ -17,7 +17,7 @@ pub struct VerilogOptions {
     pub defines: Vec<(String, String)>,
     /// Further source files and file lists. They are read in this order, before the design's own file.
     pub sources: Vec<PathBuf>,
-    /// Where `` `include `` looks, after the folder of the including file.
+    /// Where `` `include `` looks first.
     pub include_folders: Vec<PathBuf>,
     /// Where a module that no source has is looked for, in a file of its name.
     pub library_folders: Vec<PathBuf>,
