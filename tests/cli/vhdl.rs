@@ -115,6 +115,107 @@ fn what_synthesis_reads_otherwise_gets_a_note() {
     assert!(!info("begin process (a, b) begin y <= a and b; end process;").contains("d.vhd:"));
 }
 
+/// A design whose line 5 has the `declarations`, and whose line 6 gives `y` the `value`. The outputs
+/// `z` copy the inputs, so it is symmetric.
+fn with_bounds(declarations: &str, value: &str) -> String {
+    let body = format!(
+        "subtype word is std_logic_vector(1 to 2); signal y : std_logic; signal high : word;
+         function low(v : std_logic_vector; w : word := \"00\") return std_logic is begin return v(v'low); end;
+         {declarations}
+         begin z <= a; high <= a; y <= {value};"
+    );
+    design("a : in std_logic_vector(1 downto 0); z : out std_logic_vector(1 downto 0)", &body)
+}
+
+#[track_caller]
+fn assert_doubted_at(source: &str, line: Option<usize>) {
+    let ran = Desk::with("d.vhd", source).run("sym d.vhd --top d -k 1 --strict");
+    assert_eq!(ran.code, Some(line.map_or(0, |_| 3)), "{}{}{source}", ran.stdout, ran.stderr);
+    if let Some(line) = line {
+        ran.says(&format!("d.vhd:{line}: something takes its bounds"));
+    }
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn wrong_bounds_that_something_takes_over_are_a_doubt() {
+    let passes = "function f(v : word) return std_logic_vector is begin return word(v); end;";
+    let hides = "function \"not\"(v : word) return word is begin return v; end;";
+    let takes = "function \"-\"(v : std_logic_vector) return std_logic is begin return v(1); end;";
+    let synopsys = "use ieee.std_logic_unsigned.all;";
+    for (declarations, value, line) in [
+        ("", "low(word(a))", 6),
+        ("", "low(w => a, v => (word'(a)))", 6),
+        ("", "low(std_logic_vector(unsigned(word(a))))", 6),
+        ("", "low(ieee.std_logic_1164.to_x01(a))", 6),
+        ("alias least is low[std_logic_vector, word return std_logic];", "least(word(a))", 6),
+        ("constant k : word := \"01\"; constant c : std_logic_vector := word(k);", "c(1)", 5),
+        (passes, "low(f(a))", 6),
+        (passes, "f(a)(1)", 6),
+        (hides, "low(not a)", 6),
+        (takes, "-word(a)", 6),
+        (synopsys, "low(high + 1)", 6),
+    ] {
+        assert_doubted_at(&with_bounds(declarations, value), Some(line));
+    }
+    let package = "package p is constant k : std_logic_vector(1 downto 0) := \"01\";
+                   constant c : std_logic_vector := not k; end; use work.p.all;";
+    assert_doubted_at(&format!("{IEEE} {package} {}", with_bounds("", "c(1)")), Some(2));
+    let inner =
+        "entity e is generic (v : std_logic_vector); end; architecture r of e is begin end;";
+    let outer = with_bounds(
+        "constant k : word := \"01\";",
+        "'0'; u : entity work.e generic map (v => word(k))",
+    );
+    assert_doubted_at(&format!("{IEEE} {inner} {outer}"), Some(6));
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn bounds_that_are_right_or_not_taken_over_are_no_doubt() {
+    let passes = "function f(v : word) return std_logic_vector is begin return word(v); end;";
+    let other =
+        "function \"and\"(l : std_logic_vector; r : boolean) return word is begin return l; end;";
+    for (declarations, value) in [
+        ("", "low(a, word(a)) and low(word(a) & '1') and low(to_x01(not a))"),
+        ("constant c : std_logic_vector := word'(others => '0');", "low(word'(\"01\"))"),
+        ("constant k : word := \"01\"; constant c : word := word(k);", "c(1)"),
+        (passes, "low(a, f(a))"),
+        (other, "low(a and a and true)"),
+        ("use ieee.std_logic_unsigned.all;", "low(a + 1) and low(v => a - '1')"),
+    ] {
+        assert_doubted_at(&with_bounds(declarations, value), None);
+    }
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn operators_count_from_one_in_vhdl_93_too() {
+    for vector in ["std_ulogic_vector", "std_logic_vector"] {
+        let ports = format!("release : in {vector}(1 downto 0); x, y, z : out std_logic");
+        let body = format!(
+            "function low(v : {vector}) return std_logic is begin return v(v'low); end;
+             begin x <= low(not release); y <= low(release or release); z <= low(to_x01(release));"
+        );
+        let desk = Desk::with("d.vhd", design(&ports, &body));
+        assert_eq!(desk.outputs("d.vhd", "{release[0]} {release[1]}"), "{x} {y,z}");
+    }
+}
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn a_width_needs_a_vhdl_design() {
+    let ports = "a : in std_logic_vector; y : out std_logic";
+    let desk = Desk::with("d.vhd", design(ports, "begin y <= a(1);"));
+    desk.write("d.v", "module d(input [1:0] a, output y); assign y = a[1]; endmodule");
+    for command in ["info d.v", "info d.v --tree", "equiv d.v d.v"] {
+        desk.run(&format!("{command} --width a=2"))
+            .refuses("`--width a` matches no unconstrained VHDL port");
+    }
+    desk.run("equiv d.v d.vhd --width a=2").exits(0);
+    desk.run("equiv d.vhd d.v --width a=2").exits(0);
+}
+
 #[test]
 #[ignore = "needs GHDL and Yosys"]
 fn a_warning_that_may_change_the_meaning_is_a_doubt() {

@@ -10,12 +10,19 @@ use std::sync::LazyLock;
 /// How many places of one kind a note names.
 const PLACES_SHOWN: usize = 3;
 
-pub(super) fn notes(file: &File) -> Vec<String> {
+/// `misbounded` has the places in all files where a value has wrong bounds that matter.
+pub(super) fn notes(file: &File, misbounded: &[(&File, &Token)]) -> Vec<String> {
     let words = words(&file.tokens);
     let delays = file.tokens.iter().filter(|token| token.word == "after").collect_vec();
+    let misbounded = misbounded.iter().filter(|place| place.0.name == file.name);
     let kinds = [
         (hidden_code(file), "code between `translate_off` and `translate_on` is left out"),
         (delays, "the delay of an `after` is taken to be 0"),
+        (
+            misbounded.map(|place| place.1).collect(),
+            "something takes its bounds from this value, and GHDL may give it others than a \
+             simulator; assign it to a signal, variable or constant with bounds first",
+        ),
     ];
     let notes = kinds.into_iter().filter(|(places, _)| !places.is_empty()).map(|(places, what)| {
         let shown =

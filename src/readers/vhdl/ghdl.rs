@@ -42,7 +42,7 @@ pub(super) struct Synthesis {
 
 pub(super) struct Ghdl<'o> {
     pub standard: Standard,
-    has_old_names: bool,
+    sources: &'o Sources,
     program: PathBuf,
     /// What `--version` prints.
     banner: String,
@@ -56,7 +56,7 @@ pub(super) struct Ghdl<'o> {
 
 impl<'o> Ghdl<'o> {
     pub fn prepare(
-        sources: &Sources,
+        sources: &'o Sources,
         top: &Top,
         interface: &Interface,
         budget: &'o Budget,
@@ -76,7 +76,7 @@ impl<'o> Ghdl<'o> {
         };
         let mut ghdl = Self {
             standard: Standard::Of2008,
-            has_old_names: sources.have_old_names(),
+            sources,
             program,
             banner: String::new(),
             folder,
@@ -88,13 +88,20 @@ impl<'o> Ghdl<'o> {
         let mut command = Command::new(&ghdl.program);
         command.arg("--version");
         ghdl.banner = ghdl.run(command)?.1;
-        for (file, bytes) in sources.files.iter().zip(sources.in_one_library()) {
-            let copy = ghdl.write(&format!("source-{}.vhd", ghdl.copies.len()), &bytes)?;
-            ghdl.copies.push((copy.display().to_string(), file.name.clone()));
-        }
-        let package = ghdl.write("operators.vhd", operators::package().as_bytes())?;
-        ghdl.copies.push((package.display().to_string(), "numeric_std".to_owned()));
         Ok(ghdl)
+    }
+
+    /// The repairs in the copies depend on the standard.
+    fn copy_sources(&mut self) -> Result<()> {
+        self.copies.clear();
+        let texts = self.sources.in_one_library(self.standard);
+        for (file, bytes) in self.sources.files.iter().zip(texts) {
+            let copy = self.write(&format!("source-{}.vhd", self.copies.len()), &bytes)?;
+            self.copies.push((copy.display().to_string(), file.name.clone()));
+        }
+        let package = self.write("operators.vhd", operators::package().as_bytes())?;
+        self.copies.push((package.display().to_string(), "numeric_std".to_owned()));
+        Ok(())
     }
 
     /// Puts a file into the temporary folder.
@@ -111,12 +118,14 @@ impl<'o> Ghdl<'o> {
             Err(log) => log,
         };
         self.standard = Standard::Of1993;
-        self.try_synthesis()?
-            .map_err(|as_1993| failure(if self.has_old_names { &as_1993 } else { &as_2008 }))
+        self.try_synthesis()?.map_err(|as_1993| {
+            failure(if self.sources.have_old_names() { &as_1993 } else { &as_2008 })
+        })
     }
 
     /// The inner error is all that GHDL printed.
-    fn try_synthesis(&self) -> Result<std::result::Result<Synthesis, String>> {
+    fn try_synthesis(&mut self) -> Result<std::result::Result<Synthesis, String>> {
+        self.copy_sources()?;
         let mut command = self.command("--synth");
         command.args(SYNTHESIS).args(&self.generics).args(self.files()).arg("-e").args(&self.unit);
         let (succeeded, output) = self.run(command)?;

@@ -1,6 +1,7 @@
 //! VHDL as a model. GHDL synthesises it to a netlist, which is written as plain Verilog and read as
 //! that. GHDL's own Verilog is not used: it drops `when others`, signs and the ports' indices.
 
+mod bounds;
 mod cells;
 mod declarations;
 mod doubts;
@@ -81,7 +82,9 @@ pub(super) fn read(
     design.notes.extend(remarks.map(|(reach, text)| (reach, remark(text))));
     design.notes.extend(warnings.into_iter().map(|note| (Reach::All, note)));
     let used = sources.files.iter().filter(|file| declarations.files.contains(&file.name));
-    design.notes.extend(used.flat_map(doubts::notes).map(|text| (Reach::All, doubt(text))));
+    let misbounded = operators::Needs::of(&sources, ghdl.standard).unrepaired();
+    let doubts = used.flat_map(|file| doubts::notes(file, &misbounded));
+    design.notes.extend(doubts.map(|text| (Reach::All, doubt(text))));
     let refusals = translation.refusals.into_iter();
     design.refusals.extend(refusals.map(|(instance, error)| (Reach::WithScope(instance), error)));
     Ok(design)

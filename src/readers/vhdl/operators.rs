@@ -3,8 +3,10 @@
 //! Its `?=` on bits and numbers never matches a `-`, and `a and b` has other bounds than `(1 to n)`. Each
 //! architecture and package body gets aliases that hide those functions behind ones that are read rightly.
 
+use super::bounds::{Bounds, Formal};
+use super::ghdl::Standard;
 use super::sources::{Edit, File, Sources};
-use super::tokens::{enclosed, words};
+use super::tokens::{Token, words};
 use itertools::Itertools;
 
 const PACKAGE: &str = "roundsym_numeric";
@@ -17,15 +19,28 @@ const PLAIN: &str = "std_ulogic_vector";
 const VECTOR: &str = "std_logic_vector";
 const GATES: [&str; 6] = ["and", "or", "xor", "nand", "nor", "xnor"];
 const SHIFTS: [&str; 4] = ["sll", "srl", "rol", "ror"];
+/// Turns `H` and `L` into `1` and `0`.
+const STRIP: &str = "to_x01";
 const RELATIONS: [&str; 6] = ["=", "/=", "<", "<=", ">", ">="];
 const DIVISIONS: [&str; 3] = ["/", "mod", "rem"];
 
 /// A function that takes the place of `original`.
+#[derive(PartialEq)]
 struct Substitute {
     original: String,
     parameters: Vec<&'static str>,
     result: &'static str,
     body: String,
+}
+
+impl Substitute {
+    /// Whether the `standard` has the original of one of [`counted_from_one`] as a function of its own.
+    fn is_in(&self, standard: Standard) -> bool {
+        match standard {
+            Standard::Of1993 => self.parameters.iter().all_equal(),
+            Standard::Of2008 => self.result == VECTOR,
+        }
+    }
 }
 
 fn substitutes() -> Vec<Substitute> {
@@ -93,26 +108,38 @@ fn substitutes() -> Vec<Substitute> {
     all
 }
 
-/// The operators of `std_logic_1164` on vectors, whose results have the bounds `(1 to n)`.
+/// The functions of `std_logic_1164` on vectors, whose results have the bounds `(1 to n)`.
 fn counted_from_one() -> Vec<Substitute> {
-    let substitute = |operator: &str, parameters: &[&'static str], value: String| Substitute {
-        original: format!("\"{operator}\""),
+    let substitute = |name: &str, parameters: &[&'static str], result, value: String| Substitute {
+        original: if name == STRIP { name.to_owned() } else { format!("\"{name}\"") },
         parameters: parameters.into(),
-        result: VECTOR,
-        body: format!("from_one({value})"),
+        result,
+        body: format!("{result}(from_one({VECTOR}({value})))"),
     };
-    let mut all = vec![substitute("not", &[VECTOR], "not l".to_owned())];
+    let mut all = Vec::new();
+    for vector in [VECTOR, PLAIN] {
+        all.extend(["not", STRIP].map(|f| substitute(f, &[vector], vector, format!("{f}(l)"))));
+        all.extend(GATES.map(|gate| substitute(gate, &[vector; 2], vector, format!("l {gate} r"))));
+    }
     for gate in GATES {
         all.extend([
-            substitute(gate, &[VECTOR, VECTOR], format!("l {gate} r")),
-            substitute(gate, &[VECTOR, LOGIC], format!("l {gate} repeated(r, l'length)")),
-            substitute(gate, &[LOGIC, VECTOR], format!("repeated(l, r'length) {gate} r")),
+            substitute(gate, &[VECTOR, LOGIC], VECTOR, format!("l {gate} repeated(r, l'length)")),
+            substitute(gate, &[LOGIC, VECTOR], VECTOR, format!("repeated(l, r'length) {gate} r")),
         ]);
     }
     all.extend(SHIFTS.map(|shift| {
-        substitute(shift, &[VECTOR, "integer"], format!("{VECTOR}(unsigned(l) {shift} r)"))
+        substitute(shift, &[VECTOR, "integer"], VECTOR, format!("unsigned(l) {shift} r"))
     }));
     all
+}
+
+/// Whether `word` is one of the operators with two operands whose bounds are repaired.
+pub(super) fn is_binary(word: &str) -> bool {
+    GATES.contains(&word) || SHIFTS.contains(&word)
+}
+
+fn is_counted_from_one(word: &str) -> bool {
+    is_binary(word) || ["not", STRIP].contains(&word)
 }
 
 /// The head and the rest of each function [`MATCHES`].
@@ -185,31 +212,74 @@ pub(super) fn package() -> String {
 
 /// What the sources as a whole say about which substitutes they need.
 pub(super) struct Needs<'s> {
+    standard: Standard,
+    bounds: Bounds<'s>,
     has_numbers: bool,
     /// Whether a parameter, a port or a constant takes the bounds of the vector that it is given.
     has_open_vectors: bool,
-    /// The functions on vectors that the sources declare themselves, which no alias may hide.
-    own_on_vectors: Vec<&'s str>,
+    /// The substitutes for bounds that would hide a function of the sources, and so get no alias.
+    withheld: Vec<Substitute>,
 }
 
 impl<'s> Needs<'s> {
-    pub fn of(sources: &'s Sources) -> Self {
+    pub fn of(sources: &'s Sources, standard: Standard) -> Self {
         let words = sources.files.iter().flat_map(|file| words(&file.tokens)).collect_vec();
-        let is_vector = |word: &&str| [VECTOR, PLAIN].contains(word);
-        let functions =
-            (2..words.len()).filter(|&at| words[at - 2] == "function" && words[at] == "(");
+        let bounds = Bounds::of(sources);
+        let kinds = [
+            &[VECTOR, PLAIN][..],
+            &[LOGIC, "std_logic", "x01", "x01z", "ux01", "ux01z"],
+            &["integer", "natural", "positive"],
+        ];
+        let kinds = kinds.map(|roots| bounds.family(roots));
+        let may_be = |(formal, kind): (&Formal, &&str)| {
+            let same = kinds.iter().filter(|names| names.contains(kind));
+            same.flatten().any(|name| formal.subtype.contains(name))
+        };
+        let would_hide = |own: &Substitute| {
+            let mut lists = bounds.formals.get(&*own.original).into_iter().flatten();
+            words.windows(2).any(|two| two == ["alias", &own.original])
+                || lists.any(|list| {
+                    list.len() == own.parameters.len()
+                        && list.iter().zip(&own.parameters).all(may_be)
+                })
+        };
+        let withheld = counted_from_one().into_iter().filter(|own| own.is_in(standard));
+        let is_repairable = |file: &File, at: usize| is_counted_from_one(&file.tokens[at].word);
         Self {
+            standard,
             has_numbers: words
                 .iter()
                 .any(|word| word.starts_with("numeric_std") || *word == "ieee_std_context"),
             has_open_vectors: words
                 .windows(2)
-                .any(|two| is_vector(&two[0]) && [";", ")", ":="].contains(&two[1])),
-            own_on_vectors: functions
-                .filter(|&at| enclosed(&words[at..]).iter().any(is_vector))
-                .map(|at| words[at - 1])
-                .collect(),
+                .any(|two| [VECTOR, PLAIN].contains(&two[0]) && [";", ")", ":="].contains(&two[1]))
+                || !bounds.misread(&is_repairable).is_empty(),
+            withheld: withheld.filter(would_hide).collect(),
+            bounds,
         }
+    }
+
+    /// Where a value has wrong bounds in spite of the aliases, and something takes them over.
+    pub fn unrepaired(&self) -> Vec<(&'s File, &'s Token)> {
+        self.bounds.misread(&|file, at| {
+            let word = &*file.tokens[at].word;
+            let name = word.trim_matches('"');
+            if !is_counted_from_one(name) {
+                return ["to_x01z", "to_ux01"].contains(&name);
+            }
+            let before = words(&file.tokens[..at]);
+            let has_aliases = (0..at).rev().find_map(|start| match before[start..] {
+                ["architecture", _, "of", ..] | ["package", "body", _, "is", ..] => Some(true),
+                ["package", _, "is", "new", ..] => None,
+                ["entity" | "package", _, "is", ..] | ["configuration", _, "of", ..] => Some(false),
+                _ => None,
+            });
+            // A selected name goes past an alias, and only a bare operator makes the file get one.
+            has_aliases != Some(true)
+                || before.last() == Some(&".")
+                || name != word
+                || self.withheld.iter().any(|own| own.original.trim_matches('"') == name)
+        })
     }
 
     /// What to insert into `file`. No line moves.
@@ -241,10 +311,11 @@ impl<'s> Needs<'s> {
     /// Whether a file of these `words` gets an alias for the `substitute`.
     fn wants(&self, substitute: &Substitute, words: &[&str]) -> bool {
         let original = &*substitute.original;
-        if substitute.result == VECTOR {
+        if [VECTOR, PLAIN].contains(&substitute.result) {
             return self.has_open_vectors
+                && substitute.is_in(self.standard)
                 && words.contains(&original.trim_matches('"'))
-                && !self.own_on_vectors.contains(&original);
+                && !self.withheld.contains(substitute);
         }
         let is_used = if substitute.result == LOGIC {
             words.windows(2).any(|two| matches!(two, ["?", "=" | "/"]))

@@ -1,6 +1,7 @@
 //! The user's files. Nothing says which library each belongs to, so all are read into `work`, and
 //! GHDL gets copies in which a library that the files themselves supply is called so.
 
+use super::ghdl::Standard;
 use super::tokens::{self, Token, words};
 use super::{is_vhdl, matching, operators, variables};
 use crate::error::{Error, ErrorKind, Result};
@@ -101,7 +102,7 @@ impl Sources {
 
     /// The bytes of each file, with `work` for every library from which some given unit is taken, and
     /// with the repairs of [`operators`], [`matching`] and [`variables`].
-    pub fn in_one_library(&self) -> Vec<Vec<u8>> {
+    pub fn in_one_library(&self, standard: Standard) -> Vec<Vec<u8>> {
         let units: FxHashSet<&str> =
             self.files.iter().flat_map(File::primary_units).map(|unit| &*unit.word).collect();
         let mut own = FxHashSet::default();
@@ -114,7 +115,7 @@ impl Sources {
                     .filter(|name| declared.contains(name) && !STANDARD.contains(name)),
             );
         }
-        let needs = operators::Needs::of(self);
+        let needs = operators::Needs::of(self, standard);
         let access_types = variables::access_types(self);
         let copy = |file: &File| {
             let names = file.libraries().chain(file.prefixes(&units));

@@ -198,3 +198,18 @@ fn a_function_sees_the_bounds_that_an_operator_gives_its_result() {
               & lowest(i(0) and b) & lowest(a sll 1) & lowest(b ror 1) & lowest(a);",
     );
 }
+
+#[test]
+#[ignore = "needs GHDL and Yosys"]
+fn bounds_are_repaired_through_a_conversion_and_beside_an_overload() {
+    assert_body_read_as_simulated(
+        "signal a, b : std_logic_vector(3 downto 0);
+         function \"and\"(l : std_logic_vector(3 downto 0); r : boolean) return std_logic_vector is
+         begin if r then return l; else return x\"0\"; end if; end;
+         function lowest(v : unsigned) return unsigned is
+         begin return unsigned'(v(v'low) & v(v'low + 1)); end;
+         begin a <= std_logic_vector(i(3 downto 0)); b <= std_logic_vector(i(7 downto 4));
+         o <= x\"00\" & lowest(unsigned(a and b)) & lowest(unsigned(not a))
+              & lowest(unsigned(to_x01(a))) & lowest(unsigned(a and i(7) = '1'));",
+    );
+}
