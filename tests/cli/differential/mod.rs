@@ -1,5 +1,6 @@
 //! Generated designs, against a simulator. `ROUNDSYM_DESIGNS=100..2000` tries other seeds.
 
+mod constructs;
 mod designs;
 mod expressions;
 mod statements;
@@ -37,36 +38,64 @@ fn stimuli(seed: u64) -> Vec<(bool, u32)> {
     (0..STEPS).map(|_| (random.u8(..12) == 0, random.u32(..1 << INPUT_BITS))).collect()
 }
 
-/// The outputs before each clock edge, highest bit first.
-fn simulate(desk: &Desk, stimuli: &[(bool, u32)]) -> Option<Vec<String>> {
+/// A testbench that prints the outputs before each clock edge, highest bit first. `instance`
+/// connects the design to `clk`, `rst`, `i` and `o`.
+fn bench(instance: &str, stimuli: &[(bool, u32)]) -> String {
     let steps = stimuli.iter().map(|&(reset, i)| format!("step({}, {i});", u8::from(reset)));
-    let bench = format!(
+    format!(
         "module bench; reg clk = 0, rst; reg [{INPUT_BITS}-1:0] i; wire [{OUTPUT_BITS}-1:0] o;
-           d d(clk, rst, i, o);
+           {instance}
            task step(input r, input integer value);
              begin #1 rst = r; i = value; #1 $display(\"%b\", o); clk = 1; #1 clk = 0; end
            endtask
-           initial begin {} end
+           initial begin {} $finish; end
          endmodule",
         steps.format("\n")
-    );
-    desk.write("bench.sv", bench);
-    let succeeding = |program, arguments| {
-        let ran: Ran = desk.program(program, arguments).output().unwrap().into();
-        (ran.code == Some(0)).then_some(ran.stdout)
-    };
-    succeeding("iverilog", "-g2012 -gstrict-expr-width -o bench d.sv bench.sv")?;
-    Some(succeeding("vvp", "-n bench")?.lines().map(str::to_owned).collect())
+    )
+}
+
+/// The lines of bits that a simulator prints, once the first program has compiled the design.
+fn simulate(desk: &Desk, programs: [(&str, &str); 2]) -> Result<Vec<String>, Ran> {
+    let [compiled, simulated] = programs
+        .map(|(program, arguments)| desk.program(program, arguments).output().map(Ran::from));
+    let succeeding = |ran: Ran| if ran.code == Some(0) { Ok(ran.stdout) } else { Err(ran) };
+    succeeding(compiled.unwrap())?;
+    let printed = succeeding(simulated.unwrap())?;
+    Ok(printed
+        .lines()
+        .filter(|line| line.len() == OUTPUT_BITS && !line.contains(' '))
+        .map(str::to_owned)
+        .collect())
+}
+
+/// The word for `run`. `input` names a bit of `i`.
+fn word(stimuli: &[(bool, u32)], input: fn(usize) -> String) -> String {
+    let mut letters = stimuli.iter().map(|&(reset, i)| {
+        let high = (0..INPUT_BITS).filter(|bit| i >> bit & 1 == 1).map(input);
+        format!("{{{}}}", high.chain(reset.then(|| "rst".to_owned())).format(","))
+    });
+    letters.join(" ")
+}
+
+/// Where the report of `run` differs from the defined bits of a simulation.
+fn difference(report: &Value, simulated: &[String], output: fn(usize) -> String) -> Option<String> {
+    let mut steps = simulated.iter().zip_eq(signals(&report["output"])).enumerate();
+    steps.find_map(|(step, (simulated, high))| {
+        let read = (0..OUTPUT_BITS).rev().map(|bit| u8::from(high.contains(&output(bit)))).join("");
+        let differs =
+            simulated.chars().zip_eq(read.chars()).any(|(s, r)| "01".contains(s) && s != r);
+        differs.then(|| format!("step {step}\nsimulated {simulated}\nroundsym  {read}"))
+    })
 }
 
 fn compare(source: &str, stimuli: &[(bool, u32)]) -> Outcome {
     let desk = Desk::with("d.sv", source);
-    let Some(simulated) = simulate(&desk, stimuli) else { return Outcome::NotSimulated };
-    let letters = stimuli.iter().map(|&(reset, i)| {
-        let high = (0..INPUT_BITS).filter(|bit| i >> bit & 1 == 1).map(|bit| format!("i[{bit}]"));
-        format!("{{{}}}", high.chain(reset.then(|| "rst".to_owned())).format(","))
-    });
-    let ran = desk.run(&format!("run d.sv --top d --json --word '{}'", letters.format(" ")));
+    desk.write("bench.sv", bench("d d(clk, rst, i, o);", stimuli));
+    let icarus =
+        [("iverilog", "-g2012 -gstrict-expr-width -o bench d.sv bench.sv"), ("vvp", "-n bench")];
+    let Ok(simulated) = simulate(&desk, icarus) else { return Outcome::NotSimulated };
+    let word = word(stimuli, |bit| format!("i[{bit}]"));
+    let ran = desk.run(&format!("run d.sv --top d --json --word '{word}'"));
     if ran.code == Some(2) {
         return Outcome::Refused;
     }
@@ -77,19 +106,8 @@ fn compare(source: &str, stimuli: &[(bool, u32)]) -> Outcome {
     if notes.any(|note| has_line.is_match(note) && !note.contains("read as 0")) {
         return Outcome::Noted;
     }
-    let steps = simulated.into_iter().zip_eq(signals(&report["output"]));
-    for (step, (simulated, high)) in steps.enumerate() {
-        let read = (0..OUTPUT_BITS).rev().map(|bit| u8::from(high.contains(&format!("o[{bit}]"))));
-        let read = read.format("").to_string();
-        if simulated.chars().zip_eq(read.chars()).any(|(s, r)| "01".contains(s) && s != r) {
-            let (reset, i) = stimuli[step];
-            return Outcome::Misread(format!(
-                "{source}step {step}, rst {reset}, i {i:0INPUT_BITS$b}\n\
-                 Icarus   {simulated}\nroundsym {read}"
-            ));
-        }
-    }
-    Outcome::Agrees
+    let difference = difference(&report, &simulated, |bit| format!("o[{bit}]"));
+    difference.map_or(Outcome::Agrees, |how| Outcome::Misread(format!("{source}{how}")))
 }
 
 #[test]
