@@ -82,6 +82,14 @@ pub(crate) mod fairness {
     /// A cycle is repeated for up to this many steps, to bring the registers outside the guards' cone
     /// round too. Beyond that it stays short, and is a cycle of the cone alone.
     pub const MAX_CYCLE_STEPS: usize = 1024;
+    /// The effort of the first look for lock-outs, which comes before the figures so that a hard figure
+    /// cannot hide one. What it leaves open is settled after them.
+    pub const TICKS_FOR_EARLY_LOCK_OUTS: u64 = 50_000_000;
+    /// The effort of finding out why ports can wait for ever. More explains larger designs, and delays
+    /// their figures.
+    pub const TICKS_FOR_CAUSES: u64 = 200_000_000;
+    /// How many promises about two inputs at once are tried for that. Their number is quadratic.
+    pub const MAX_PAIRS_OF_INPUTS: usize = 256;
     /// What it costs to work out one node of a sum or a maximum, weighed against the BDD library.
     pub const TICKS_PER_RESULT: usize = 12;
     /// How often that pays the meter. More often stops it sooner, and slows it.

@@ -30,6 +30,8 @@ pub struct File<'a> {
     pub constraints: Vec<Literal>,
     /// The literals of all justice properties and fairness constraints.
     pub liveness: Vec<Literal>,
+    /// How many of those, at the end, are fairness constraints.
+    pub fairness_count: usize,
     /// Each gate's own literal and its two operands.
     pub gates: Vec<Spanned<[u32; 3]>>,
     /// The symbol table. Every position is within its section.
@@ -84,6 +86,7 @@ pub fn parse(bytes: &[u8]) -> Result<File<'_>> {
     file.outputs = reader.literals(outputs.into(), "an output")?;
     file.bad = reader.literals(bad.into(), "a bad-state property")?;
     file.constraints = reader.literals(constraints.into(), "a constraint")?;
+    file.fairness_count = fairness as usize;
     let mut liveness = u64::from(fairness);
     for _ in 0..justice {
         liveness += u64::from(reader.number("the size of a justice property")?.value);

@@ -39,18 +39,20 @@ impl fmt::Display for Figure {
     }
 }
 
-/// The value of a [`Figure`]. It reads and prints as `3`, `unbounded` or `1/4`.
+/// The value of a [`Figure`]. It reads and prints as `3`, `finite`, `unbounded` or `1/4`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Amount {
     /// So many steps or grants.
     Count(u64),
-    /// More than any number.
+    /// One endless stretch makes it grow for ever.
     Unbounded,
     /// A share: its numerator and denominator, in lowest terms.
     Fraction(u64, u64),
     /// There is no cycle to take a share of.
     NoCycle,
+    /// Under promises: every stretch ends or stops adding to it, but no one number bounds them all.
+    Finite,
 }
 
 impl Amount {
@@ -67,7 +69,9 @@ impl Amount {
             (Amount::Fraction(a, b), Amount::Fraction(c, d)) => {
                 (u128::from(c) * u128::from(b)).cmp(&(u128::from(a) * u128::from(d)))
             }
-            (Amount::Unbounded, _) | (_, Amount::NoCycle) => Ordering::Greater,
+            (Amount::Unbounded, _) | (Amount::Finite, Amount::Count(_)) | (_, Amount::NoCycle) => {
+                Ordering::Greater
+            }
             _ => Ordering::Less,
         }
     }
@@ -77,6 +81,7 @@ impl fmt::Display for Amount {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Amount::Count(count) => write!(f, "{count}"),
+            Amount::Finite => f.write_str("finite"),
             Amount::Unbounded => f.write_str("unbounded"),
             Amount::Fraction(own, all) => write!(f, "{own}/{all}"),
             Amount::NoCycle => f.write_str("none"),
@@ -91,6 +96,7 @@ impl FromStr for Amount {
         let amount = match text.split_once('/').map(|(own, all)| (own.parse(), all.parse())) {
             Some((Ok(own), Ok(all @ 1..))) if own <= all => Some(Amount::fraction(own, all)),
             Some(_) => None,
+            None if text == "finite" => Some(Amount::Finite),
             None if text == "unbounded" => Some(Amount::Unbounded),
             None => text.parse().ok().map(Amount::Count),
         };
@@ -124,8 +130,40 @@ pub struct PortFigures {
     pub can_ask: bool,
     /// Those that were asked for.
     pub measures: Vec<Measure>,
+    /// Whether some reachable state lets it ask for ever, and no trace from there grants it. `None`
+    /// if that is not known.
+    pub is_locked_out: Option<bool>,
+    /// Why its wait is unbounded, if that is so and known, and it is not locked out.
+    pub endless_wait: Option<EndlessWait>,
     /// The limits that apply to it.
     pub limits: Vec<(Figure, Amount)>,
+}
+
+/// Why a port can wait for ever.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EndlessWait {
+    /// Others are granted for ever meanwhile.
+    Overtaken,
+    /// Only because a neighbour may stall. It is proved that the promise that this guard holds again
+    /// and again can be kept, and rules that out.
+    Stalled(String),
+    /// Nobody is served meanwhile, and no promise about one or two inputs rules that out.
+    #[non_exhaustive]
+    Idle {
+        /// Whether the grants depend on any input but the requests.
+        has_other_inputs: bool,
+    },
+}
+
+/// A state from which the neighbours cannot keep their promises, whatever they do.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct UnkeptPromise {
+    /// A promise that cannot even be kept alone, if there is one: its guard, and its port if it has one.
+    pub guard: Option<(String, Option<usize>)>,
+    /// From a start state to that state.
+    pub trace: Trace,
 }
 
 impl PortFigures {
@@ -156,8 +194,14 @@ pub struct Worst {
     pub trace: Trace,
     /// The stretch runs from this step, counted from 0, to the end.
     pub from: usize,
-    /// For an unbounded figure or a share: the steps from this one to the end are a cycle.
+    /// For a figure that is no count: the steps from this one to the end are a cycle. It keeps every
+    /// promise, unless the amount is [`Amount::Finite`].
     pub loop_from: Option<usize>,
+    /// For a share that the cycle only comes near: so many steps at its beginning are a cycle too. They
+    /// have that share, and can be repeated at will.
+    pub pumped: Option<usize>,
+    /// Whether no trace from the beginning of the stretch ever grants the port.
+    pub is_lock_out: bool,
 }
 
 /// The answer to a [`FairnessQuestion`](crate::FairnessQuestion).
@@ -179,9 +223,17 @@ pub struct Fairness {
     pub ports: Vec<PortFigures>,
     /// At most one for each figure.
     pub worst: Vec<Worst>,
+    /// A trace into a lock-out, if a port has one.
+    pub lock_out: Option<Worst>,
+    /// The guards that are promised to be true again and again, AIGER's fairness constraints included.
+    pub promises: Vec<String>,
+    /// If the promises cannot always be kept. The figures then say nothing of what follows that trace.
+    pub unkept: Option<UnkeptPromise>,
+    /// False if the promises are proved to leave no trace with a grant.
+    pub has_service: bool,
     /// Under limits that differ from port to port, a trace that breaks one.
     pub breach: Option<Worst>,
-    /// Whether every port keeps every limit. `None` if there are no limits, or if it is not known.
+    /// Whether every port keeps every limit, which one that is locked out does not. `None` if there are no limits, or if it is not known.
     pub keeps_limits: Option<bool>,
     /// Why some figure is not exact, or why a strict checker does not say that the limits are kept.
     pub incomplete: Option<Unknown>,

@@ -7,7 +7,9 @@ mod group;
 mod verdict;
 
 pub use counterexample::{Counterexample, Mismatch, Trace};
-pub use fairness::{Amount, Fairness, Figure, Measure, PortFigures, Worst};
+pub use fairness::{
+    Amount, EndlessWait, Fairness, Figure, Measure, PortFigures, UnkeptPromise, Worst,
+};
 pub use family::{Argument, Family, Segment};
 pub use group::{Group, GroupShape};
 pub use verdict::{

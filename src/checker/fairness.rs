@@ -1,154 +1,148 @@
 //! The question how well each port is treated.
 
-use super::{Checker, Failure, FairnessQuestion, Question, unknown};
-use crate::answer::{Amount, Fairness, Measure, PortFigures};
-use crate::budget::{Meter, Stop, Work};
-use crate::claim::Decision;
-use crate::design::Extract;
+use super::measuring::Measured;
+use super::{Checker, FairnessQuestion, unknown};
+use crate::answer::{Amount, Fairness, Figure, Measure, PortFigures, UnkeptPromise, Worst};
+use crate::budget::{Budget, Meter, Stop, Work};
 use crate::error::{Error, Result};
-use crate::fairness::{Arbiter, Finding, Findings, Graph, measure_all, sample, worst};
+use crate::fairness::{Arbiter, Finding, Findings, Lock, worst};
 use crate::machine::Machine;
-use crate::model::{Circuit, Permutation};
+use crate::model::{Circuit, Run};
 use crate::problem::Clients;
 use crate::safety::reachable_as_start;
 use itertools::Itertools;
 
 impl Checker {
-    /// Finds the worst wait, overtaking, lag and share of the ports of `machine`. If the budget runs
-    /// out, the answer has the bounds that are proved by then.
+    /// Finds whether a port of `machine` can be locked out, and the worst wait, overtaking, lag and
+    /// share of each. If the budget runs out, the answer has the bounds that are proved by then.
     ///
     /// # Errors
     /// If a guard does not fit the machine or lets no port ask.
     pub fn fairness(&self, machine: &Machine, question: &FairnessQuestion) -> Result<Fairness> {
         let in_file = |error: Error| error.in_file(machine.name());
-        let figures = question.figures()?;
-        let meter = self.meter();
+        let (figures, meter) = (question.figures()?, self.meter());
         let (watched, clients, positions) =
             question.posed(machine, &self.budget).map_err(in_file)?;
-        let mut known =
-            positions.into_iter().map(|port| Findings::new(port, &figures)).collect_vec();
         let acceptor = self.acceptor(machine)?;
 
-        let (mut traces, mut breaking) = (Vec::new(), None);
-        let mut stop;
+        let (mut measured, mut traces) = (Measured::new(&positions, &figures), Traces::default());
         let whole = under_assumption(&watched, acceptor.as_ref(), &meter);
-        match whole.and_then(|whole| {
-            Arbiter::new(whole, clients.guards(), clients.numbers.clone(), &meter)
-        }) {
-            Err(cause) => stop = Some(cause),
-            Ok(arbiter) => {
-                // A port that takes its figures from another has no trace to show for a limit of its own.
-                let by_orbits =
-                    if question.port_limits.is_empty() { question.by_orbits } else { Some(false) };
-                stop = meter
-                    .with_patience(|meter| self.measure(&arbiter, &mut known, by_orbits, meter))
-                    .err();
-                // Replaying is quick, and is due even when the time is up.
-                let unhurried = Meter::new(&crate::Budget::default(), None);
-                let mut replayed = |(port, finding): (usize, &Finding)| {
-                    let stretch = finding.stretch.as_ref()?;
-                    let replayed =
-                        arbiter.replayed(finding.figure, port, finding.amount, stretch, &unhurried);
-                    let (mut worst, run) = replayed.map_err(|cause| stop = Some(cause)).ok()?;
-                    watched.add_inner(&mut worst.trace, &run);
-                    Some(worst)
-                };
-                traces
-                    .extend(figures.iter().filter_map(|&figure| replayed(worst(&known, figure)?)));
-                let broken = breach(&known, question).filter(|_| !question.port_limits.is_empty());
-                breaking = broken.and_then(replayed);
-            }
+        let outcome =
+            whole.and_then(|whole| Arbiter::new(whole, &clients, &meter)).and_then(|arbiter| {
+                let job = (&arbiter, question, watched.has_deadlines());
+                let outcome = meter.with_patience(|meter| self.measure(job, &mut measured, meter));
+                traces = Replay { arbiter: &arbiter, machine: &watched }
+                    .all(&measured, &figures, question, &clients)?;
+                outcome
+            });
+        if let Err(Stop::Inconsistent(_)) = outcome {
+            (measured, traces) = (Measured::new(&positions, &figures), Traces::default());
         }
-        if let Some(Stop::Inconsistent(_)) = stop {
-            known = known.iter().map(|findings| Findings::new(findings.port, &figures)).collect();
-            (traces, breaking) = (Vec::new(), None);
+        if measured.ports.iter().all(|findings| !findings.can_ask) {
+            return Err(in_file(nobody_asks(question)));
         }
-        if known.iter().all(|findings| !findings.can_ask) {
-            let which =
-                if question.ports.is_empty() { "no port" } else { "none of the chosen ports" };
-            let request = match question.clients.is_empty() {
-                true => format!("`{}`", question.request),
-                false => "each request".to_owned(),
-            };
-            let problem = format!("{which} can ever ask: {request} is false in every allowed step");
-            return Err(in_file(Error::usage(problem)));
-        }
-        let ports =
-            known.iter().map(|findings| port_figures(findings, &clients, question)).collect_vec();
-        let mut keeps_limits = keep_their_limits(&ports);
-        let objection = self.objection(&[&watched], false).filter(|_| keeps_limits == Some(true));
-        keeps_limits.take_if(|_| objection.is_some());
-        Ok(Fairness {
+        let ports = measured
+            .ports
+            .iter()
+            .map(|known| port_figures(known, &clients, question))
+            .collect_vec();
+        let mut fairness = Fairness {
             request: question.request.clone(),
             grant: question.grant.clone(),
             clients: question.clients.clone(),
+            promises: clients.promises.iter().map(|promise| promise.text.clone()).dedup().collect(),
             machine: watched.into(),
             port_count: clients.numbers.len(),
+            keeps_limits: keep_their_limits(&ports),
             ports,
-            worst: traces,
-            breach: breaking,
-            keeps_limits,
-            incomplete: objection.or(stop.map(|stop| unknown(&stop, &meter))),
+            worst: traces.worst,
+            breach: traces.breach,
+            lock_out: traces.lock_out,
+            unkept: traces.unkept,
+            has_service: measured.has_service,
+            incomplete: outcome.err().map(|stop| unknown(&stop, &meter)),
+        };
+        if fairness.keeps_limits == Some(true)
+            && let Some(objection) = self.objection_to_figures(&fairness)
+        {
+            (fairness.keeps_limits, fairness.incomplete) = (None, Some(objection));
+        }
+        Ok(fairness)
+    }
+}
+
+fn nobody_asks(question: &FairnessQuestion) -> Error {
+    let which = if question.ports.is_empty() { "no port" } else { "none of the chosen ports" };
+    let request = match question.clients.is_empty() {
+        true => format!("`{}`", question.request),
+        false => "each request".to_owned(),
+    };
+    Error::usage(format!("{which} can ever ask: {request} is false in every allowed step"))
+}
+
+/// [`Fairness`] says what these are.
+#[derive(Default)]
+struct Traces {
+    worst: Vec<Worst>,
+    breach: Option<Worst>,
+    lock_out: Option<Worst>,
+    unkept: Option<UnkeptPromise>,
+}
+
+/// Turns the runs that the search has found into traces of the machine, and checks each.
+struct Replay<'r> {
+    arbiter: &'r Arbiter,
+    machine: &'r Machine,
+}
+
+impl Replay<'_> {
+    fn all(
+        &self,
+        measured: &Measured,
+        figures: &[Figure],
+        question: &FairnessQuestion,
+        clients: &Clients,
+    ) -> Work<Traces> {
+        // Replaying is quick, and is due even when the time is up.
+        let (meter, known) = (&Meter::new(&Budget::default(), None), &measured.ports);
+        let attaining = |(port, found): (usize, &Finding)| {
+            let replayed = self.arbiter.replayed(
+                found.figure,
+                port,
+                found.amount,
+                found.stretch.as_ref()?,
+                meter,
+            );
+            Some(replayed.map(|replayed| self.with_inner(replayed)))
+        };
+        let lock_out = known.iter().find_map(|findings| match &findings.lock {
+            Lock::From(from, cycle) => {
+                Some(self.arbiter.replayed_lock_out(findings.port, *from, cycle, meter))
+            }
+            _ => None,
+        });
+        let unkept = measured.unkept.as_ref().map(|(run, culprit)| {
+            let (mut trace, run) = self.arbiter.replayed_run(run, meter)?;
+            self.machine.add_inner(&mut trace, &run);
+            let guard =
+                culprit.map(|at| (clients.promises[at].text.clone(), clients.promises[at].port));
+            Ok(UnkeptPromise { guard, trace })
+        });
+        let broken = breach(known, question).filter(|_| !question.port_limits.is_empty());
+        Ok(Traces {
+            worst: figures
+                .iter()
+                .filter_map(|&figure| attaining(worst(known, figure)?))
+                .try_collect()?,
+            breach: broken.and_then(attaining).transpose()?,
+            lock_out: lock_out.transpose()?.map(|replayed| self.with_inner(replayed)),
+            unkept: unkept.transpose()?,
         })
     }
 
-    /// Measures one port, and then spends on a symmetry up to what the others would cost. That takes
-    /// at most twice as long as the better of the two, and a missing symmetry mostly shows at once.
-    fn measure(
-        &self,
-        arbiter: &Arbiter,
-        known: &mut [Findings],
-        by_orbits: Option<bool>,
-        meter: &Meter,
-    ) -> Work<()> {
-        let mut sampled = known.to_vec();
-        sample(arbiter, &mut sampled, meter)?;
-        let outcome = Graph::new(arbiter, self.cross_checks, meter).and_then(|graph| {
-            let (first, others) = known.split_at_mut(1);
-            let before = meter.ticks();
-            measure_all(arbiter, &graph, first, meter)?;
-            let ticks = (meter.ticks() - before) * others.len() as u64;
-            let ticks = by_orbits.map_or(ticks, |always| if always { u64::MAX } else { 0 });
-            if ticks == 0
-                || meter.attempt_in_background(ticks, |meter| self.rotates(arbiter, meter))?
-                    != Some(true)
-            {
-                return measure_all(arbiter, &graph, others, meter);
-            }
-            others.iter_mut().for_each(|other| *other = first[0].carried_to(other.port));
-            Ok(())
-        });
-        let pairs = known
-            .iter_mut()
-            .zip(sampled)
-            .flat_map(|(own, sampled)| own.findings.iter_mut().zip(sampled.findings));
-        for (own, sampled) in
-            pairs.filter(|(own, sampled)| sampled.amount.severity(own.amount).is_gt())
-        {
-            if own.is_exact {
-                return Err(Stop::Inconsistent(format!("a run exceeds the worst {}", own.figure)));
-            }
-            *own = sampled;
-        }
-        outcome
-    }
-
-    /// Whether rotating the ports maps the requests and grants of each trace from a reachable state to
-    /// those of another. Then it maps each stretch of a port to one of the next port, and a cycle,
-    /// taken often enough, to a cycle. So all ports have the same figures.
-    fn rotates(&self, arbiter: &Arbiter, meter: &Meter) -> Work<bool> {
-        let machine =
-            Machine::plain(Extract::new("", "", arbiter.core.clone())).starting_anywhere(true);
-        let question =
-            Question::symmetry_under(&machine, vec![Permutation::cycle(&arbiter.processes)]);
-        let plain = Checker { methods: self.methods, ..Checker::new() };
-        match question.obligations(&plain, Some(1), meter) {
-            Ok(obligations) => {
-                Ok(matches!(plain.claim(&obligations).decide(1, meter)?, Decision::Holds(_)))
-            }
-            Err(Failure::Refused(_)) => Ok(false),
-            Err(Failure::Stopped(stop)) => Err(stop),
-        }
+    fn with_inner(&self, (mut worst, run): (Worst, Run)) -> Worst {
+        self.machine.add_inner(&mut worst.trace, &run);
+        worst
     }
 }
 
@@ -176,6 +170,12 @@ fn port_figures(known: &Findings, clients: &Clients, question: &FairnessQuestion
         port: clients.numbers[known.port],
         can_ask: known.can_ask,
         measures: measures.collect(),
+        is_locked_out: match known.lock {
+            Lock::Unknown => None,
+            Lock::Never => Some(false),
+            Lock::From(..) => Some(true),
+        },
+        endless_wait: known.cause.clone(),
         limits: question.limits_at(known.port).collect(),
     }
 }
@@ -197,7 +197,11 @@ fn keep_their_limits(ports: &[PortFigures]) -> Option<bool> {
         port.limits.iter().filter_map(|&(figure, limit)| Some((port.measure(figure)?, limit)))
     });
     let limited = limited.collect_vec();
-    if limited.iter().any(|(measure, limit)| measure.amount.severity(*limit).is_gt()) {
+    let is_locked_out =
+        !limited.is_empty() && ports.iter().any(|port| port.is_locked_out == Some(true));
+    if is_locked_out
+        || limited.iter().any(|(measure, limit)| measure.amount.severity(*limit).is_gt())
+    {
         return Some(false);
     }
     (!limited.is_empty() && limited.iter().all(|(measure, _)| measure.is_exact)).then_some(true)

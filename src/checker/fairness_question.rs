@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::machine::Machine;
 use crate::model::listing;
 use crate::problem::Clients;
-use crate::spec::{Arbitration, Client, Setting};
+use crate::spec::{Arbitration, Client, Guard, Setting};
 use itertools::Itertools;
 
 /// What [`Checker::fairness`](super::Checker::fairness) measures.
@@ -20,6 +20,9 @@ pub struct FairnessQuestion {
     pub grant: String,
     /// If there are any, the ports are these, numbered in this order, and `request` and `grant` play no part.
     pub clients: Vec<Client>,
+    /// Guards that the neighbours promise to make true again and again, for every port. Only endless
+    /// traces on which they do so count.
+    pub eventually: Vec<String>,
     /// If there are any, the only processes that are measured.
     pub ports: Vec<usize>,
     /// If there are any, the only figures that are measured, each with the worst amount allowed.
@@ -29,6 +32,9 @@ pub struct FairnessQuestion {
     /// For tests: whether to look for a symmetry whatever it costs, or not at all.
     #[doc(hidden)]
     pub by_orbits: Option<bool>,
+    /// For the benchmark, which measures what the search for lock-outs costs.
+    #[doc(hidden)]
+    pub skips_lock_outs: bool,
     /// Whether the figures without a limit are measured all the same.
     pub(super) wants_every_figure: bool,
 }
@@ -92,7 +98,10 @@ impl FairnessQuestion {
         budget: &Budget,
     ) -> Result<(Machine, Clients, Vec<usize>)> {
         let arbitration = self.arbitration()?;
-        let (watched, clients) = machine.with_clients(&arbitration, budget)?;
+        let promises =
+            self.eventually.iter().unique().map(|text| Guard::parse(Setting::Eventually, text));
+        let promises: Vec<Guard> = promises.try_collect()?;
+        let (watched, clients) = machine.with_clients(&arbitration, &promises, budget)?;
         let Some(clients) = clients else {
             if !arbitration.has_port() && watched.problem.inner.bits.is_empty() {
                 processes_to_permute(machine)?;

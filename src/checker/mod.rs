@@ -3,6 +3,7 @@
 mod compare;
 mod fairness;
 mod fairness_question;
+mod measuring;
 mod proofs;
 mod question;
 mod route;
@@ -166,7 +167,7 @@ impl Checker {
             Ok(Group { incomplete: stop.map(|stop| unknown(&stop, meter)), ..group })
         })?;
         Ok(answer.and_then(|group| {
-            let objection = self.objection(&[machine], group.vacuous);
+            let objection = self.objection_to_a_claim(&[machine], group.vacuous);
             objection.filter(|_| !group.generators.is_empty()).map_or(Ok(group), Err)
         }))
     }

@@ -32,7 +32,8 @@ impl Checker {
     }
 
     /// A safety problem in binary AIGER whose one output can rise exactly if a port of `machine`
-    /// breaks a limit of `question`. It has a counter for each port and limit.
+    /// breaks a limit of `question`. It has a counter for each port and limit. It says nothing of
+    /// lock-outs, and has the traces that break a promise of `eventually` too.
     ///
     /// # Errors
     /// If there is no limit or one on the share, and as for [`Checker::fairness`].

@@ -114,6 +114,7 @@ fn contradict(one: &[PortFigures], other: &[PortFigures]) -> bool {
     let exceeds = |a: &Measure, b: &Measure| b.is_exact && a.amount.severity(b.amount).is_gt();
     let differ = |(a, b): (&PortFigures, &PortFigures)| {
         (a.port, a.can_ask) != (b.port, b.can_ask)
+            || a.is_locked_out.zip(b.is_locked_out).is_some_and(|(a, b)| a != b)
             || a.measures.iter().zip(&b.measures).any(|(a, b)| exceeds(a, b) || exceeds(b, a))
     };
     one.len() != other.len() || one.iter().zip(other).any(differ)
@@ -138,7 +139,14 @@ mod tests {
     fn a_bound_contradicts_only_an_exact_figure_below_it() {
         let ports = |(count, is_exact)| {
             let measure = Measure { figure: Figure::Wait, amount: Amount::Count(count), is_exact };
-            [PortFigures { port: 0, can_ask: true, measures: vec![measure], limits: Vec::new() }]
+            [PortFigures {
+                port: 0,
+                can_ask: true,
+                measures: vec![measure],
+                limits: Vec::new(),
+                is_locked_out: None,
+                endless_wait: None,
+            }]
         };
         for (one, other, expected) in [
             ((3, true), (3, true), false),

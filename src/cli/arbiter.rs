@@ -66,6 +66,9 @@ fn add_evidence(
     (question.request, question.grant) = (fairness.request.clone(), fairness.grant.clone());
     let checker = || -> Result<Checker, Refusal> {
         fairness.keeps_limits.filter(|&is_kept| is_kept).ok_or("no limits are proved")?;
+        if fairness.unkept.is_some() && !fairness.promises.is_empty() {
+            return Err("the limits may rest on promises that cannot be kept".into());
+        }
         session.checker(Some(&job.assume))
     };
     evidence::add(output, session, "miter", &job.emit_miter, || {
@@ -100,6 +103,7 @@ fn guards(job: &Fair) -> FairnessQuestion {
         [&job.request, &job.grant].map(|guard| guard.clone().unwrap_or_default());
     let mut question = FairnessQuestion::new(request, grant);
     let client = |[name, request, grant]: &[String; 3]| Client::new(name, request, grant);
+    question.eventually = job.common.load.eventually.clone();
     question.clients = job.client.as_chunks().0.iter().map(client).collect();
     question
 }

@@ -200,7 +200,7 @@ pub struct Fair {
     /// Measure only this port, by number or name (repeatable)
     #[arg(long, value_name = "P")]
     pub port: Vec<String>,
-    /// Fail if a port can ask in vain for more steps; each limit may list a value for each port
+    /// Fail if a port can ask in vain for more steps, or with `finite` for ever; each limit may list a value for each port
     #[arg(long, value_name = "N", value_delimiter = ',', action = ArgAction::Set, value_parser = values::count)]
     pub max_wait: Vec<Amount>,
     /// Fail if more grants can go to others meanwhile

@@ -1,6 +1,6 @@
 //! The groups of flags that several commands share, and what they mean to the library.
 
-use super::values;
+use super::{Refusal, values};
 use clap::{Args, ValueEnum};
 use roundsym::{Assumption, Engine, Error, Format, Letter, LoadOptions, Sample, Start};
 use std::path::PathBuf;
@@ -156,6 +156,12 @@ pub struct LoadFlags {
     /// Allow only steps in which this holds for every port, such as '!past(req & !gnt) | req'
     #[arg(long, value_name = "GUARD")]
     always: Vec<String>,
+    /// For every port, GUARD is false in at most N steps in a row
+    #[arg(long, num_args = 2, value_names = ["N", "GUARD"])]
+    within: Vec<String>,
+    /// For `fair` and `check`: only endless traces count on which this is true again and again
+    #[arg(long, value_name = "GUARD")]
+    pub eventually: Vec<String>,
     /// This output reads as 0 while GUARD is false
     #[arg(long, value_name = "BUS:GUARD", value_parser = values::valid)]
     valid: Vec<(String, String)>,
@@ -205,7 +211,7 @@ enum SampleName {
 }
 
 impl LoadFlags {
-    pub fn options(&self) -> LoadOptions {
+    pub fn options(&self) -> Result<LoadOptions, Refusal> {
         let mut options = LoadOptions::default();
         options.renames = self.rename.clone();
         options.resets = self.reset.clone();
@@ -223,6 +229,12 @@ impl LoadFlags {
         options.ports_regex = self.ports_regex.clone();
         options.ids = self.id.clone();
         options.always = self.always.clone();
+        for [steps, guard] in self.within.as_chunks().0 {
+            let steps = steps.parse().map_err(|_| {
+                format!("`--within {steps}`: expected a number of steps, and then a guard")
+            })?;
+            options.within.push((steps, guard.clone()));
+        }
         options.valid = self.valid.clone();
         options.start = match self.start {
             StartName::Reset => Start::Reset,
@@ -241,7 +253,7 @@ impl LoadFlags {
         options.verilog.sources = self.source.clone();
         options.verilog.include_folders = self.include.clone();
         options.verilog.library_folders = self.library.clone();
-        options
+        Ok(options)
     }
 }
 

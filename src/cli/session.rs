@@ -34,16 +34,16 @@ pub struct Status {
 }
 
 impl Session {
-    pub fn new(common: &Common) -> Self {
+    pub fn new(common: &Common) -> Result<Self, Refusal> {
         let cancel = Arc::new(AtomicBool::new(false));
         let mut budget = Budget::default();
         budget.timeout = common.limits.timeout;
         budget.max_memory_mib = common.limits.max_memory.unwrap_or(budget.max_memory_mib);
         budget.threads = common.limits.threads;
         budget.cancel = Some(cancel.clone());
-        let options = common.load.options();
+        let options = common.load.options()?;
         let engine = common.limits.engine();
-        Self {
+        Ok(Self {
             started: Instant::now(),
             budget,
             cancel,
@@ -51,7 +51,7 @@ impl Session {
             is_strict: common.strict,
             options,
             status: Arc::default(),
-        }
+        })
     }
 
     pub fn status(&self) -> MutexGuard<'_, Status> {

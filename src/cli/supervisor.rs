@@ -25,7 +25,7 @@ const QUIET_START: Duration = Duration::from_millis(400);
 const STACK_BYTES: usize = 256 << 20;
 
 pub fn supervise(job: Job) -> Answer {
-    let session = Session::new(job.common());
+    let session = Session::new(job.common())?;
     let signals = Signals::catch()?;
     let scratch = Scratch::adopt();
     let (sender, receiver) = mpsc::channel();

@@ -15,7 +15,10 @@ pub fn seconds(text: &str) -> Parsed<Duration> {
 }
 
 pub fn count(text: &str) -> Parsed<Amount> {
-    text.parse().map(Amount::Count).map_err(|_| "expected a whole number")
+    if text == "finite" {
+        return Ok(Amount::Finite);
+    }
+    text.parse().map(Amount::Count).map_err(|_| "expected a whole number, or `finite`")
 }
 
 pub fn share(text: &str) -> Parsed<Amount> {

@@ -19,6 +19,8 @@ pub(crate) struct Extract {
     pub bad_states: Vec<(String, Lit)>,
     /// The calls of `$finish`, `$error` and the like, each as a message names it, and when it runs.
     pub halts: Vec<(String, Lit)>,
+    /// AIGER's fairness constraints, which are literals of `circuit` too.
+    pub fairness: Vec<(String, Lit)>,
     /// One for each bit that was wanted, in that order.
     pub probes: Vec<Probe>,
     /// For an instance: the inputs that are constant where it sits, with their values.
@@ -63,6 +65,7 @@ impl Extract {
             undefined: None,
             bad_states: Vec::new(),
             halts: Vec::new(),
+            fairness: Vec::new(),
             probes: Vec::new(),
             constants: Vec::new(),
             table: None,

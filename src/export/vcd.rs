@@ -66,12 +66,17 @@ impl Trace {
 
 impl Worst {
     /// A VCD file with the signals of `machine` in the scope `trace`. The wire `stretch` is high in
-    /// the steps that attain the figure, and is called `loop` if they are a cycle.
+    /// the steps that attain the figure, and is called `loop` if they are a cycle. A lock-out has the wire
+    /// `locked_out` too.
     pub fn vcd(&self, machine: &Machine) -> Vec<u8> {
         let steps = self.trace.input.len();
         let name = if self.loop_from.is_some() { "loop" } else { "stretch" };
-        let mark = Wave::bits(name, None, (0..steps).map(|step| vec![step >= self.from]));
-        dump(steps, None, vec![mark], &[("trace", waves(machine, &self.trace))])
+        let mark = |name: &str, from: usize| {
+            Wave::bits(name, None, (0..steps).map(|step| vec![step >= from]))
+        };
+        let mut marks = vec![mark(name, self.loop_from.unwrap_or(self.from))];
+        marks.extend(self.is_lock_out.then(|| mark("locked_out", self.from)));
+        dump(steps, None, marks, &[("trace", waves(machine, &self.trace))])
     }
 }
 

@@ -1,17 +1,19 @@
 //! A machine cut down to what its request and grant guards depend on.
 
 use super::stretch::Stretch;
-use crate::answer::{Amount, Figure, Worst};
+use crate::answer::{Amount, Figure, Trace, Worst};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::word_of;
 use crate::logic::{Aig, Bits, Lit, Sat};
 use crate::model::{Alphabet, Circuit, Port, Run, Symbol};
+use crate::problem::Clients;
 use crate::safety::reduce;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 pub(crate) struct Arbiter {
-    /// Its outputs say for each port whether it asks, and then for each whether it is granted.
+    /// Its outputs say for each port whether it asks, then for each whether it is granted, and
+    /// then whether each promise is kept.
     pub core: Circuit,
     /// The process of each port.
     pub processes: Vec<usize>,
@@ -24,23 +26,25 @@ pub(crate) struct Arbiter {
 }
 
 impl Arbiter {
-    /// `guards` are the requests and then the grants of `processes`.
-    pub fn new(
-        mut whole: Circuit,
-        guards: Vec<Lit>,
-        processes: Vec<usize>,
-        meter: &Meter,
-    ) -> Work<Self> {
+    /// The literals of `clients` are those of `whole`.
+    pub fn new(mut whole: Circuit, clients: &Clients, meter: &Meter) -> Work<Self> {
         // A trace counts if its input begins a word of the assumption, and no other step is allowed.
         whole.accepting = Lit::TRUE;
+        let promises = clients.promises.iter().map(|promise| promise.value);
+        let (guards, processes) =
+            (clients.guards().into_iter().chain(promises).collect_vec(), clients.numbers.clone());
         let (mut part, mut latches) = whole.slice(&guards);
         let symbol = |(family, &process): (&str, &usize)| Symbol {
             name: format!("{family}[{process}]"),
             port: Some(Port { family: format!("{family}[#]"), process }),
         };
-        part.outputs = Alphabet::of_signals(
-            ["asks", "granted"].into_iter().cartesian_product(&processes).map(symbol).collect(),
-        );
+        let handshakes = ["asks", "granted"].into_iter().cartesian_product(&processes).map(symbol);
+        // A symmetry has to map the promises to each other too.
+        let promises = clients.promises.iter().map(|promise| match &promise.port {
+            Some(port) => symbol((&promise.text, port)),
+            None => Symbol::shared(&promise.text),
+        });
+        part.outputs = Alphabet::of_signals(handshakes.chain(promises).collect());
         if part.is_deterministic() {
             (part, latches) = (reduce(&part, meter)?, Vec::new());
         }
@@ -57,7 +61,12 @@ impl Arbiter {
     }
 
     pub fn grants(&self) -> &[Lit] {
-        &self.core.output_bits[self.processes.len()..]
+        &self.core.output_bits[self.processes.len()..2 * self.processes.len()]
+    }
+
+    /// What is true again and again on the traces that count.
+    pub fn promises(&self) -> &[Lit] {
+        &self.core.output_bits[2 * self.processes.len()..]
     }
 
     /// Replays a stretch of the core on the whole machine, and checks that it attains `amount`.
@@ -72,24 +81,54 @@ impl Arbiter {
     ) -> Work<(Worst, Run)> {
         let mut stretch = Stretch { run: self.whole_run(&stretch.run, meter)?, ..stretch.clone() };
         stretch.close_cycle_of(&self.whole);
-        let run = &stretch.run;
         let (part, latches) = self.whole.slice(&self.guards);
-        let start = latches.iter().map(|&latch| run.start[latch]).collect();
-        let attained = Stretch { run: Run { start, ..run.clone() }, ..stretch.clone() }
-            .amount(&part, figure, port);
-        let word = word_of(&self.whole, run, meter).filter(|_| attained == Some(amount));
-        let (word, _) = word
-            .ok_or_else(|| Stop::Inconsistent(format!("a trace does not attain its {figure}")))?;
+        let start = latches.iter().map(|&latch| stretch.run.start[latch]).collect();
+        let in_part = Stretch { run: Run { start, ..stretch.run.clone() }, ..stretch.clone() };
+        if in_part.amount(&part, self.processes.len(), figure, port) != Some(amount) {
+            return Err(Stop::Inconsistent(format!("a trace does not attain its {figure}")));
+        }
         let worst = Worst {
             figure,
             port: self.processes[port],
             other: stretch.other.map(|other| self.processes[other]),
             amount,
-            trace: word.named(&self.whole),
+            trace: self.trace(&stretch.run, meter)?,
             from: stretch.from,
             loop_from: stretch.is_cycle.then_some(stretch.from),
+            pumped: stretch.pumped,
+            is_lock_out: false,
         };
         Ok((worst, stretch.run))
+    }
+
+    /// Replays a lock-out that begins at step `from`, and checks that the port asks in vain from there on.
+    pub fn replayed_lock_out(
+        &self,
+        port: usize,
+        from: usize,
+        cycle: &Stretch,
+        meter: &Meter,
+    ) -> Work<(Worst, Run)> {
+        let wait = |stretch: &Stretch| {
+            stretch.amount(&self.core, self.processes.len(), Figure::Wait, port)
+        };
+        let in_vain = wait(&Stretch { from, is_cycle: false, ..cycle.clone() });
+        let amount = in_vain.and(wait(cycle));
+        let amount = amount
+            .ok_or_else(|| Stop::Inconsistent("a port that is locked out does not wait".into()))?;
+        let (worst, run) = self.replayed(Figure::Wait, port, amount, cycle, meter)?;
+        Ok((Worst { from, is_lock_out: true, ..worst }, run))
+    }
+
+    /// Replays a run of the core on the whole machine.
+    pub fn replayed_run(&self, run: &Run, meter: &Meter) -> Work<(Trace, Run)> {
+        let run = self.whole_run(run, meter)?;
+        Ok((self.trace(&run, meter)?, run))
+    }
+
+    fn trace(&self, run: &Run, meter: &Meter) -> Work<Trace> {
+        let word = word_of(&self.whole, run, meter).map(|(word, _)| word.named(&self.whole));
+        word.ok_or_else(|| Stop::Inconsistent("a trace has a step that is not allowed".into()))
     }
 
     fn whole_run(&self, run: &Run, meter: &Meter) -> Work<Run> {

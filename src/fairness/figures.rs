@@ -1,11 +1,13 @@
 //! The figures of one port, each as a search under its own weights.
 
-use super::Arbiter;
 use super::graph::{Edge, Graph, View};
 use super::heaviest::{Search, Weights};
+use super::promises::{Pump, Pumps};
 use super::stretch::Stretch;
-use crate::answer::{Amount, Figure};
-use crate::budget::{Meter, Work};
+use super::{Arbiter, Lock, Promised};
+use crate::answer::{Amount, EndlessWait, Figure};
+use crate::budget::{Meter, Stop, Work};
+use crate::symbolic::Bdd;
 
 /// What is known of a port. Ports are positions among the arbiter's processes.
 #[derive(Clone)]
@@ -13,6 +15,8 @@ pub(crate) struct Findings {
     pub port: usize,
     pub can_ask: bool,
     pub findings: Vec<Finding>,
+    pub lock: Lock,
+    pub cause: Option<EndlessWait>,
 }
 
 #[derive(Clone)]
@@ -34,31 +38,38 @@ impl Findings {
             is_exact: false,
             stretch: None,
         };
-        Self { port, can_ask: true, findings: figures.iter().map(finding).collect() }
+        Self {
+            port,
+            can_ask: true,
+            findings: figures.iter().map(finding).collect(),
+            lock: Lock::Unknown,
+            cause: None,
+        }
     }
 
     pub fn get(&self, figure: Figure) -> Option<&Finding> {
         self.findings.iter().find(|finding| finding.figure == figure)
     }
 
-    /// The same figures for a port that a symmetry sends this one to.
-    pub fn carried_to(&self, port: usize) -> Self {
+    /// Takes the figures of a port that a symmetry sends to this one.
+    pub fn copy_figures(&mut self, from: &Findings) {
         let findings =
-            self.findings.iter().map(|finding| Finding { stretch: None, ..finding.clone() });
-        Self { port, can_ask: self.can_ask, findings: findings.collect() }
+            from.findings.iter().map(|finding| Finding { stretch: None, ..finding.clone() });
+        (self.can_ask, self.findings) = (from.can_ask, findings.collect());
     }
 }
 
 pub(super) fn measure(
     arbiter: &Arbiter,
-    graph: &Graph,
+    (graph, promised): (&Graph, &Promised),
     known: &mut Findings,
     meter: &Meter,
 ) -> Work<()> {
     meter.announce(None, "measuring the ports");
     let view = graph.view(arbiter.asks()[known.port], meter)?;
-    let port = Port { arbiter, view: &view, own: known.port };
-    known.can_ask = Search::new(&view, &port.weights(1, Some(0), |_| 0))?.lengthen()?;
+    let port = Port { arbiter, view: &view, own: known.port, states: &promised.states };
+    known.can_ask =
+        Search::new(&view, &port.weights(1, Some(0), |_| 0), view.reachable)?.lengthen()?;
     let mut starvation: Option<Stretch> = None;
     for finding in &mut known.findings {
         match finding.figure {
@@ -83,6 +94,8 @@ struct Port<'p> {
     /// The steps in which it asks.
     view: &'p View<'p>,
     own: usize,
+    /// The states on the traces that count.
+    states: &'p Bdd,
 }
 
 impl Port<'_> {
@@ -94,19 +107,24 @@ impl Port<'_> {
 
     /// Raises `finding` to the heaviest stretch under `weights`, even if the search is stopped.
     fn count(&self, finding: &mut Finding, weights: &Weights, other: Option<usize>) -> Work<()> {
-        let mut search = Search::new(self.view, weights)?;
+        let mut search = Search::new(self.view, weights, self.states)?;
         let cycle = search.run();
-        let amount = if let Ok(Some(_)) = cycle {
-            Amount::Unbounded
-        } else {
-            Amount::Count(search.weight())
+        let amount = match cycle {
+            Ok(Some(_)) if self.arbiter.promises().is_empty() => Amount::Unbounded,
+            Ok(Some(_)) => Amount::Finite,
+            _ => Amount::Count(search.weight()),
         };
         let (severity, has_stretch) = (amount.severity(finding.amount), finding.stretch.is_some());
         if severity.is_gt() {
             (finding.amount, finding.stretch) = (amount, None);
         }
         let cycle = cycle?;
-        if severity.is_gt() || !has_stretch {
+        if amount == Amount::Finite
+            && let Some(pump) = self.pumps(weights)?.find(weights)?
+        {
+            let stretch = self.outweighing(pump, finding.figure, other)?;
+            (finding.amount, finding.stretch) = (Amount::Unbounded, Some(stretch));
+        } else if severity.is_gt() || !has_stretch {
             let is_cycle = cycle.is_some();
             finding.stretch =
                 Some(self.stretch(cycle.map_or_else(|| search.stretch(), Ok)?, is_cycle, other)?);
@@ -114,12 +132,40 @@ impl Port<'_> {
         Ok(())
     }
 
+    fn pumps(&self, weights: &Weights) -> Work<Pumps<'_>> {
+        Pumps::new(self.view, weights, self.arbiter.promises(), self.states)
+    }
+
+    /// The detour, and the cycle so often that the whole gains. No step loses more than one.
+    fn outweighing(
+        &self,
+        Pump { cycle, detour }: Pump,
+        figure: Figure,
+        other: Option<usize>,
+    ) -> Work<Stretch> {
+        let mut edges = [&cycle[..], &detour].concat();
+        for _ in 0..=detour.len() {
+            let stretch = self.stretch(edges.clone(), true, other)?;
+            if self.amount(&stretch, figure) == Some(Amount::Unbounded) {
+                return Ok(stretch);
+            }
+            edges.extend_from_slice(&cycle);
+        }
+        Err(Stop::Inconsistent("a cycle does not outweigh its detour".into()))
+    }
+
+    fn amount(&self, stretch: &Stretch, figure: Figure) -> Option<Amount> {
+        stretch.amount(&self.arbiter.core, self.view.grants.len(), figure, self.own)
+    }
+
     /// Settles the lag or the share by a cycle that grants only other ports. On it one of those gets
     /// ahead without bound and the share is 0, and nothing is worse.
     fn starve(&self, finding: &mut Finding, cycle: &Stretch) {
         let (amount, other) = match finding.figure {
             Figure::Share => (Amount::fraction(0, 1), None),
-            _ => (Amount::Unbounded, cycle.first_granted(&self.arbiter.core)),
+            _ => {
+                (Amount::Unbounded, cycle.first_granted(&self.arbiter.core, self.view.grants.len()))
+            }
         };
         (finding.amount, finding.stretch) = (amount, Some(Stretch { other, ..cycle.clone() }));
     }
@@ -139,17 +185,16 @@ impl Port<'_> {
     /// The search begins with 1/0, which any cycle with a grant is below.
     fn share(&self, finding: &mut Finding) -> Work<()> {
         let (mut p, mut q) = (1, 0);
+        let weights = |p: i64, q: i64| self.weights(0, Some(p - q), |_| p);
+        let mut pumps = self.pumps(&weights(p, q))?;
         while p > 0 {
-            let weights = self.weights(0, Some(p - q), |_| p);
-            let Some(cycle) = Search::new(self.view, &weights)?.run()? else { break };
-            let stretch = self.stretch(cycle, true, None)?;
-            let amount = stretch.amount(&self.arbiter.core, Figure::Share, self.own);
+            let Some(pump) = pumps.find(&weights(p, q))? else { break };
+            let stretch = self.approaching(pump)?;
+            let amount = self.amount(&stretch, Figure::Share);
             let Some(amount @ Amount::Fraction(own, all)) =
                 amount.filter(|amount| amount.severity(finding.amount).is_gt())
             else {
-                return Err(crate::budget::Stop::Inconsistent(
-                    "a cycle does not lower the share".into(),
-                ));
+                return Err(Stop::Inconsistent("a cycle does not lower the share".into()));
             };
             (p, q) = (own as i64, all as i64);
             (finding.amount, finding.stretch) = (amount, Some(stretch));
@@ -157,9 +202,28 @@ impl Port<'_> {
         Ok(())
     }
 
+    /// A cycle that keeps the promises. If the detour is the better for the port, the share is that of
+    /// the shorter cycle, which the whole comes as near to as one likes by repeating it.
+    fn approaching(&self, Pump { cycle, detour }: Pump) -> Work<Stretch> {
+        if detour.is_empty() {
+            return self.stretch(cycle, true, None);
+        }
+        let pumped = Some(cycle.len());
+        let whole =
+            Stretch { is_cycle: true, ..self.stretch([cycle, detour].concat(), false, None)? };
+        let part = Stretch { pumped, ..whole.clone() };
+        let [of_whole, of_part] =
+            [&whole, &part].map(|stretch| self.amount(stretch, Figure::Share));
+        Ok(if of_part.zip(of_whole).is_some_and(|(part, whole)| part.severity(whole).is_gt()) {
+            part
+        } else {
+            whole
+        })
+    }
+
     fn stretch(&self, edges: Vec<Edge>, is_cycle: bool, other: Option<usize>) -> Work<Stretch> {
         let length = edges.len();
         let run = self.view.run_through(edges, is_cycle)?;
-        Ok(Stretch { from: run.inputs.len() - length, run, is_cycle, other })
+        Ok(Stretch { from: run.inputs.len() - length, run, is_cycle, pumped: None, other })
     }
 }

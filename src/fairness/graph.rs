@@ -2,10 +2,11 @@
 //! a weight is a condition on where a step leads, and the inputs can be quantified once and for all.
 
 use super::Arbiter;
+use super::moves::{Direction, Moves};
 use super::narrowed::Narrowed;
 use crate::budget::{Handicap, Meter, Work, first_answer};
 use crate::logic::{Bits, Lit};
-use crate::model::{Circuit, Run};
+use crate::model::{Circuit, Latch, Run};
 use crate::symbolic::{Assignment, Bdd, Layout, Relation, Style, Var, variable_order};
 use crate::tuning::fairness::SECOND_ORDER;
 use itertools::Itertools;
@@ -34,6 +35,7 @@ pub(super) struct Edge {
     pub state: Bits,
     input: Bits,
     choice: Bits,
+    grants: Bits,
 }
 
 impl Graph {
@@ -85,38 +87,41 @@ impl Graph {
     /// The steps in which `condition`, a literal of the arbiter's core, holds.
     pub(super) fn view<'v>(&'v self, condition: Lit, meter: &'v Meter) -> Work<View<'v>> {
         let layout = Layout::in_order(&self.circuit, self.order.iter().copied(), meter)?;
-        let condition = layout.evaluate_one(&self.circuit, condition)?;
         let (own, grants) = self.circuit.latches.split_at(self.own);
-        let (space, Narrowed { relation, reachable, dropped }) = (&layout.space, &self.narrowed);
-        let narrow_condition = match dropped.is_empty() {
-            true => condition.clone(),
-            false => space.and_exists(&condition, &self.rings[self.rings.len() - 1], dropped)?,
-        };
-        let arrivals = layout.next(&self.circuit.latches);
-        let kept = own.iter().filter(|latch| !dropped.contains(&layout.variable(latch.value)));
-        Ok(View {
+        let is_kept =
+            |latch: &&Latch| !self.narrowed.dropped.contains(&layout.variable(latch.value));
+        let kept = own.iter().filter(is_kept).cloned().collect_vec();
+        let [nothing, anything] = [false, true].map(|value| layout.space.constant(value));
+        let mut view = View {
             graph: self,
-            backward: relation.stages(space, (&narrow_condition, reachable), &arrivals)?,
-            reachable,
-            condition,
-            kept: layout.next(&kept.cloned().collect_vec()),
+            moves: Moves::new(nothing, Vec::new(), anything),
+            reachable: self.reachable(),
+            kept: layout.next(&kept),
             now: layout.now(own),
             next: layout.next(own),
             grants: layout.next(grants),
             layout,
-        })
+        };
+        view.moves = view.moves_in(view.evaluate(condition)?)?;
+        Ok(view)
+    }
+
+    /// Without the latches that the others determine.
+    pub(super) fn reachable(&self) -> &Bdd {
+        &self.narrowed.reachable
     }
 }
+
+/// Steps as a union of conjunctions, right at least for those that leave a reachable state. With
+/// each part come the variables that an image hides and that no later part reads.
+pub(super) type Stages = Vec<Vec<(Bdd, Vec<Var>)>>;
 
 /// Some of a graph's steps.
 pub(super) struct View<'v> {
     graph: &'v Graph,
     pub layout: Layout<'v>,
-    condition: Bdd,
-    /// The steps as a union of conjunctions, right at least for those that leave a reachable state.
-    /// With each part come the variables, other than the present state's, that no later part reads.
-    pub backward: Vec<Vec<(Bdd, Vec<Var>)>>,
-    /// Like those steps, without the latches that the others determine.
+    pub moves: Moves,
+    /// Without the latches that the others determine.
     pub reachable: &'v Bdd,
     /// The next values of the other latches.
     pub kept: Vec<Var>,
@@ -147,7 +152,66 @@ impl View<'_> {
         let (space, vars) =
             (&self.layout.space, [&self.now[..], &self.grants, &self.kept].concat());
         let ends = space.point(&vars, &[state, grants, kept].concat());
-        self.pick(&self.graph.relation.meeting(space, &space.and(&ends, &self.condition)?)?)
+        self.step_among(&space.and(&ends, &self.moves.condition)?)
+    }
+
+    /// A step that meets `condition`, which fixes one of its states, and the one that it leads to.
+    pub fn step_among(&self, condition: &Bdd) -> Work<(Edge, Bits)> {
+        self.pick(&self.graph.relation.meeting(&self.layout.space, condition)?)
+    }
+
+    /// A literal of the arbiter's core, over the present state, the inputs and the choices.
+    pub fn evaluate(&self, condition: Lit) -> Work<Bdd> {
+        self.layout.evaluate_one(&self.graph.circuit, condition)
+    }
+
+    /// Every step of the graph, also those outside this view.
+    pub fn all_moves(&self) -> Work<Moves> {
+        self.moves_in(self.layout.space.constant(true))
+    }
+
+    fn moves_in(&self, condition: Bdd) -> Work<Moves> {
+        let backward = self.stages(&condition, Direction::Backward)?;
+        Ok(Moves::new(condition, backward, self.layout.space.constant(true)))
+    }
+
+    /// The steps that meet `condition`, prepared for images in `direction`.
+    pub fn stages(&self, condition: &Bdd, direction: Direction) -> Work<Stages> {
+        let (space, Narrowed { relation, reachable, dropped }) =
+            (&self.layout.space, &self.graph.narrowed);
+        let condition = match (dropped.is_empty(), self.rings().last()) {
+            (false, Some(whole)) => space.and_exists(condition, whole, dropped)?,
+            _ => condition.clone(),
+        };
+        let hidden = match direction {
+            Direction::Backward => [&self.next[..], &self.grants].concat(),
+            Direction::Forward => self.now.clone(),
+        };
+        relation.stages(space, (&condition, reachable), &hidden)
+    }
+
+    /// The set that has only this reachable state.
+    pub fn singleton(&self, state: &[bool]) -> Bdd {
+        let values = self.now.iter().copied().zip(state.iter().copied());
+        self.layout.space.cube(values.filter(|(var, _)| !self.graph.narrowed.dropped.contains(var)))
+    }
+
+    /// A member of `states` that is reached as early as any.
+    pub fn earliest(&self, states: &Bdd) -> Work<Option<Bits>> {
+        for ring in self.rings().iter().filter(|_| !states.is_empty()) {
+            let reached = self.layout.space.and(ring, states)?;
+            if !reached.is_empty() {
+                return Ok(Some(reached.pick(false).of(&self.now)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether `edge` meets a `condition` on where it begins and what it reads, and one on its `grants`.
+    pub fn is_among(&self, edge: &Edge, condition: &Bdd, grants: &Bdd) -> bool {
+        let values = [&edge.state[..], &edge.input, &edge.choice].concat();
+        condition.has(&[&self.now[..], self.free()].concat(), &values)
+            && grants.has(&self.grants, &edge.grants)
     }
 
     /// One of `steps` with few inputs high, and the state that it leads to.
@@ -162,31 +226,42 @@ impl View<'_> {
     /// `edges` as the end of a shortest run from a start state. With `is_cycle`, they are turned so
     /// that they begin as early as they can.
     pub fn run_through(&self, mut edges: Vec<Edge>, is_cycle: bool) -> Work<Run> {
-        let (space, rings) = (&self.layout.space, &self.graph.rings);
-        let depth = |edge: &Edge| rings.partition_point(|ring| !ring.has(&self.now, &edge.state));
         if is_cycle {
-            let entry = edges.iter().position_min_by_key(|edge| depth(edge)).unwrap_or(0);
+            let entry =
+                edges.iter().position_min_by_key(|edge| self.depth(&edge.state)).unwrap_or(0);
             edges.rotate_left(entry);
         }
-        edges.reverse();
-        for ring in rings[..edges.last().map_or(0, depth)].iter().rev() {
-            let arrival = space.point(&self.next, &edges[edges.len() - 1].state);
-            edges.push(
-                self.pick(&self.graph.relation.meeting(space, &space.and(ring, &arrival)?)?)?.0,
-            );
+        let first = edges.first().map(|edge| edge.state.clone());
+        let mut run =
+            self.run_to(first.unwrap_or_else(|| self.rings()[0].pick(false).of(&self.now)))?;
+        for edge in edges {
+            run.inputs.push(edge.input);
+            run.choices.push(edge.choice);
         }
-        let start = edges
-            .last()
-            .map_or_else(|| rings[0].pick(false).of(&self.now), |edge| edge.state.clone());
+        Ok(run)
+    }
+
+    /// A shortest run from a start state to `state`.
+    pub fn run_to(&self, mut state: Bits) -> Work<Run> {
+        let (space, mut edges) = (&self.layout.space, Vec::new());
+        for ring in self.rings()[..self.depth(&state)].iter().rev() {
+            let (edge, _) = self.step_among(&space.and(ring, &space.point(&self.next, &state))?)?;
+            state.clone_from(&edge.state);
+            edges.push(edge);
+        }
         let (inputs, choices) =
             edges.into_iter().rev().map(|edge| (edge.input, edge.choice)).unzip();
-        Ok(Run { start, inputs, choices })
+        Ok(Run { start: state, inputs, choices })
+    }
+
+    fn depth(&self, state: &[bool]) -> usize {
+        self.rings().partition_point(|ring| !ring.has(&self.now, state))
     }
 
     fn edge(&self, step: &Assignment) -> Edge {
         let circuit = &self.graph.circuit;
         let [input, choice] =
             [&circuit.input_bits, &circuit.choices].map(|leaves| self.layout.values(step, leaves));
-        Edge { state: step.of(&self.now), input, choice }
+        Edge { state: step.of(&self.now), input, choice, grants: step.of(&self.grants) }
     }
 }

@@ -8,6 +8,7 @@ use super::graph::{Edge, View};
 use super::scores::{Hidden, Score, Scores};
 use crate::budget::Work;
 use crate::logic::Bits;
+use crate::symbolic::Bdd;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -21,7 +22,7 @@ pub(super) struct Weights {
 pub(super) struct Search<'s> {
     view: &'s View<'s>,
     scores: Scores<'s>,
-    /// The view's steps, and its reachable states.
+    /// The view's steps, and the states that a stretch may have.
     backward: Vec<Vec<(Score, Hidden)>>,
     reachable: Score,
     /// The weight of a step, by its grants.
@@ -34,18 +35,23 @@ pub(super) struct Search<'s> {
 }
 
 impl<'s> Search<'s> {
-    pub fn new(view: &'s View<'s>, weights: &Weights) -> Work<Self> {
+    /// The stretches stay among `states`, which are reachable.
+    pub fn new(view: &'s View<'s>, weights: &Weights, states: &Bdd) -> Work<Self> {
         let mut scores = Scores::new(view.layout.space.meter);
         let mut backward = Vec::new();
-        for stages in &view.backward {
+        for stages in view.moves.backward.iter() {
             view.layout.space.meter.spend(stages.len())?;
             let stages = stages.iter().map(|(part, vars)| (scores.of_set(part), scores.hide(vars)));
             backward.push(stages.collect());
         }
-        let reachable = scores.of_set(view.reachable);
+        let reachable = scores.of_set(states);
         let mut gain = Score::ZERO.plus(weights.step);
         for (&var, weight) in view.grants.iter().zip(&weights.grants).sorted().rev() {
             gain = scores.branch(var, [gain, weight.map_or(Score::NOWHERE, |own| gain.plus(own))]);
+        }
+        if !view.layout.space.implies(view.reachable, states)? {
+            let stays = scores.of_set(&view.as_next(states));
+            gain = scores.sum(gain, stays)?;
         }
         let rounds = vec![Score::ZERO];
         Ok(Self { view, scores, backward, reachable, gain, rounds, latest: reachable, record: 0 })
@@ -170,7 +176,8 @@ impl<'s> Search<'s> {
     /// Of the reachable states at which `merit` is greatest, one that is reached as early as any.
     fn earliest_peak(&mut self, merit: Score) -> Work<Bits> {
         let (rings, scores) = (self.view.rings(), &mut self.scores);
-        let top = scores.sum(merit, self.reachable)?.top();
+        let merit = scores.sum(merit, self.reachable)?;
+        let top = merit.top();
         let mut within = |ring: usize| {
             let ring = scores.of_set(&rings[ring]);
             scores.sum(merit, ring)

@@ -1,22 +1,29 @@
-//! The exact worst-case wait, overtaking, lag and share of each port.
+//! The exact worst-case wait, overtaking, lag and share of each port, and whether it can be locked out.
 //!
 //! All four are heaviest paths or cycles among the steps in which the port asks, under different
 //! weights. They are found for all states at once, in the part of the circuit that the guards depend on.
 
 mod arbiter;
+mod causes;
 mod figures;
 mod graph;
 mod heaviest;
 mod limits;
+mod lock_out;
+mod moves;
 mod narrowed;
+mod promises;
 mod sampling;
 mod scores;
 mod stretch;
 
 pub(crate) use arbiter::Arbiter;
+pub(crate) use causes::find_causes;
 pub(crate) use figures::{Finding, Findings};
 pub(crate) use graph::Graph;
 pub(crate) use limits::with_counter;
+pub(crate) use lock_out::{Lock, find_lock_outs};
+pub(crate) use promises::Promised;
 pub(crate) use sampling::sample;
 
 use crate::answer::Figure;
@@ -26,7 +33,7 @@ use crate::tuning::fairness::SIDE_BY_SIDE;
 /// Improves on `known`, which has an entry for each of `ports`. What was found stays if it is stopped.
 pub(crate) fn measure_all(
     arbiter: &Arbiter,
-    graph: &Graph,
+    graph: (&Graph, &Promised),
     known: &mut [Findings],
     meter: &Meter,
 ) -> Work<()> {

@@ -12,6 +12,10 @@ use crate::tuning::fairness::STEPS_PER_PORT;
 use itertools::Itertools;
 
 pub(crate) fn sample(arbiter: &Arbiter, known: &mut [Findings], meter: &Meter) -> Work<()> {
+    // A run may end where the promises can no longer be kept, and then it shows nothing.
+    if !arbiter.promises().is_empty() {
+        return Ok(());
+    }
     let (mut sampler, ports) = (Sampler::new(&arbiter.core, meter), arbiter.processes.len());
     for density in DENSITIES {
         let Some(start) = sampler.start_state()? else { break };
@@ -60,6 +64,6 @@ fn improve(
             inputs: run.inputs[..end].to_vec(),
             choices: run.choices[..end].to_vec(),
         };
-        finding.stretch = Some(Stretch { run, from, is_cycle: false, other });
+        finding.stretch = Some(Stretch { run, from, is_cycle: false, pumped: None, other });
     }
 }

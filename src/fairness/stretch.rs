@@ -15,6 +15,9 @@ pub(crate) struct Stretch {
     pub from: usize,
     /// Whether it ends in the state in which it begins.
     pub is_cycle: bool,
+    /// If a cycle only comes near a share: the length of a shorter one at its beginning, which has
+    /// that share and can be repeated at will, but does not keep the promises.
+    pub pumped: Option<usize>,
     /// For the lag, the port that gets ahead.
     pub other: Option<usize>,
 }
@@ -41,6 +44,10 @@ pub(super) fn gain(
 }
 
 impl Stretch {
+    pub fn cycle(run: Run, from: usize) -> Self {
+        Self { run, from, is_cycle: true, pumped: None, other: None }
+    }
+
     /// Repeats a cycle of the guards' cone until it is one of all of `circuit`, if that is soon.
     pub(super) fn close_cycle_of(&mut self, circuit: &Circuit) {
         let length = self.run.inputs.len() - self.from;
@@ -69,35 +76,45 @@ impl Stretch {
     }
 
     /// The port that it grants first, with `circuit` as for [`Self::amount`].
-    pub(super) fn first_granted(&self, circuit: &Circuit) -> Option<usize> {
+    pub(super) fn first_granted(&self, circuit: &Circuit, ports: usize) -> Option<usize> {
         let steps = Simulator::new(circuit).steps(&self.run)?;
-        let mut grants =
-            steps[self.from..].iter().map(|step| &step.output[step.output.len() / 2..]);
+        let mut grants = steps[self.from..].iter().map(|step| &step.output[ports..2 * ports]);
         grants.find_map(|grants| grants.iter().position(|&granted| granted))
     }
 
-    /// `circuit` has the requests and then the grants as its outputs. `None` if this is no stretch of it.
-    pub(super) fn amount(&self, circuit: &Circuit, figure: Figure, port: usize) -> Option<Amount> {
+    /// `circuit` has the requests of `ports` ports, their grants and the promises as its outputs.
+    /// `None` if this is no stretch of it.
+    pub(super) fn amount(
+        &self,
+        circuit: &Circuit,
+        ports: usize,
+        figure: Figure,
+        port: usize,
+    ) -> Option<Amount> {
         let steps = Simulator::new(circuit).steps(&self.run)?;
         let state_before =
             |step: usize| step.checked_sub(1).map_or(&self.run.start, |last| &steps[last].next);
-        let gains =
-            steps[self.from..].iter().map(|step| gain(figure, &step.output, port, self.other));
-        let total = u64::try_from(gains.sum::<Option<i64>>()?).ok()?;
-        if !self.is_cycle {
-            return (figure != Figure::Share).then_some(Amount::Count(total));
-        }
-        let own = steps[self.from..]
-            .iter()
-            .filter(|step| step.output[step.output.len() / 2 + port])
-            .count();
-        let amount = || {
-            if figure == Figure::Share {
-                Amount::fraction(own as u64, total)
-            } else {
-                Amount::Unbounded
-            }
+        let total_until = |end: usize| {
+            let gains = steps[self.from..end]
+                .iter()
+                .map(|step| gain(figure, &step.output[..2 * ports], port, self.other));
+            u64::try_from(gains.sum::<Option<i64>>()?).ok()
         };
-        (total > 0 && state_before(self.from) == state_before(steps.len())).then(amount)
+        let whole = total_until(steps.len())?;
+        if !self.is_cycle {
+            return (figure != Figure::Share).then_some(Amount::Count(whole));
+        }
+        let end = self.pumped.map_or(steps.len(), |length| self.from + length);
+        let total = total_until(end).filter(|&total| total > 0)?;
+        if [end, steps.len()].iter().any(|&end| state_before(end) != state_before(self.from)) {
+            return None;
+        }
+        let is_kept = |promise: usize| steps[self.from..].iter().any(|step| step.output[promise]);
+        let keeps_promises = (2 * ports..circuit.output_bits.len()).all(is_kept);
+        let own = steps[self.from..end].iter().filter(|step| step.output[ports + port]).count();
+        match figure {
+            Figure::Share => keeps_promises.then(|| Amount::fraction(own as u64, total)),
+            _ => Some(if keeps_promises { Amount::Unbounded } else { Amount::Finite }),
+        }
     }
 }

@@ -3,7 +3,9 @@
 use super::remedy::{ACCEPTS, OFFERS, has_word};
 use super::trial::Trials;
 use crate::report::hint::{Effect, Hint, Promise, Suggestion};
-use crate::{Amount, Fairness, FairnessQuestion, Field, Figure, Letter, Machine, Side, Worst};
+use crate::{
+    Amount, Fairness, FairnessQuestion, Field, Figure, Letter, Machine, PortFigures, Side, Worst,
+};
 use itertools::Itertools;
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -18,6 +20,9 @@ pub fn after_fairness(
     question: &FairnessQuestion,
     trials: &Trials,
 ) -> Vec<Hint> {
+    if fairness.lock_out.is_some() {
+        return Vec::new();
+    }
     let unbounded = |figure: Figure| {
         fairness
             .worst
@@ -30,6 +35,7 @@ pub fn after_fairness(
     );
     let hint = |worst: &Worst| {
         let mut narrow = FairnessQuestion::new(&fairness.request, &fairness.grant);
+        narrow.eventually.clone_from(&question.eventually);
         narrow.clients.clone_from(&fairness.clients);
         (narrow.ports, narrow.limits) =
             (question.ports.clone(), vec![(worst.figure, Amount::Unbounded)]);
@@ -83,6 +89,7 @@ fn search(
         let Some(promised) = machine.rewired(&options).ok().filter(is_lively) else { continue };
         let Some(left) = trials
             .fairness(&promised, question)
+            .filter(serves_every_port)
             .and_then(|fairness| fairness.worst.into_iter().next())
         else {
             continue;
@@ -100,6 +107,12 @@ fn search(
         }
     }
     None
+}
+
+/// A promise that silences a port or stops the design makes any figure look good.
+fn serves_every_port(fairness: &Fairness) -> bool {
+    let is_served = |port: &PortFigures| port.can_ask && port.is_locked_out == Some(false);
+    fairness.unkept.is_none() && fairness.ports.iter().all(is_served)
 }
 
 /// What `worst` may be breaking, the likeliest first.

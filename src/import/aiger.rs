@@ -34,11 +34,18 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Extract> {
             "bad-state properties do not affect traces; `{Observe}` makes them outputs"
         ));
     }
-    if !variables.values(&file.liveness)?.is_empty() {
-        notes.push("the justice and fairness sections do not affect traces".into());
+    let mut justice = variables.values(&file.liveness)?;
+    let fairness = justice.split_off(justice.len() - file.fairness_count).into_iter().enumerate();
+    let fairness: Vec<_> =
+        fairness.map(|(at, value)| (format!("fairness constraint {at}"), value)).collect();
+    if !justice.is_empty() {
+        notes.push("the justice properties do not affect traces".into());
+    }
+    if !fairness.is_empty() {
+        notes.push("the fairness constraints are promises for the figures of `fair`, and affect nothing else".into());
     }
     let bad_states = bad.into_iter().zip(variables.values(&file.bad)?).collect();
-    let mut extract = Extract { bad_states, ..Extract::new(name, "AIGER", circuit) };
+    let mut extract = Extract { bad_states, fairness, ..Extract::new(name, "AIGER", circuit) };
     extract.notes.remarks(notes);
     Ok(extract)
 }

@@ -147,8 +147,8 @@ impl Machine {
 
 /// Guards and ids have to wait, as they may need the ports that are yet to be found.
 fn without_interface(options: &LoadOptions) -> LoadOptions {
-    let (always, valid, ids) = Default::default();
-    LoadOptions { always, valid, ids, start: Start::Reset, ..options.clone() }
+    let (always, within, valid, ids) = Default::default();
+    LoadOptions { always, within, valid, ids, start: Start::Reset, ..options.clone() }
 }
 
 struct Subject<'s> {

@@ -8,11 +8,12 @@ use crate::problem::{Clients, Problem};
 use crate::spec::{Arbitration, Guard, Spec};
 
 impl Machine {
-    /// The same machine with the latches and inner wires of `arbitration`, and the literals of its
-    /// guards. `None` for those if the grant is the same for all ports.
+    /// The same machine with the latches and inner wires of `arbitration` and `promises`, and the
+    /// literals of their guards. `None` for those if the grant is the same for all ports.
     pub(crate) fn with_clients(
         &self,
         arbitration: &Arbitration,
+        promises: &[Guard],
         budget: &Budget,
     ) -> Result<(Machine, Option<Clients>)> {
         let counted = self.specs.iter().rev().find_map(|spec| spec.interface.port_numbers.clone());
@@ -22,7 +23,10 @@ impl Machine {
         let has_open_promises = self.specs.iter().any(is_open);
         let numbers = match counted {
             Some(counted) => Some(counted),
-            None if has_open_promises || arbitration.has_port() => {
+            None if has_open_promises
+                || arbitration.has_port()
+                || promises.iter().any(Guard::has_port) =>
+            {
                 Some(self.problem.port_numbers(arbitration)?)
             }
             None => None,
@@ -44,7 +48,7 @@ impl Machine {
             let exposure =
                 |problem: &Problem| problem.taps.undefined.as_ref().map(|all| all.in_state);
             let before = exposure(&problem);
-            let clients = problem.add_clients(arbitration, numbers.as_deref())?;
+            let clients = problem.add_clients(arbitration, promises, numbers.as_deref())?;
             if problem.is_draft() {
                 problem = remade(&specs, &problem)?;
                 continue;

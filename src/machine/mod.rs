@@ -49,6 +49,11 @@ impl Machine {
         self
     }
 
+    /// Whether a neighbour has promised something within some steps.
+    pub(crate) fn has_deadlines(&self) -> bool {
+        self.specs.iter().any(|spec| !spec.interface.within.is_empty())
+    }
+
     /// Whether its promises may leave a reachable state without an allowed step.
     pub(crate) fn may_have_dead_ends(&self) -> bool {
         self.problem.notes.0.iter().any(|note| note.kind == NoteKind::DeadEnd)

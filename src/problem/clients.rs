@@ -1,4 +1,4 @@
-//! The request and the grant of each port, as literals of a problem's circuit.
+//! The request and the grant of each port, and the promises about progress, as literals of a problem's circuit.
 
 use super::Problem;
 use super::guards::{Condition, Lowering, Scope, ports_of_handshake};
@@ -12,6 +12,16 @@ pub(crate) struct Clients {
     pub numbers: Vec<usize>,
     pub requests: Vec<Lit>,
     pub grants: Vec<Lit>,
+    pub promises: Vec<Promise>,
+}
+
+/// Something that is true again and again on the traces that count.
+#[derive(Clone, Debug)]
+pub(crate) struct Promise {
+    pub text: String,
+    /// `None` if its guard is the same for all ports.
+    pub port: Option<usize>,
+    pub value: Lit,
 }
 
 impl Clients {
@@ -37,12 +47,13 @@ impl Problem {
     pub fn add_clients(
         &mut self,
         arbitration: &Arbitration,
+        promises: &[Guard],
         numbers: Option<&[usize]>,
     ) -> Result<Option<Clients>> {
         self.keep_origin();
         let mut lowering = Lowering::new(self);
-        match arbitration {
-            Arbitration::Alike(handshake) => alike(&mut lowering, handshake, numbers),
+        let clients = match arbitration {
+            Arbitration::Alike(handshake) => alike(&mut lowering, handshake, numbers)?,
             Arbitration::Clients(named) => {
                 let mut clients = Clients::default();
                 for (number, Handshake { request, grant }) in named.iter().enumerate() {
@@ -50,9 +61,23 @@ impl Problem {
                     clients.requests.push(of_client(&mut lowering, request, number)?);
                     clients.grants.push(of_client(&mut lowering, grant, number)?);
                 }
-                Ok(Some(clients))
+                Some(clients)
             }
+        };
+        let Some(mut clients) = clients else { return Ok(None) };
+        for guard in promises {
+            lowering.lower(guard, numbers.filter(|_| guard.has_port()))?.map(|port, value| {
+                clients.promises.push(Promise { text: guard.text.clone(), port, value });
+                value
+            });
         }
+        let of_the_source = self.taps.fairness.iter().cloned();
+        clients.promises.extend(of_the_source.map(|(text, value)| Promise {
+            text,
+            port: None,
+            value,
+        }));
+        Ok(Some(clients))
     }
 }
 
@@ -72,7 +97,7 @@ fn alike(
         ))
     })?;
     let (numbers, grants) = grants.into_iter().unzip();
-    Ok(Some(Clients { numbers, requests, grants }))
+    Ok(Some(Clients { numbers, requests, grants, promises: Vec::new() }))
 }
 
 /// A bus of a client is its own and has no bit for each port, so it is refused and not indexed.

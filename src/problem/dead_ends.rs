@@ -15,7 +15,7 @@ enum DeadEnd {
     Undecided,
 }
 
-pub(super) fn note(circuit: &Circuit, budget: &Budget) -> Option<String> {
+pub(super) fn note(circuit: &Circuit, setting: Setting, budget: &Budget) -> Option<String> {
     let search = |meter: &Meter| search(circuit.slice(&[]).0, meter);
     let found = Meter::new(budget, None).attempt(TICKS_FOR_DEAD_ENDS, search).ok().flatten();
     let effect = match found.unwrap_or(Some(DeadEnd::Undecided))? {
@@ -27,7 +27,7 @@ pub(super) fn note(circuit: &Circuit, budget: &Budget) -> Option<String> {
             "may leave a reachable state with no allowed step; that could not be decided"
         }
     };
-    Some(format!("`{}` {effect}", Setting::Always))
+    Some(format!("`{setting}` {effect}"))
 }
 
 fn search(mut circuit: Circuit, meter: &Meter) -> Work<Option<DeadEnd>> {

@@ -4,12 +4,12 @@ use super::guards::{Condition, Lowering, ports_of_promise};
 use super::{Problem, signal_names};
 use crate::error::{Error, Result};
 use crate::logic::Lit;
-use crate::model::Symbol;
+use crate::model::{Circuit, Symbol};
 use crate::names::Lookups;
 use crate::spec::{Guard, Interface, Setting};
 use itertools::Itertools;
 
-/// The guards of `valid` read the outputs as the design drives them, and those of `always` read
+/// The guards of `valid` read the outputs as the design drives them, and the promises read
 /// them as `valid` leaves them.
 pub(super) fn apply(
     problem: &mut Problem,
@@ -40,7 +40,33 @@ pub(super) fn apply(
         let everywhere = circuit.aig.all(condition.values());
         circuit.constrain(everywhere);
     }
+    for &(steps, ref guard) in &interface.within {
+        for_every_port(&mut lowering, guard, interface)?.map(|port, value| {
+            let name = format!(
+                "since({}){}",
+                guard.text,
+                port.map(|port| format!("[{port}]")).unwrap_or_default()
+            );
+            set_deadline(&mut lowering.problem.circuit, &name, value, steps);
+            value
+        });
+    }
     Ok(())
+}
+
+/// Counts the steps since `value` was true, and forbids one more after `steps` of them.
+fn set_deadline(circuit: &mut Circuit, name: &str, value: Lit, steps: u64) {
+    let (first, width) = (circuit.latches.len(), u64::BITS - steps.leading_zeros());
+    let count = (0..width)
+        .map(|bit| circuit.add_latch(format!("{name}[{bit}]"), Some(false)))
+        .collect_vec();
+    let is_due =
+        circuit.aig.has_value(&count, &(0..width).map(|bit| steps >> bit & 1 == 1).collect_vec());
+    let raised = circuit.aig.increment(&count, Lit::TRUE);
+    let next = raised.into_iter().map(|bit| circuit.aig.and(!value, bit)).collect_vec();
+    circuit.set_next(first, &next);
+    let is_in_time = circuit.aig.or(value, !is_due);
+    circuit.constrain(is_in_time);
 }
 
 fn for_every_port(

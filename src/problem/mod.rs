@@ -142,9 +142,9 @@ impl Problem {
 
     /// Brings up to date the notes that depend on the finished circuit.
     fn review(&mut self, spec: &Spec, budget: &Budget) {
-        if !spec.interface.always.is_empty() {
+        if let Some(last) = spec.interface.constraints().last() {
             self.notes.withdraw(NoteKind::DeadEnd);
-            if let Some(note) = dead_ends::note(&self.circuit, budget) {
+            if let Some(note) = dead_ends::note(&self.circuit, last.setting, budget) {
                 self.notes.add(NoteKind::DeadEnd, note);
             }
         }

@@ -13,6 +13,7 @@ pub(crate) struct Taps {
     pub bad_states: Vec<(String, Lit)>,
     /// When each `$finish`, `$error` and the like runs.
     pub halts: Vec<(String, Lit)>,
+    pub fairness: Vec<(String, Lit)>,
     /// The inner bits that guards read.
     pub probes: Vec<Probe>,
     /// Where values that were read as 0 are undefined in the source.
@@ -26,6 +27,7 @@ impl Taps {
             validity: Vec::new(),
             bad_states: source.bad_states.clone(),
             halts: source.halts.clone(),
+            fairness: source.fairness.clone(),
             probes: source.probes.clone(),
             undefined: source.undefined.clone(),
         }
@@ -44,6 +46,7 @@ impl Taps {
             .iter_mut()
             .chain(&mut self.halts)
             .chain(&mut self.validity)
+            .chain(&mut self.fairness)
             .map(|named| &mut named.1);
         let unlisted = self.unlisted.iter_mut().map(|signal| &mut signal.1);
         let probes =

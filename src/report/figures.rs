@@ -2,7 +2,10 @@
 
 use super::Outcome;
 use super::about::{About, Model};
-use crate::{Amount, Description, Fairness, FairnessQuestion, Figure, Inference, Unknown, Worst};
+use crate::{
+    Amount, Description, EndlessWait, Fairness, FairnessQuestion, Figure, Inference, PortFigures,
+    Unknown, Worst,
+};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -61,11 +64,15 @@ impl Figures {
     }
 
     pub fn outcome(&self) -> Outcome {
-        let mut measures = self.fairness.ports.iter().flat_map(|port| &port.measures);
+        let is_known = |port: &PortFigures| {
+            port.is_locked_out.is_some() && port.measures.iter().all(|own| own.is_exact)
+        };
         match self.fairness.keeps_limits {
             Some(true) => Outcome::Holds,
             Some(false) => Outcome::Fails,
-            None if self.limits.is_empty() && measures.all(|own| own.is_exact) => Outcome::Done,
+            None if self.limits.is_empty() && self.fairness.ports.iter().all(is_known) => {
+                Outcome::Done
+            }
             None => Outcome::Unknown,
         }
     }
@@ -75,7 +82,8 @@ impl Figures {
         self.fairness.incomplete.as_ref().filter(|_| self.outcome() == Outcome::Unknown)
     }
 
-    /// The trace that the user has asked for, or should see: it breaks a limit or starves a port.
+    /// The trace that the user has asked for, or should see: it shows a lock-out, a broken limit, a port
+    /// that starves or one that waits for no reason.
     pub fn telling(&self) -> Option<&Worst> {
         if let Some(figure) = self.chosen {
             return self.trace_of(figure);
@@ -86,7 +94,17 @@ impl Figures {
         };
         let starves =
             self.trace_of(Figure::Overtaken).filter(|worst| worst.amount == Amount::Unbounded);
-        self.fairness.breach.as_ref().or(self.limits.iter().find_map(breaks)).or(starves)
+        let is_idle = |worst: &&Worst| {
+            let mut ports = self.fairness.ports.iter().filter(|own| own.port == worst.port);
+            ports.any(|own| matches!(own.endless_wait, Some(EndlessWait::Idle { .. })))
+        };
+        let broken = self.fairness.breach.as_ref().or(self.limits.iter().find_map(breaks));
+        self.fairness
+            .lock_out
+            .as_ref()
+            .or(broken)
+            .or(starves)
+            .or(self.trace_of(Figure::Wait).filter(is_idle))
     }
 
     /// The trace that is shown and written.

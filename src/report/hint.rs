@@ -182,7 +182,7 @@ impl Hint {
                 typed(Setting::Assume, expression)
             ),
             (Suggestion::Promise(promises), Effect::Bounds(Figure::Wait, _)) => {
-                format!("to rule out the stall, pass `{}`: then {effect}", all(promises))
+                format!("for a bound on the wait, pass `{}`: then {effect}", all(promises))
             }
             (Suggestion::Promise(promises), _) => {
                 format!("if the interface allows it, pass `{}`: then {effect}", all(promises))

@@ -100,7 +100,7 @@ impl Report {
     /// Of [`Checker::fairness`](crate::Checker::fairness).
     pub fn of_fairness(question: &FairnessQuestion, fairness: &Fairness) -> Self {
         let figures = Figures::new(None, question, fairness);
-        Self::new(Answer::Fairness(figures)).with_notes_of(&Question::symmetry(&fairness.machine))
+        Self::new(Answer::Fairness(figures)).with_notes_on(fairness)
     }
 
     /// Of [`Checker::fairness_as_inferred`](crate::Checker::fairness_as_inferred), with the first
@@ -111,7 +111,7 @@ impl Report {
         fairness: &Fairness,
     ) -> Self {
         let figures = Figures::new(Some(reading), question, fairness);
-        Self::new(Answer::Fairness(figures)).with_notes_of(&Question::symmetry(&fairness.machine))
+        Self::new(Answer::Fairness(figures)).with_notes_on(fairness)
     }
 
     /// Of [`Checker::survey`](crate::Checker::survey), with the first of its readings. The text for
@@ -119,8 +119,7 @@ impl Report {
     pub fn of_survey(reading: &Inference, question: &FairnessQuestion, survey: &Survey) -> Self {
         let figures = Figures::new(Some(reading), question, &survey.fairness);
         let (group, symmetry) = (survey.group.clone().map(Box::new), survey.symmetry.clone());
-        Self::new(Answer::Survey { figures, group, symmetry })
-            .with_notes_of(&Question::symmetry(&survey.fairness.machine))
+        Self::new(Answer::Survey { figures, group, symmetry }).with_notes_on(&survey.fairness)
     }
 
     /// What the checker sees of `machine`.
@@ -189,6 +188,19 @@ impl Report {
     fn new(answer: Answer) -> Self {
         let (hints, warnings) = (answer.hints(), Vec::from_iter(answer.grouping_warning()));
         Self { answer, doubts: None, notes: Vec::new(), hints, warnings }
+    }
+
+    fn with_notes_on(self, fairness: &Fairness) -> Self {
+        let mut report = self.with_notes_of(&Question::symmetry(&fairness.machine));
+        if fairness.keeps_limits == Some(true)
+            && fairness.ports.iter().any(|port| port.is_locked_out.is_none())
+        {
+            report.notes.push(
+                "it is not known whether a port can be locked out, which would break the limits"
+                    .into(),
+            );
+        }
+        report
     }
 
     /// Adds what the readers had to assume. With two machines, each note names its own.

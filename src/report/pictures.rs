@@ -2,7 +2,7 @@
 
 use super::about::{About, Model};
 use super::answer::Answer;
-use super::text::{counterexample, fairness, word};
+use super::text::{counterexample, word, worst};
 use super::traces::{Section, Traces, first_difference};
 use super::wording;
 use crate::{Counterexample, Description, Mapping, Trace, Verdict, Worst};
@@ -18,7 +18,7 @@ pub(super) fn of(answer: &Answer) -> Option<String> {
         Answer::Mapping { about, k, mapping: found, .. } => mapping(about, *k, found),
         Answer::Run { model, k, trace } => run(model, *k, trace),
         Answer::Fairness(figures) | Answer::Survey { figures, .. } => {
-            worst(figures.description(), figures.shown()?)
+            of_worst(figures.description(), figures.shown()?)
         }
         _ => return None,
     })
@@ -59,8 +59,8 @@ fn run(model: &Model, k: Option<usize>, trace: &Trace) -> String {
     Traces::single(&model.description, trace, k).svg(&format!("A run of {}", model.name), &[])
 }
 
-fn worst(description: &Description, worst: &Worst) -> String {
+fn of_worst(description: &Description, worst: &Worst) -> String {
     let ports = [worst.port].into_iter().chain(worst.other).collect_vec();
-    fairness::traces(description, worst)
-        .svg(fairness::caption(description, worst).trim_end_matches([':', '.']), &ports)
+    worst::traces(description, worst)
+        .svg(worst::caption(description, worst).trim_end_matches([':', '.']), &ports)
 }

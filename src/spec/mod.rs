@@ -50,6 +50,7 @@ pub(crate) struct Interface {
     /// The values of `port`, if they are known.
     pub port_numbers: Option<Vec<usize>>,
     pub always: Vec<Guard>,
+    pub within: Vec<(u64, Guard)>,
     pub valid: Vec<(String, Guard)>,
 }
 
@@ -62,6 +63,10 @@ impl Spec {
             )));
         }
         let always = options.always.iter().map(|text| Guard::parse(Setting::Always, text));
+        let within = options
+            .within
+            .iter()
+            .map(|(steps, text)| Guard::parse(Setting::Within, text).map(|guard| (*steps, guard)));
         let valid = options.valid.iter().map(|(bus, text)| {
             Guard::parse(Setting::Valid, text).map(|guard| (bus.clone(), guard))
         });
@@ -81,6 +86,7 @@ impl Spec {
             interface: Interface {
                 port_numbers: options.count.map(|count| (0..count).collect()),
                 always: always.try_collect()?,
+                within: within.try_collect()?,
                 valid: valid.try_collect()?,
             },
         })
@@ -102,6 +108,11 @@ impl Ports {
 
 impl Interface {
     pub fn guards(&self) -> impl Iterator<Item = &Guard> {
-        self.valid.iter().map(|(_, guard)| guard).chain(&self.always)
+        self.valid.iter().map(|(_, guard)| guard).chain(self.constraints())
+    }
+
+    /// Those that forbid steps.
+    pub fn constraints(&self) -> impl Iterator<Item = &Guard> {
+        self.always.iter().chain(self.within.iter().map(|(_, guard)| guard))
     }
 }

@@ -43,6 +43,8 @@ pub struct LoadOptions {
     /// Guards over any signals, such as `!past(req & !gnt) | req`. Only steps in which each
     /// is true for every port are allowed. A bus without an index is the port's own bit.
     pub always: Vec<String>,
+    /// Guards, each with a number. For every port, the guard is false in at most so many steps in a row.
+    pub within: Vec<(u64, String)>,
     /// Names of outputs, each with a guard. While that is false, they read as 0.
     pub valid: Vec<(String, String)>,
     /// When a circuit's outputs are read.
@@ -87,6 +89,7 @@ impl Default for LoadOptions {
             ports_regex: None,
             ids: Vec::new(),
             always: Vec::new(),
+            within: Vec::new(),
             valid: Vec::new(),
             sample: Sample::default(),
             start: Start::default(),

@@ -28,6 +28,7 @@ settings! {
     Client = "--client",
     Count = "--count",
     Define = "-D",
+    Eventually = "--eventually",
     Grant = "--grant",
     Id = "--id",
     Ignore = "--ignore",
@@ -60,6 +61,7 @@ settings! {
     Valid = "--valid",
     Vcd = "--vcd",
     Width = "--width",
+    Within = "--within",
 }
 
 impl fmt::Display for Setting {

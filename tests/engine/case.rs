@@ -45,6 +45,8 @@ impl Case {
 
     pub fn under(mut self, interface: Interface) -> Self {
         self.options.always = interface.always.iter().map(Guard::to_string).collect();
+        self.options.within =
+            interface.within.iter().map(|(steps, guard)| (*steps, guard.to_string())).collect();
         self.options.valid = interface
             .valid
             .iter()
@@ -97,7 +99,8 @@ impl Case {
     }
 
     pub fn audit(&self, modes: Modes) -> Audit<'_> {
-        let has_interface = !self.options.always.is_empty() || !self.options.valid.is_empty();
+        let has_interface =
+            self.options.always.len() + self.options.within.len() + self.options.valid.len() > 0;
         Audit { problem: &self.problem, k: self.k, modes, names_states: !has_interface }
     }
 }
@@ -120,6 +123,10 @@ impl fmt::Display for Case {
         for (bus, valid) in &self.options.ids {
             write!(f, " --id {bus}{}", valid.as_ref().map_or(String::new(), |v| format!(":{v}")))?;
         }
+        self.options
+            .within
+            .iter()
+            .try_for_each(|(steps, guard)| write!(f, " --within {steps} '{guard}'"))?;
         self.options.always.iter().try_for_each(|guard| write!(f, " --always '{guard}'"))?;
         self.options
             .valid

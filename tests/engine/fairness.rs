@@ -1,11 +1,11 @@
 //! The figures of `fair` against the oracle.
 
 use crate::case::Case;
-use crate::oracle::Arbiter;
+use crate::oracle::{Arbiter, Guard, Table};
 use crate::random;
 use crate::seeds::{Rng, Share, for_cases, labelled};
 use itertools::Itertools;
-use roundsym::{Amount, Fairness, FairnessQuestion, Figure, Machine, Mode, Start};
+use roundsym::{Amount, EndlessWait, Fairness, FairnessQuestion, Figure, Machine, Mode, Start};
 use std::hash::BuildHasher;
 
 /// Random guards for a case, perhaps from every reachable state.
@@ -21,26 +21,26 @@ struct Posed<'c> {
 
 impl<'c> Posed<'c> {
     fn new(case: &'c Case) -> Self {
+        Self::with(case, |_, _| Vec::new())
+    }
+
+    fn with(case: &'c Case, promises: impl Fn(&mut Rng, &Table) -> Vec<Guard>) -> Self {
         let mut rng = Rng::with_seed(rustc_hash::FxBuildHasher.hash_one(&case.texts));
         let [request, grant] = random::handshake(&mut rng, &case.problem.tables[0]);
-        let mut oracle = Arbiter::new(&case.problem.tables[0], &request, &grant);
+        let promises = promises(&mut Rng::with_seed(rng.u64(..)), &case.problem.tables[0]);
+        let mut oracle = Arbiter::new(&case.problem.tables[0], &request, &grant, &promises);
+        let mut question = FairnessQuestion::new(request.to_string(), grant.to_string());
+        question.eventually = promises.iter().map(Guard::to_string).collect();
         // With a `past`, one word could be marked in two ways from two start states.
-        let starts_anywhere =
-            rng.usize(..4) == 0 && !request.reads_earlier_steps() && !grant.reads_earlier_steps();
+        let starts_anywhere = rng.usize(..4) == 0
+            && ![&request, &grant].into_iter().chain(&promises).any(Guard::reads_earlier_steps);
         if starts_anywhere {
             oracle.table = oracle.table.starting_anywhere();
         }
         if let Some(assumption) = &case.problem.assumption {
             oracle.table = oracle.table.assuming(assumption);
         }
-        Self {
-            case,
-            question: FairnessQuestion::new(request.to_string(), grant.to_string()),
-            starts_anywhere,
-            cross_checks: false,
-            oracle,
-            rng,
-        }
+        Self { case, question, starts_anywhere, cross_checks: false, oracle, rng }
     }
 
     fn machine(&self) -> Machine {
@@ -111,7 +111,79 @@ fn audit(fairness: &Fairness, oracle: &Arbiter) {
             None => assert_eq!(most, Amount::NoCycle),
         }
     }
-    assert!(fairness.ports.iter().all(|port| port.can_ask == oracle.can_ask(port.port)));
+    for port in &fairness.ports {
+        assert_eq!(port.can_ask, oracle.can_ask(port.port));
+        assert_eq!(port.is_locked_out, Some(oracle.is_locked_out(port.port)));
+        let is_explained = port.endless_wait.is_some() || port.is_locked_out == Some(true);
+        assert!(is_explained || oracle.figure(Figure::Wait, port.port) != Amount::Unbounded);
+        assert!(
+            port.endless_wait
+                .iter()
+                .all(|cause| (*cause == EndlessWait::Overtaken) == port.starves())
+        );
+    }
+    assert_eq!(
+        fairness.lock_out.is_some(),
+        (0..oracle.ports).any(|port| oracle.is_locked_out(port))
+    );
+    fairness.lock_out.iter().for_each(|worst| oracle.audit_lock_out(worst));
+    fairness.unkept.iter().for_each(|unkept| oracle.audit_unkept(&unkept.trace));
+}
+
+#[test]
+fn under_promises_every_figure_is_exact_and_each_loop_keeps_them() {
+    let [mut finite, mut unbounded, mut locked, mut unkept, mut pumped] =
+        [(); 5].map(|()| Share::default());
+    for_cases(200, random::arbiter, |case| {
+        let mut posed = Posed::with(case, random::promises);
+        for (by_orbits, cross_checks) in [(true, false), (false, true)] {
+            (posed.question.by_orbits, posed.cross_checks) = (Some(by_orbits), cross_checks);
+            let Some(fairness) = posed.answer() else { return };
+            labelled(format!("{:?}", posed.question), || {
+                audit(&fairness, &posed.oracle);
+                assert_eq!(fairness.unkept.is_none(), posed.oracle.can_keep_promises());
+                assert_eq!(fairness.has_service, posed.oracle.has_service());
+            });
+            finite.count(fairness.worst.iter().any(|worst| worst.amount == Amount::Finite));
+            unbounded.count(fairness.worst.iter().any(|worst| worst.amount == Amount::Unbounded));
+            pumped.count(fairness.worst.iter().any(|worst| worst.pumped.is_some()));
+            locked.count(fairness.lock_out.is_some());
+            unkept.count(fairness.unkept.is_some());
+        }
+    });
+    finite.at_least(10, "cases with a finite figure");
+    unbounded.at_least(20, "cases with an unbounded figure");
+    pumped.at_least(2, "cases whose share is only approached");
+    locked.at_least(10, "cases with a lock-out");
+    unkept.at_least(5, "cases whose promises cannot be kept");
+}
+
+#[test]
+fn the_promise_that_is_named_for_a_stall_ends_the_wait_and_can_be_kept() {
+    let mut stalls = Share::default();
+    for_cases(120, random::arbiter, |case| {
+        let Some(fairness) = Posed::new(case).answer() else { return };
+        let causes =
+            fairness.ports.iter().filter_map(|port| Some((port.port, port.endless_wait.as_ref()?)));
+        let stalled = causes.filter_map(|(port, cause)| match cause {
+            EndlessWait::Stalled(guard) => Some((port, guard)),
+            _ => None,
+        });
+        let stalled = stalled.collect_vec();
+        for &(port, guard) in &stalled {
+            let literal = |text: &str| match text.strip_prefix('!') {
+                Some(name) => Guard::Not(Guard::Signal(name.to_owned()).into()),
+                None => Guard::Signal(text.to_owned()),
+            };
+            let promise =
+                guard.split(" & ").map(literal).reduce(|a, b| Guard::And(a.into(), b.into()));
+            let promised = Posed::with(case, |_, _| Vec::from_iter(promise.clone())).oracle;
+            assert_ne!(promised.figure(Figure::Wait, port), Amount::Unbounded, "{guard}");
+            assert_eq!(promised.can_keep_promises(), Posed::new(case).oracle.can_keep_promises());
+        }
+        stalls.count(!stalled.is_empty());
+    });
+    stalls.at_least(5, "cases with a stall");
 }
 
 #[test]
@@ -128,8 +200,10 @@ fn a_limit_is_kept_exactly_if_no_chosen_port_is_worse() {
         let ports = (posed.rng.usize(..2)..posed.oracle.ports).collect_vec();
         (posed.question.limits, posed.question.ports) = (vec![(figure, limit)], ports.clone());
         let Some(fairness) = posed.answer() else { return };
-        let expected =
-            ports.iter().all(|&port| posed.oracle.figure(figure, port).severity(limit).is_le());
+        let expected = ports.iter().all(|&port| {
+            posed.oracle.figure(figure, port).severity(limit).is_le()
+                && !posed.oracle.is_locked_out(port)
+        });
         assert_eq!(fairness.keeps_limits, Some(expected), "{:?}", posed.question);
         assert!(fairness.ports.iter().all(|port| port.measures.len() == 1));
         kept.count(expected);
@@ -155,7 +229,7 @@ fn each_port_is_held_to_its_own_limit_and_a_breach_has_a_trace() {
         let limits = limits.collect_vec();
         posed.question.port_limits = vec![(figure, limits.clone())];
         let Some(fairness) = posed.answer() else { return };
-        assert_eq!(fairness.keeps_limits, Some(limits == exact));
+        assert_eq!(fairness.keeps_limits, Some(limits == exact && fairness.lock_out.is_none()));
         assert_eq!(fairness.breach.is_some(), limits != exact);
         if let Some(breach) = &fairness.breach {
             assert!(breach.amount.severity(limits[breach.port]).is_gt());

@@ -4,7 +4,7 @@ use super::{Document, VerdictName};
 use crate::report::Report;
 use crate::report::answer::Answer;
 use crate::report::figures::Figures;
-use crate::{Amount, Figure, Group, Modes, PortFigures, Trace, Unknown, Verdict};
+use crate::{Amount, EndlessWait, Figure, Group, Modes, PortFigures, Trace, Unknown, Verdict};
 use indexmap::IndexMap;
 use serde::Serialize;
 
@@ -22,6 +22,7 @@ pub(super) struct Fairness {
     /// Under limits for each port, a trace that breaks one.
     #[serde(skip_serializing_if = "ByFigure::is_empty")]
     breach: ByFigure<Worst>,
+    promises: Promises,
 }
 
 #[derive(Serialize)]
@@ -37,6 +38,39 @@ struct Port {
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     bounds: ByFigure<FigureValue>,
     can_ask: bool,
+    locked: Locked,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    endless_wait: Option<Cause>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Locked {
+    Known(bool),
+    Unknown(VerdictName),
+}
+
+#[derive(Serialize)]
+#[serde(tag = "cause", rename_all = "kebab-case")]
+enum Cause {
+    Overtaken,
+    Stalled { eventually: String },
+    Idle,
+}
+
+#[derive(Serialize)]
+struct Promises {
+    eventually: Vec<String>,
+    has_service: bool,
+    unkept: Option<Unkept>,
+}
+
+#[derive(Serialize)]
+struct Unkept {
+    guard: Option<String>,
+    port: Option<usize>,
+    #[serde(flatten)]
+    trace: Trace,
 }
 
 /// The guards of a port that has its own.
@@ -50,8 +84,9 @@ struct Client {
 #[serde(untagged)]
 enum FigureValue {
     Count(u64),
-    /// A fraction, `unbounded` or `unknown`.
+    /// A fraction, `finite`, `unbounded` or `unknown`.
     Word(String),
+    Locked(bool),
     NoShare,
 }
 
@@ -64,6 +99,8 @@ struct Worst {
     from: usize,
     #[serde(rename = "loop")]
     loop_from: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pumped: Option<usize>,
     #[serde(flatten)]
     lag: Option<Lag>,
 }
@@ -92,13 +129,26 @@ enum Part {
 impl Fairness {
     pub fn of(figures: &Figures) -> Self {
         let fairness = &figures.fairness;
-        let worst = |worst: &crate::Worst| (worst.figure.to_string(), Worst::of(worst));
+        let worst = |worst: &crate::Worst| {
+            let key =
+                if worst.is_lock_out { "locked".to_owned() } else { worst.figure.to_string() };
+            (key, Worst::of(worst))
+        };
+        let unkept = fairness.unkept.clone().map(|unkept| {
+            let (guard, port) = unkept.guard.unzip();
+            Unkept { guard, port: port.flatten(), trace: unkept.trace }
+        });
         Self {
             inferred: figures.inferred.as_ref().map(|inferred| inferred.flags.clone()),
             request: fairness.request.clone(),
             grant: fairness.grant.clone(),
             ports: fairness.ports.iter().map(|own| Port::of(figures, own)).collect(),
-            worst: fairness.worst.iter().map(worst).collect(),
+            worst: fairness.lock_out.iter().chain(&fairness.worst).map(worst).collect(),
+            promises: Promises {
+                eventually: fairness.promises.clone(),
+                has_service: fairness.has_service,
+                unkept,
+            },
             breach: fairness.breach.iter().map(worst).collect(),
         }
     }
@@ -117,9 +167,25 @@ impl Port {
             }
         }
         let name = whole.description().process_names.get(port.port).cloned();
+        let locked =
+            port.is_locked_out.map_or(Locked::Unknown(VerdictName::Unknown), Locked::Known);
+        let endless_wait = port.endless_wait.clone().map(|cause| match cause {
+            EndlessWait::Overtaken => Cause::Overtaken,
+            EndlessWait::Stalled(eventually) => Cause::Stalled { eventually },
+            EndlessWait::Idle { .. } => Cause::Idle,
+        });
         let client = whole.fairness.clients.get(port.port).cloned();
         let client = client.map(|own| Client { request: own.request, grant: own.grant });
-        Self { port: port.port, name, client, figures, bounds, can_ask: port.can_ask }
+        Self {
+            port: port.port,
+            name,
+            client,
+            figures,
+            bounds,
+            can_ask: port.can_ask,
+            locked,
+            endless_wait,
+        }
     }
 }
 
@@ -128,7 +194,9 @@ impl FigureValue {
         match amount {
             Amount::Count(count) => Self::Count(count),
             Amount::NoCycle => Self::NoShare,
-            Amount::Unbounded | Amount::Fraction(..) => Self::Word(amount.to_string()),
+            Amount::Finite | Amount::Unbounded | Amount::Fraction(..) => {
+                Self::Word(amount.to_string())
+            }
         }
     }
 }
@@ -137,10 +205,15 @@ impl Worst {
     fn of(worst: &crate::Worst) -> Self {
         Self {
             port: worst.port,
-            value: FigureValue::of(worst.amount),
+            value: if worst.is_lock_out {
+                FigureValue::Locked(true)
+            } else {
+                FigureValue::of(worst.amount)
+            },
             trace: worst.trace.clone(),
             from: worst.from,
             loop_from: worst.loop_from,
+            pumped: worst.pumped,
             lag: (worst.figure == Figure::Lag).then_some(Lag { other: worst.other }),
         }
     }

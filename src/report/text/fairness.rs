@@ -1,18 +1,25 @@
 //! Whether a port starves, the table of figures, and the worst trace.
 
 use super::Page;
+use super::worst::{caption, traces};
 use crate::report::figures::Figures;
-use crate::report::traces::Traces;
 use crate::report::{ports, wording};
 use crate::spec::Setting;
-use crate::{Amount, Description, Fairness, Figure, Measure, PortFigures, Worst};
+use crate::{Amount, Fairness, Figure, Measure, PortFigures};
 use itertools::Itertools;
 
 /// All but the trace.
 pub(super) fn page(figures: &Figures) -> Page {
-    let sentences = [figures.about_limits(), figures.about_starvation()];
+    let sentences = [
+        figures.about_lock_outs(),
+        figures.about_limits(),
+        figures.about_starvation(),
+        figures.about_idleness(),
+        figures.about_promises(),
+    ];
     let mut page = Page::new(sentences.into_iter().flatten().join(" "));
     page.paragraphs.extend([figures.reading(), figures.table(), figures.remarks()]);
+    page.paragraphs.extend(figures.unkept_promise());
     page
 }
 
@@ -44,11 +51,15 @@ impl Figures {
         let own = clients
             .iter()
             .map(|own| sentence(&format!("Port {}", own.name), &own.request, &own.grant));
-        lines.into_iter().chain(own).collect()
+        let promises =
+            self.fairness.promises.iter().map(|guard| format!("`{guard}`")).collect_vec();
+        let promises = (!promises.is_empty())
+            .then(|| format!("Promised again and again: {}.", wording::and(&promises)));
+        lines.into_iter().chain(own).chain(promises).collect()
     }
 
     /// `port 2` or `ports 0-3`, for those that pass `test`.
-    fn ports_where(&self, test: impl Fn(&PortFigures) -> bool) -> Option<String> {
+    pub(super) fn ports_where(&self, test: impl Fn(&PortFigures) -> bool) -> Option<String> {
         let chosen = self
             .fairness
             .ports
@@ -71,7 +82,8 @@ impl Figures {
     fn about_limits(&self) -> Option<String> {
         let bound = |figure: Figure| if figure == Figure::Share { "at least" } else { "at most" };
         let limit = |(figure, amounts): &(Figure, Vec<Amount>)| {
-            format!("{figure} {} {}", bound(*figure), amounts.iter().join(","))
+            let bound = if amounts[..] == [Amount::Finite] { "is" } else { bound(*figure) };
+            format!("{figure} {bound} {}", amounts.iter().join(","))
         };
         let limits = wording::and(&self.limits.iter().map(limit).collect_vec());
         let mut own_limits = self.fairness.ports.iter().flat_map(|port| &port.limits);
@@ -82,17 +94,16 @@ impl Figures {
             };
             let ports = self.ports_where(|port| beyond(port).is_some())?;
             let worst = cell(worst_of(self.fairness.ports.iter().filter_map(beyond))?);
-            Some(format!(
-                "NOT within the limits: {figure} should be {} {limit}, but is worse for {ports} ({worst} at worst).",
-                bound(figure)
-            ))
+            let limit = if limit == Amount::Finite { limit.to_string() } else { format!("{} {limit}", bound(figure)) };
+            Some(format!("NOT within the limits: {figure} should be {limit}, but is worse for {ports} ({worst} at worst)."))
         });
         match self.fairness.keeps_limits {
             _ if self.limits.is_empty() => None,
             Some(true) => {
                 Some(format!("Within the limits: {limits}{}.", self.about.reservation(false)))
             }
-            Some(false) => broken,
+            Some(false) => broken
+                .or(Some("NOT within the limits, as a lock-out breaks every limit.".to_owned())),
             None => Some(format!("UNKNOWN whether the limits are kept: {}.", self.why_unknown())),
         }
     }
@@ -100,18 +111,14 @@ impl Figures {
     fn about_starvation(&self) -> Option<String> {
         let worst = self.worst(Figure::Overtaken)?;
         let ports = &self.fairness.ports;
-        let starving = self.ports_where(PortFigures::starves).map(|list| {
-            match ports.len() > 1 && ports.iter().all(PortFigures::starves) {
-                true => "Every port".to_owned(),
-                false => wording::capitalised(&list),
-            }
-        });
+        let starving = self.subject(PortFigures::starves);
         let is_all = self.fairness.port_count == ports.len();
         let nobody = if is_all { "No port" } else { "None of these ports" };
         match starving {
             Some(who) => {
                 Some(format!("{who} can STARVE: others can be granted for ever meanwhile."))
             }
+            None if self.fairness.lock_out.is_some() => None,
             None if !self.limits.is_empty() => worst.is_exact.then(|| format!("{nobody} starves.")),
             None if !worst.is_exact => {
                 Some(format!("UNKNOWN whether a port starves: {}.", self.why_unknown()))
@@ -120,6 +127,7 @@ impl Figures {
                 let grants = match worst.amount {
                     Amount::Count(0) => "no grant goes".to_owned(),
                     Amount::Count(1) => "at most 1 grant goes".to_owned(),
+                    Amount::Finite => "only finitely many grants go".to_owned(),
                     amount => format!("at most {amount} grants go"),
                 };
                 Some(format!(
@@ -167,18 +175,14 @@ impl Figures {
         let never_starves = |port: &PortFigures| {
             port.measure(Figure::Overtaken).is_some_and(|own| own.is_exact) && !port.starves()
         };
-        let waits =
-            |port: &PortFigures| is(port, Figure::Wait, Amount::Unbounded) && never_starves(port);
-        let is_stuck = |port: &PortFigures| is(port, Figure::Share, Amount::NoCycle);
-        let stuck = self.ports_where(|port| waits(port) && is_stuck(port)).map(|ports| {
-            format!(
-                "All grants END if a request of {ports} stays: the arbiter locks up, or waits for \
-                 the request to fall. `{show} wait` shows how."
-            )
-        });
-        let stalled = self.ports_where(|port| waits(port) && !is_stuck(port));
-        let stalled = stalled.map(|_| {
-            "The wait has no bound only because all grants can stall, which is no bias.".to_owned()
+        let finite = self
+            .fairness
+            .ports
+            .iter()
+            .flat_map(|port| &port.measures)
+            .find(|own| own.amount == Amount::Finite);
+        let finite = finite.map(|_| {
+            "A figure that is finite stops growing if the promises are kept, but no one number bounds it.".to_owned()
         });
         let outrun = self
             .ports_where(|port| is(port, Figure::Lag, Amount::Unbounded) && never_starves(port));
@@ -197,7 +201,10 @@ impl Figures {
             self.fairness.incomplete.as_ref().filter(|_| !is_explained && self.limits.is_empty());
         let bounds =
             bounds.map(|_| format!("Some figures are only bounds: {}.", self.why_unknown()));
-        [stuck, stalled, outrun, silent, bounds].into_iter().flatten().collect()
+        self.causes()
+            .into_iter()
+            .chain([finite, outrun, silent, bounds].into_iter().flatten())
+            .collect()
     }
 }
 
@@ -214,39 +221,7 @@ fn cell(measure: Measure) -> String {
         amount if measure.is_exact || amount == Amount::Unbounded => amount.to_string(),
         Amount::NoCycle | Amount::Count(0) => "unknown".to_owned(),
         Amount::Count(count) => format!("{count} or more"),
+        Amount::Finite => "finite or more".to_owned(),
         share => format!("{share} or less"),
-    }
-}
-
-pub fn traces<'w>(description: &'w Description, worst: &'w Worst) -> Traces<'w> {
-    let label = if worst.loop_from.is_some() { "loop" } else { "stretch" };
-    Traces::single(description, &worst.trace, None)
-        .marked(label, worst.from..worst.trace.input.len())
-}
-
-/// What a trace shows, in a sentence.
-pub fn caption(description: &Description, worst: &Worst) -> String {
-    let port = description.process_name(worst.port);
-    let other = worst.other.map(|other| description.process_name(other)).unwrap_or_default();
-    let number = |count: u64, noun: &str| wording::count(count as usize, noun);
-    match (worst.figure, worst.amount) {
-        (_, Amount::Count(0)) => format!("The worst {} is 0, which needs no trace.", worst.figure),
-        (Figure::Wait, Amount::Count(steps)) => {
-            format!("Port {port} asks in vain for {}:", number(steps, "step"))
-        }
-        (Figure::Wait, _) => format!("Port {port} asks in vain for as long as the loop repeats:"),
-        (Figure::Overtaken, Amount::Count(grants)) => {
-            format!("While port {port} waits, the others get {}:", number(grants, "grant"))
-        }
-        (Figure::Overtaken, _) => format!("Port {port} starves, as the loop can repeat for ever:"),
-        (Figure::Lag, Amount::Count(lead)) => {
-            format!("While port {port} asks, port {other} gets {} more:", number(lead, "grant"))
-        }
-        (Figure::Lag, _) => format!(
-            "While port {port} asks, port {other} gets further ahead with each turn of the loop:"
-        ),
-        (_, share) => {
-            format!("Port {port} asks throughout the loop, and gets {share} of its grants:")
-        }
     }
 }

@@ -3,15 +3,17 @@
 mod claims;
 mod compare;
 pub(super) mod counterexample;
-pub(super) mod fairness;
+mod fairness;
 mod family;
 mod group;
 mod grouping;
 mod info;
+mod progress;
 mod survey;
 mod tree;
 mod verdict;
 pub(super) mod word;
+pub(super) mod worst;
 
 pub(super) use family::recipes as family_recipes;
 pub(super) use group::name as group_name;

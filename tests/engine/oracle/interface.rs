@@ -1,4 +1,4 @@
-//! `--always` and `--valid`, by their definitions: a state remembers the last steps themselves.
+//! `--always`, `--within` and `--valid`, by their definitions: a state remembers the last steps themselves.
 
 use super::{Code, Table};
 use std::fmt;
@@ -24,6 +24,7 @@ pub enum Guard {
 #[derive(Clone, Debug, Default)]
 pub struct Interface {
     pub always: Vec<Guard>,
+    pub within: Vec<(u64, Guard)>,
     /// Outputs, each a `Signal` or an `Own`, with their guards.
     pub valid: Vec<(Guard, Guard)>,
 }
@@ -153,11 +154,17 @@ impl Interface {
             });
             Some(hidden.fold(steps[steps.len() - 1].1, |output, bit: Code| output & !bit))
         });
-        masked.watched(&self.always.iter().collect::<Vec<_>>(), |steps| {
-            let is_allowed = self
-                .always
-                .iter()
-                .all(|guard| ports(table).all(|port| guard.holds(table, port, steps)));
+        // A deadline is missed by one false step more than it allows.
+        let deadlines = self.within.iter().map(|(steps, guard)| {
+            let fails = || Box::new(Guard::Not(guard.clone().into()));
+            let longer =
+                |run: Box<Guard>, _| Box::new(Guard::And(fails(), Guard::Past(run).into()));
+            Guard::Not((0..*steps).fold(fails(), longer))
+        });
+        let always: Vec<Guard> = self.always.iter().cloned().chain(deadlines).collect();
+        masked.watched(&always.iter().collect::<Vec<_>>(), |steps| {
+            let is_allowed =
+                always.iter().all(|guard| ports(table).all(|port| guard.holds(table, port, steps)));
             is_allowed.then_some(steps[steps.len() - 1].1)
         })
     }

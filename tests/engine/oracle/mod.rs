@@ -5,6 +5,7 @@
 
 mod alphabet;
 mod audit;
+mod endless;
 mod expression;
 mod fairness;
 mod inclusion;

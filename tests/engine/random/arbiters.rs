@@ -58,6 +58,20 @@ fn round_robin(rng: &mut Rng, alphabets: (&Alphabet, &Alphabet), n: usize) -> Ta
     Table::explore(alphabets, [(0, 0)], step).0
 }
 
+/// Guards for `--eventually`. Most are about the consumer or the requests, and so can be kept.
+pub fn promises(rng: &mut Rng, table: &Table) -> Vec<Guard> {
+    let promise = |rng: &mut Rng| {
+        let input = Guard::Signal(pick(rng, &table.inputs.names));
+        match rng.usize(..6) {
+            0 | 1 => Guard::Signal(table.inputs.names[table.inputs.names.len() - 1].clone()),
+            2 => Guard::Not(input.into()),
+            3 => Guard::Or(input.into(), guard(rng, table, true, 1).into()),
+            _ => guard(rng, table, true, 2),
+        }
+    };
+    (0..rng.usize(1..=2)).map(|_| promise(rng)).collect()
+}
+
 /// A request guard and a grant guard.
 pub fn handshake(rng: &mut Rng, table: &Table) -> [Guard; 2] {
     ["r", "g"].map(|head| {

@@ -35,7 +35,15 @@ pub fn interface(rng: &mut Rng, table: &Table) -> Interface {
         let per_port = matches!(bus, Guard::Own(..));
         (bus, guard(rng, table, per_port, 2))
     });
-    Interface { always: always.into_iter().collect(), valid: valid.into_iter().collect() }
+    let (mut always, mut within) = (always, None);
+    if one_in(rng, 3) {
+        within = always.take().map(|_| (rng.usize(..4) as u64, guard(rng, table, true, 1)));
+    }
+    Interface {
+        within: within.into_iter().collect(),
+        always: always.into_iter().collect(),
+        valid: valid.into_iter().collect(),
+    }
 }
 
 pub fn guard(rng: &mut Rng, table: &Table, per_port: bool, depth: usize) -> Guard {

@@ -11,7 +11,7 @@ mod scramble;
 mod symmetric;
 mod tables;
 
-pub use arbiters::{arbiter, handshake};
+pub use arbiters::{arbiter, handshake, promises};
 pub use interface::with_interface;
 pub use pairs::{
     mutated_pair, narrow_pair, replicated_pair, scheduled_pair, scrambled_pair, scrambled_pair_at,
