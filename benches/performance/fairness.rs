@@ -5,7 +5,9 @@ use crate::circuits::{Family, Netlist, Wire, width_for};
 use crate::harness::{Harness, find_tool};
 use crate::measure::{self, Measurement};
 use itertools::Itertools;
+use roundsym::{Checker, FairnessQuestion, Machine};
 use serde_json::{Value, json};
+use std::time::Instant;
 
 const LIMIT: f64 = 60.0;
 
@@ -64,7 +66,46 @@ fn figures(harness: &Harness, net: &Netlist, n: usize) -> (Measurement, bool) {
     (cost, is_exact)
 }
 
+/// The median times of `fair` in this process with the search for lock-outs and without, in turns.
+fn with_and_without_lock_outs(design: &Netlist) -> [f64; 2] {
+    let machine = Machine::from_bytes("arbiter", &design.aiger(true)).unwrap();
+    let mut times = [Vec::new(), Vec::new()];
+    for skips in [false, true].repeat(15) {
+        let (mut question, start) = (FairnessQuestion::new("req", "gnt"), Instant::now());
+        question.skips_lock_outs = skips;
+        let fairness = Checker::new().fairness(&machine, &question).unwrap();
+        times[usize::from(skips)].push(start.elapsed().as_secs_f64());
+        assert!(skips || fairness.ports.iter().all(|port| port.is_locked_out == Some(false)));
+    }
+    times.map(|own| own.iter().copied().sorted_by(f64::total_cmp).nth(own.len() / 2).unwrap())
+}
+
+fn lock_outs(harness: &mut Harness) {
+    let method =
+        "`fair` on 16 ports through the library, with the search for lock-outs and without.";
+    harness.table("Lock-outs", method, &["Design", "With", "Without", "Ratio"]);
+    let family = |name| Family::named(name).netlist(16);
+    for (name, design) in [
+        ("pointer", pointer(16)),
+        ("masked", masked(16)),
+        ("rotating", family("rotating")),
+        ("tdma", family("tdma")),
+    ] {
+        if harness.wants("fairness", &format!("lock-outs, {name}")) {
+            let [with, without] = with_and_without_lock_outs(&design);
+            let ratio = format!("{:.2}", with / without);
+            harness.row(&[
+                name.to_owned(),
+                measure::duration(with),
+                measure::duration(without),
+                ratio,
+            ]);
+        }
+    }
+}
+
 pub fn run(harness: &mut Harness) {
+    lock_outs(harness);
     harness.table("Fairness", METHOD, &["Design", "roundsym", "ABC", "Ratio"]);
     let abc = find_tool("ROUNDSYM_ABC", &["berkeley-abc", "abc"]);
     let matrix = |n| Family::named("matrix").netlist(n);

@@ -22,14 +22,32 @@ pub struct Measurement {
     pub output: Option<String>,
 }
 
-/// The median run of five, or of fewer if they take over two seconds together.
+/// The median run of five, or of fewer if they take over two seconds together. If `ROUNDSYM_BASELINE`
+/// names another build, that runs in turns with this one, and the ratio goes to standard error.
 pub fn median(folder: &Path, command: &[String], limit: f64) -> Measurement {
-    let mut runs: Vec<Measurement> = Vec::new();
+    let baseline = std::env::var("ROUNDSYM_BASELINE")
+        .ok()
+        .filter(|_| command[0] == env!("CARGO_BIN_EXE_roundsym"));
+    let baseline = baseline.map(|program| [&[program], &command[1..]].concat());
+    let (mut runs, mut others): (Vec<Measurement>, _) = (Vec::new(), Vec::new());
     while runs.len() < 5 && runs.iter().map(|run| run.seconds).sum::<f64>() < 2.0 {
         runs.push(once(folder, command, limit));
+        others.extend(baseline.iter().map(|command| once(folder, command, limit)));
     }
-    runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    runs.swap_remove(runs.len() / 2)
+    let [own, other] = [runs, others].map(|mut runs| {
+        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        let middle = runs.len() / 2;
+        runs.into_iter().nth(middle)
+    });
+    let own = own.expect("there is a first run");
+    if let Some(other) = other {
+        eprintln!(
+            "{:.2} of the baseline's {other}: {}",
+            own.seconds / other.seconds,
+            command[1..].join(" ")
+        );
+    }
+    own
 }
 
 pub fn once(folder: &Path, command: &[String], limit: f64) -> Measurement {

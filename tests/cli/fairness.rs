@@ -9,8 +9,7 @@ const TABLE: &str = "models/arbiters/fixed-priority.rsm";
 #[test]
 fn the_figures_come_with_traces_that_attain_them() {
     let report = Desk::new().json(&format!("fair {DMA} --tie mem_ready=1"));
-    let port =
-        json!({"port": 2, "wait": 3, "overtaken": 3, "lag": 1, "share": "1/4", "can_ask": true});
+    let port = json!({"port": 2, "wait": 3, "overtaken": 3, "lag": 1, "share": "1/4", "can_ask": true, "locked": false});
     assert_eq!(report["ports"][2], port);
     assert!(report.get("verdict").is_none());
     let worst = &report["worst"]["overtaken"];
@@ -89,7 +88,7 @@ fn an_arbiter_that_locks_up_is_not_said_to_stall() {
     let desk =
         Desk::with("once.aag", format!("aag 8 2 2 2 4\n{gates}i0 r0\ni1 r1\no0 g0\no1 g1\n"));
     let ran = desk.run("fair once.aag --request r --grant g");
-    ran.says("All grants END if a request of ports 0, 1 stays").omits("no bias");
+    ran.says("LOCKED OUT").omits("may stall");
 }
 
 #[test]

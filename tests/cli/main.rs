@@ -17,6 +17,7 @@ mod interfaces;
 mod library;
 mod limits;
 mod manual;
+mod progress;
 mod readers;
 mod released;
 mod reports;

@@ -5,7 +5,7 @@ use crate::report::figures::Figures;
 use crate::report::traces::Traces;
 use crate::report::wording::capitalised;
 use crate::spec::Setting;
-use crate::{Amount, EndlessWait, Figure, PortFigures, UnkeptPromise};
+use crate::{Amount, EndlessWait, Figure, Limit, PortFigures, UnkeptPromise};
 use itertools::Itertools;
 
 impl Figures {
@@ -36,6 +36,8 @@ impl Figures {
 
     pub(super) fn about_promises(&self) -> Option<String> {
         let sentence = match (self.fairness.has_service, &self.fairness.unkept) {
+            // A strict checker has given that as its reason already.
+            _ if self.unknown().is_some_and(|why| why.limit == Limit::Strict) => return None,
             (false, _) => "But the promises rule out all service.",
             (true, Some(_)) => "But the neighbours cannot always keep their promises.",
             (true, None) => return None,
