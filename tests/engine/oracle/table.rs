@@ -142,13 +142,16 @@ impl Table {
     }
 
     /// The traces whose inputs are in `assumption`. A path ends once its inputs are no prefix of a
-    /// word of the assumption.
+    /// word of the assumption. It guesses nothing about the rest of the word, so no other path ends.
     pub fn assuming(&self, assumption: &Expression) -> Self {
-        let starts = self.starts.iter().map(|&state| (state, assumption.clone()));
-        let (table, states) = Self::explore(self.alphabets(), starts, |(state, rest), input| {
-            let steps = self.step(*state, input).cartesian_product(rest.after(input));
-            steps.map(|((output, to), rest)| (output, (to, rest))).collect()
+        let starts = self.starts.iter().map(|&state| (state, vec![assumption.clone()]));
+        let (table, states) = Self::explore(self.alphabets(), starts, |(state, rests), input| {
+            let rests = rests.iter().flat_map(|rest| rest.after(input)).unique();
+            let rests = rests.sorted_by_cached_key(Expression::to_string).collect_vec();
+            let steps = self.step(*state, input).filter(|_| !rests.is_empty());
+            steps.map(|(output, to)| (output, (to, rests.clone()))).collect()
         });
-        Self { accepting: states.iter().map(|(_, rest)| rest.may_end()).collect(), ..table }
+        let accepting = states.iter().map(|(_, rests)| rests.iter().any(Expression::may_end));
+        Self { accepting: accepting.collect(), ..table }
     }
 }
