@@ -94,5 +94,10 @@ fn slang_reads_interfaces_enums_and_types_at_the_top_as_verilator_does() {
         |bit| format!("lane[{}].i[{}]", bit / 8, bit % 8),
         |bit| format!("lane[{}].o[{}]", bit / 24, bit % 24),
     ];
-    assert_agreement(&desk, (instance, verilator), "d.sv -P OP=SUBTRACT -P 'T=logic [4:0]'", names);
+    assert_agreement(
+        &desk,
+        (instance, verilator),
+        "d.sv -P OP=p::SUBTRACT -P 'T=logic [4:0]'",
+        names,
+    );
 }
