@@ -55,7 +55,7 @@ enum Findings {
     Verdict(symmetry::Verdict),
     Comparison(symmetry::Comparison),
     Group(symmetry::Group),
-    Fairness(fairness::Fairness),
+    Fairness(Box<fairness::Fairness>),
     Survey(fairness::Survey),
 }
 
@@ -128,7 +128,7 @@ impl Findings {
             Answer::Group { about, k, modes, group } => {
                 Self::Group(symmetry::Group::of(about, *k, *modes, group))
             }
-            Answer::Fairness(figures) => Self::Fairness(fairness::Fairness::of(figures)),
+            Answer::Fairness(figures) => Self::Fairness(fairness::Fairness::of(figures).into()),
             Answer::Survey { figures, group, symmetry } => Self::Survey(fairness::Survey::of(
                 report,
                 figures,
