@@ -31,7 +31,7 @@ mod symmetry;
 mod tuning;
 
 pub use answer::{
-    Amount, Argument, Cell, Checked, Counterexample, EndlessWait, Fairness, Family, Figure, Group,
+    Amount, Argument, Cell, Checked, Counterexample, Condition, EndlessWait, Fairness, Family, Figure, Group,
     GroupShape, Limit, Mapping, Measure, Method, Mismatch, PortFigures, Proof, Reordering, Segment,
     Subject, Trace, UnkeptPromise, Unknown, Verdict, Worst,
 };

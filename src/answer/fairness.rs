@@ -235,6 +235,18 @@ pub struct Fairness {
     pub breach: Option<Worst>,
     /// Whether every port keeps every limit, which one that is locked out does not. `None` if there are no limits, or if it is not known.
     pub keeps_limits: Option<bool>,
+    /// The guesses of an [`Inference`](crate::Inference) without which the verdict may be worse.
+    pub conditions: Vec<Condition>,
     /// Why some figure is not exact, or why a strict checker does not say that the limits are kept.
     pub incomplete: Option<Unknown>,
+}
+
+/// A guess about a design that a good verdict rests on.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Condition {
+    /// What has to be so, as a clause that follows "if".
+    pub text: String,
+    /// Whether a convention backs it, as with `ready`, `ack` and `last`. A strict checker accepts no other.
+    pub is_conventional: bool,
 }

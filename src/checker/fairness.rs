@@ -60,13 +60,10 @@ impl Checker {
             lock_out: traces.lock_out,
             unkept: traces.unkept,
             has_service: measured.has_service,
+            conditions: Vec::new(),
             incomplete: outcome.err().map(|stop| unknown(&stop, &meter)),
         };
-        if fairness.keeps_limits == Some(true)
-            && let Some(objection) = self.objection_to_figures(&fairness)
-        {
-            (fairness.keeps_limits, fairness.incomplete) = (None, Some(objection));
-        }
+        self.vet_figures(&mut fairness);
         Ok(fairness)
     }
 }

@@ -1,6 +1,7 @@
 //! The way in for callers: questions, and the checker that answers them within a budget.
 
 mod compare;
+mod conditions;
 mod fairness;
 mod fairness_question;
 mod measuring;

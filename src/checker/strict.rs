@@ -30,14 +30,25 @@ impl Checker {
         })
     }
 
-    /// Why limits that are kept do not count, if they do not.
-    pub(super) fn objection_to_figures(&self, fairness: &Fairness) -> Option<Unknown> {
+    /// Takes back that the limits are kept, if that does not count.
+    pub(super) fn vet_figures(&self, fairness: &mut Fairness) {
+        if fairness.keeps_limits == Some(true)
+            && let Some(objection) = self.objection_to_figures(fairness)
+        {
+            (fairness.keeps_limits, fairness.incomplete) = (None, Some(objection));
+        }
+    }
+
+    fn objection_to_figures(&self, fairness: &Fairness) -> Option<Unknown> {
         let reason = match fairness {
             _ if !self.is_strict => return None,
             Fairness { unkept: Some(_), .. } => "the neighbours cannot always keep their promises",
             Fairness { has_service: false, .. } => "the promises rule out all service",
             _ if fairness.ports.iter().any(|port| port.is_locked_out.is_none()) => {
                 "it is not known whether a port can be locked out"
+            }
+            _ if fairness.conditions.iter().any(|condition| !condition.is_conventional) => {
+                "that rests on a guess, which flags of your own can confirm"
             }
             _ => return self.objection(&[&fairness.machine], false),
         };

@@ -27,7 +27,8 @@ pub struct Survey {
 
 impl Checker {
     /// The figures under the first of `readings`, which has to agree in them with the others.
-    /// The guards of `question` are replaced by those of the readings.
+    /// The guards of `question` are replaced by those of the readings. The answer has the
+    /// [`conditions`](Fairness::conditions) that it rests on.
     ///
     /// # Errors
     /// If the readings disagree, and as for [`Checker::fairness`].
@@ -36,10 +37,9 @@ impl Checker {
         readings: &[Inference],
         question: &FairnessQuestion,
     ) -> Result<Fairness> {
-        let started = Instant::now();
+        let mut checker = self.clone();
+        checker.budget.started.get_or_insert_with(Instant::now);
         let measure = |reading: &Inference| {
-            let mut checker = self.clone();
-            checker.budget.started.get_or_insert(started);
             let guards = FairnessQuestion {
                 request: reading.request.clone(),
                 grant: reading.grant.clone(),
@@ -49,7 +49,7 @@ impl Checker {
         };
         let (first, others) =
             readings.split_first().ok_or_else(|| Error::usage("there is no reading"))?;
-        let fairness = measure(first)?;
+        let mut fairness = measure(first)?;
         for other in others {
             if measure(other).is_ok_and(|answer| contradict(&answer.ports, &fairness.ports)) {
                 let lines =
@@ -61,6 +61,8 @@ impl Checker {
                 return Err(Error::usage(problem).in_file(first.machine.name()));
             }
         }
+        fairness.conditions = checker.conditions(first, question, &fairness);
+        self.vet_figures(&mut fairness);
         Ok(fairness)
     }
 

@@ -49,8 +49,9 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
     Ok(output)
 }
 
-/// `report`, with the trace that the user has chosen.
+/// `report`, with the trace and the explanation that the user has chosen.
 fn as_chosen(report: Report, job: &Fair) -> Report {
+    let report = if job.explain { report.explaining() } else { report };
     job.show.into_iter().fold(report, Report::showing)
 }
 

@@ -214,6 +214,9 @@ pub struct Fair {
     pub min_share: Vec<Amount>,
     #[command(flatten)]
     pub assume: AssumeFlags,
+    /// List the requests and grants that were considered, and why each was kept or dropped
+    #[arg(long)]
+    pub explain: bool,
     /// The figure whose worst trace is shown and written [default: the most telling]
     #[arg(long, value_name = "FIGURE", value_parser = values::figure)]
     pub show: Option<Figure>,

@@ -4,7 +4,7 @@ use super::flow::reaches;
 use super::groupings::Bus;
 use super::handshake::Handshake;
 use super::probe::Probe;
-use super::vocabulary::{Role, suggests};
+use super::vocabulary::{Role, is_active_low, stem, suggests};
 use crate::budget::Work;
 use crate::model::Simulator;
 use itertools::Itertools;
@@ -17,67 +17,94 @@ pub(super) struct Offer<'o> {
     pub valid: Option<&'o Bus>,
 }
 
-/// The inputs, with their levels, that the offer does not wait for, but without which it never
-/// passes to another port. An input of the ports counts only at its active level, as one that
-/// holds the grant while it is active is a lock, and a lock can starve the others. So can a
-/// shared input that is called one.
-pub(super) fn find<'p>(
-    probe: &'p Probe,
-    handshake: &Handshake<'p>,
-    offer: &Offer,
-) -> Work<Vec<(&'p Bus, bool)>> {
-    let (circuit, grouping) = (probe.circuit, handshake.grouping);
-    let shared = probe
-        .buses
-        .iter()
-        .filter(|bus| bus.bits.len() == 1 && !grouping.members.contains(&(true, bus.bits[0])))
-        .cartesian_product([true, false])
-        .filter(|(bus, level)| *level != bus.is_active_low || !suggests(&bus.name, Role::Lock));
-    let of_ports = grouping.families.iter().filter(|_| handshake.grant.is_some());
-    let of_ports = of_ports.map(|bus| (bus, !bus.is_active_low));
-    let is_read = circuit.aig.cone(offer.bus.bits.iter().map(|&bit| circuit.output_bits[bit]));
-    let acts_later = |bus: &Bus| {
+/// The inputs without which the offer never passes to another port, each active at the level that
+/// lets it pass. Of an inner list, any one will do. An input of the ports counts only at the level
+/// of its name, as one that holds the grant while it is active is a lock, and a lock can starve
+/// the others. So can a shared input that is called one.
+pub(super) fn find(probe: &Probe, handshake: &Handshake, offer: &Offer) -> Work<Vec<Vec<Bus>>> {
+    let shared = shared(probe, handshake).flat_map(|bus| {
+        [(!suggests(&bus.name, Role::Lock)).then(|| bus.clone()), Some(bus.flipped())]
+    });
+    let of_ports = handshake.grouping.families.iter().filter(|_| handshake.grant.is_some());
+    let is_read = read_by(probe, offer);
+    // An offer that waits for an input shows by itself when it is taken, unless it is merely repeated.
+    let may_take = |bus: &Bus| {
         bus.is_input
-            && bus != handshake.request
-            && bus.bits.iter().all(|&bit| !is_read[circuit.input_bits[bit].node()])
-            && reaches(circuit, &bus.bits, &offer.bus.bits)
+            && bus.bits != handshake.request.bits
+            && (!is_read(bus) || bus.bits.len() == 1 && suggests(&bus.name, Role::Enable))
+            && reaches(probe.circuit, &bus.bits, &offer.bus.bits)
+    };
+    let candidates = shared.flatten().chain(of_ports.cloned()).filter(may_take).collect_vec();
+    let lets_pass = |inputs: &[Bus]| -> Work<bool> {
+        let stays = |level| stays(probe, &handshake.request, offer, inputs, level);
+        Ok(stays(false)? && !stays(true)?)
     };
     let mut found = Vec::new();
-    for (bus, level) in shared.chain(of_ports).filter(|(bus, _)| acts_later(bus)) {
-        let stays = |level| stays(probe, handshake.request, offer, bus, level);
-        if stays(!level)? && !stays(level)? {
-            found.push((bus, level));
-        }
+    for input in candidates.iter().map(std::slice::from_ref) {
+        found.extend(lets_pass(input)?.then(|| input.to_vec()));
+    }
+    let is_answer = |bus: &Bus| {
+        suggests(&bus.name, Role::Answer) && bus.is_active_low == is_active_low(&bus.name)
+    };
+    let answers = candidates.into_iter().filter(is_answer).collect_vec();
+    if found.is_empty() && answers.len() > 1 && lets_pass(&answers)? {
+        found.push(answers);
     }
     Ok(found)
 }
 
-/// Whether an offer is always made again in the next step, if all ports ask in both and `input` is
-/// at `level`. Of an input of the ports, that is only the bit of the port that has the offer.
-fn stays(probe: &Probe, request: &Bus, offer: &Offer, input: &Bus, level: bool) -> Work<bool> {
-    let mut simulator = Simulator::new(probe.circuit);
-    let offered = |output: &[u64], bit: usize| output[bit] ^ offer.bus.inversion();
+/// The one input that is named like an acknowledgement of a plain grant. A faulty design may well
+/// pass the grant on without it.
+pub(super) fn ignored<'p>(probe: &'p Probe, handshake: &Handshake<'p>, offer: &Offer) -> Option<&'p Bus> {
+    let is_plain = suggests(&offer.bus.name, Role::Grant) && !suggests(&offer.bus.name, Role::Answer);
+    let is_read = read_by(probe, offer);
+    let is_named = |bus: &&Bus| {
+        let is_taking = |stem: String| suggests(&stem, Role::Taking) || suggests(&stem, Role::Ready);
+        is_plain && bus.is_input && stem(&bus.name).is_some_and(is_taking)
+    };
+    let all = shared(probe, handshake).chain(&handshake.grouping.families);
+    all.filter(is_named).exactly_one().ok().filter(|bus| !is_read(bus))
+}
+
+fn shared<'p>(probe: &'p Probe, handshake: &Handshake<'p>) -> impl Iterator<Item = &'p Bus> + use<'p> {
+    let members = &handshake.grouping.members;
+    probe.buses.iter().filter(|bus| bus.is_input && bus.bits.len() == 1 && !members.contains(&(true, bus.bits[0])))
+}
+
+/// Whether the offer reads an input in the same step.
+fn read_by(probe: &Probe, offer: &Offer) -> impl Fn(&Bus) -> bool {
+    let circuit = probe.circuit;
+    let cone = circuit.aig.cone(offer.bus.bits.iter().map(|&bit| circuit.output_bits[bit]));
+    move |input| input.bits.iter().any(|&bit| cone[circuit.input_bits[bit].node()])
+}
+
+/// Whether offers are made, and always made again in the next step, if all ports ask in both and
+/// `inputs` are as `are_active` says. Of an input of the ports, that is only the bit of the port
+/// that has the offer.
+fn stays(probe: &Probe, request: &Bus, offer: &Offer, inputs: &[Bus], are_active: bool) -> Work<bool> {
+    let (mut simulator, mut was_made) = (Simulator::new(probe.circuit), false);
+    let owners = |output: &[u64]| offer.bus.bits.iter().map(|&bit| output[bit] ^ offer.bus.inversion()).collect_vec();
     for (state, mut letter, choice) in probe.wander(request.bits.len()) {
         probe.meter.spend(4 * simulator.ticks_per_step())?;
         request.bits.iter().for_each(|&bit| letter[bit] = !request.inversion());
-        let output = simulator.step_lanes(&state, &letter, &choice).output;
-        let owners = offer.bus.bits.iter().map(|&bit| offered(&output, bit));
-        for (&bit, owner) in input.bits.iter().zip(owners.clone()) {
-            let lanes = if input.bits.len() == 1 { u64::MAX } else { owner };
-            letter[bit] = if level { letter[bit] | lanes } else { letter[bit] & !lanes };
+        let before = owners(&simulator.step_lanes(&state, &letter, &choice).output);
+        for input in inputs {
+            for (&bit, &owner) in input.bits.iter().zip(&before) {
+                let lanes = if input.bits.len() == 1 { u64::MAX } else { owner };
+                let is_high = are_active != input.is_active_low;
+                letter[bit] = if is_high { letter[bit] | lanes } else { letter[bit] & !lanes };
+            }
         }
         let first = simulator.step_lanes(&state, &letter, &choice);
         let second = simulator.step_lanes(&first.next, &letter, &choice);
-        let is_made = match offer.valid {
-            Some(valid) => output[valid.bits[0]],
-            None => owners.fold(0, |any, owner| any | owner),
+        let is_made = first.allowed & second.allowed & match offer.valid {
+            Some(valid) => first.output[valid.bits[0]],
+            None => owners(&first.output).into_iter().fold(0, |any, owner| any | owner),
         };
-        let has_moved = |&bit: &usize| {
-            (output[bit] ^ second.output[bit]) & is_made & first.allowed & second.allowed != 0
-        };
-        if offer.bus.bits.iter().any(has_moved) {
+        if offer.bus.bits.iter().any(|&bit| (first.output[bit] ^ second.output[bit]) & is_made != 0) {
             return Ok(false);
         }
+        was_made |= is_made != 0;
     }
-    Ok(true)
+    Ok(was_made)
 }

@@ -3,7 +3,7 @@
 
 use super::flow::{reached, reaches, spread};
 use super::groupings::{Bus, Scheme};
-use super::handshake::{Handshake, reacts_only_to_its_own};
+use super::handshake::{Handshake, reacts_only_to_its_own, several};
 use super::probe::{Probe, lanes_of};
 use super::vocabulary::stem;
 use crate::budget::Work;
@@ -35,9 +35,9 @@ pub(super) fn roles(probe: &Probe, handshake: &Handshake) -> Work<Roles> {
         bus.is_input == family.is_input && bus.bits.contains(&family.bits[0])
     };
     let is_handshake = |bus: &Bus| {
-        holds(bus, handshake.request) || handshake.grant.is_some_and(|grant| holds(bus, grant))
+        holds(bus, &handshake.request) || handshake.grant.as_ref().is_some_and(|grant| holds(bus, grant))
     };
-    let grants = handshake.grant.map(|grant| grant.bits.clone()).unwrap_or_default();
+    let grants = handshake.grant.as_ref().map(|grant| grant.bits.clone()).unwrap_or_default();
     let steers = |bus: &Bus| reaches(probe.circuit, &bus.bits, &grants);
     let mut owned: Vec<&Bus> = Vec::new();
     // Outputs come first, as an input that only flows to a port's output is that port's.
@@ -53,7 +53,7 @@ pub(super) fn roles(probe: &Probe, handshake: &Handshake) -> Work<Roles> {
         owned.extend(is_owned.then_some(bus));
     }
     let sent =
-        owned.iter().filter(|bus| bus.is_input && !holds(bus, handshake.request)).collect_vec();
+        owned.iter().filter(|bus| bus.is_input && !holds(bus, &handshake.request)).collect_vec();
     let pure = sent
         .iter()
         .filter(|bus| !steers(bus))
@@ -80,11 +80,8 @@ pub(super) fn roles(probe: &Probe, handshake: &Handshake) -> Work<Roles> {
 /// It follows each port's own request, or has one bit a port of which at most one is high.
 fn is_output_of_ports(handshake: &Handshake, bus: &Bus) -> bool {
     let (Handshake { solo, idle, .. }, ports) = (handshake, handshake.grouping.ports);
-    let several = |step: &[u64]| {
-        bus.bits.iter().fold((0, 0), |(one, two), &bit| (one | step[bit], two | one & step[bit])).1
-    };
     let is_one_hot = bus.bits.len() == ports
-        && solo.ever(several) == 0
+        && solo.ever(|step| several(step, bus)) == 0
         && bus.bits.iter().take(63).all(|&bit| solo.ever(|step| step[bit]) != 0);
     // With two ports, an id of two bits would pass for that.
     is_one_hot && (ports > 2 || solo.differ(idle, &bus.bits) != 0)
@@ -103,7 +100,7 @@ fn steers_only_its_own(
     let flipped = parts
         .flat_map(|(port, part)| part.iter().map(move |&bit| (bit, !lanes_of(port, ports))))
         .collect_vec();
-    let other = probe.solo(handshake.request, &flipped)?;
+    let other = probe.solo(&handshake.request, &flipped)?;
     let changed = |(port, grant): (usize, &usize)| {
         handshake.solo.differ(&other, &[*grant]) & lanes_of(port, ports) != 0
     };

@@ -1,6 +1,6 @@
 //! The ways in which a design's names could show its ports.
 
-use super::vocabulary::{is_active_low, may_be_active_low};
+use super::vocabulary::is_active_low;
 use crate::machine::Machine;
 use crate::model::Alphabet;
 use crate::names::{bus_of, one_of};
@@ -23,6 +23,10 @@ pub(super) struct Bus {
 impl Bus {
     fn new(name: String, is_input: bool, bits: Vec<usize>) -> Self {
         Self { is_active_low: is_active_low(&name), name, is_input, bits }
+    }
+
+    pub fn flipped(&self) -> Self {
+        Self { is_active_low: !self.is_active_low, ..self.clone() }
     }
 
     /// The lanes to flip between its value and whether it is active.
@@ -51,20 +55,9 @@ pub(super) struct Grouping {
     pub families: Vec<Bus>,
     /// The signals that the scheme gives to a port, by whether they are inputs. Empty if it is indexed.
     pub members: Vec<(bool, usize)>,
-    /// Whether some families are taken to be active low, although their names only hint at it.
-    pub is_inverted: bool,
 }
 
 impl Grouping {
-    /// Itself, and the same with those families active low whose names allow for that.
-    fn with_each_polarity(self) -> Vec<Self> {
-        let mut inverted = Self { is_inverted: true, ..self.clone() };
-        for family in &mut inverted.families {
-            family.is_active_low |= may_be_active_low(&family.name);
-        }
-        if inverted.families == self.families { vec![self] } else { vec![self, inverted] }
-    }
-
     /// Whether `machine` has these ports without any flag, as it does for `r0` and `r1`.
     pub fn is_default_of(&self, machine: &Machine) -> bool {
         let own = given(machine);
@@ -104,8 +97,7 @@ pub(super) fn candidates(machine: &Machine, is_given: bool) -> Vec<Grouping> {
     } else {
         indexed(machine).into_iter().chain(by_parts_of_names(machine)).collect()
     };
-    let all = all.into_iter().filter(|grouping| grouping.ports > 1);
-    all.flat_map(Grouping::with_each_polarity).collect()
+    all.into_iter().filter(|grouping| grouping.ports > 1).collect()
 }
 
 fn sides(machine: &Machine) -> impl Iterator<Item = (bool, usize, &crate::model::Symbol)> {
@@ -151,7 +143,6 @@ fn given(machine: &Machine) -> Grouping {
         is_numbered: true,
         families: gathered(named).filter(|bus| bus.bits.len() == ports).collect(),
         members,
-        is_inverted: false,
     }
 }
 
@@ -183,7 +174,6 @@ fn indexed(machine: &Machine) -> Vec<Grouping> {
         is_numbered: true,
         families,
         members: Vec::new(),
-        is_inverted: false,
     };
     by_size.into_iter().sorted_by_key(|group| group.0).map(grouping).collect()
 }
@@ -243,7 +233,6 @@ fn by_templates(parts: &[Part], templates: &[Template]) -> Grouping {
         ports: parts.len(),
         is_numbered,
         families: templates.iter().filter(|own| own.bits[0].len() == 1).map(family).collect(),
-        is_inverted: false,
         members: templates
             .iter()
             .flat_map(|own| own.bits.iter().flatten().map(|&bit| (own.is_input, bit)))

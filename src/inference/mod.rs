@@ -1,13 +1,16 @@
 //! Works out how a design is wired: its reset, its ports, and what a request and a grant are.
 //!
 //! Structure decides where it can, by what depends on what and by short simulations, and names only
-//! break ties. All of it is a guess, so it ends in flags that the user sees, and nothing is proved here.
+//! break ties. All of it ends in flags that the user sees, and nothing is proved here. What may hide
+//! a fault is kept as a [`Guess`], so that the checker can ask again without it.
 
 mod acknowledgements;
 mod buses;
 mod flow;
+mod grant;
 mod grouping;
 mod groupings;
+mod guess;
 mod handshake;
 mod probe;
 mod qualifiers;
@@ -15,6 +18,7 @@ mod resets;
 mod vocabulary;
 
 pub(crate) use grouping::credible_processes;
+pub(crate) use guess::Guess;
 
 use crate::assumption::Assumption;
 use crate::budget::Meter;
@@ -24,10 +28,10 @@ use crate::machine::Machine;
 use crate::model::Symbol;
 use crate::names::shell_word;
 use crate::spec::Guard;
-use crate::spec::Setting::{Grant, Id, Ports, PortsRegex, Request, Reset, ResetCycles, Valid};
+use crate::spec::Setting::{Grant, Id, Ports, PortsRegex, Request, Reset, ResetCycles, Tie, Valid};
 use crate::spec::{LoadOptions, Start};
 use groupings::Scheme;
-use handshake::Handshake;
+use handshake::{Handshake, active};
 use itertools::Itertools;
 use probe::Probe;
 use roundsym_parsers::interface::Atom;
@@ -48,6 +52,11 @@ pub struct Inference {
     pub grant: String,
     /// Why a guard has more than one signal, and what the guards leave out.
     pub reasons: Vec<String>,
+    /// `grant` is true where all of these are.
+    terms: Vec<String>,
+    pub(crate) guesses: Vec<Guess>,
+    /// A line for each pair of a request and a grant that was considered, the likeliest first.
+    pub(crate) considered: Vec<String>,
 }
 
 impl Inference {
@@ -78,9 +87,15 @@ impl Machine {
         let guards: Vec<Guard> =
             guards.try_collect().map_err(|error: Error| error.in_file(self.name()))?;
         let mut readings = Vec::new();
-        for options in self.with_resets(given, |_| false)? {
+        for (mut options, mut guesses) in self.with_resets(given, |_| false)? {
+            let is_guarded = |name: &str| guards.iter().flat_map(Guard::paths).any(|path| path.root() == name);
             let machine = self.rewired(&without_interface(&options))?;
-            let subject = Subject { original: self, machine, given, options, guards: &guards };
+            let test_modes = machine.circuit().inputs.names();
+            for name in test_modes.filter(|name| vocabulary::is_test_mode(name) && !is_guarded(name)) {
+                options.ties.push((name.to_owned(), false));
+                guesses.push(Guess::TestMode(name.to_owned()));
+            }
+            let subject = Subject { original: self, given, options, guesses, guards: &guards };
             readings.extend(subject.readings([request, grant])?);
         }
         if let (Some(request), Some(grant), true) = (request, grant, readings.is_empty()) {
@@ -112,7 +127,7 @@ impl Machine {
             input.port.is_some()
                 || arbitration.guards().flat_map(Guard::paths).any(|path| path.root() == input.name)
         };
-        let reading = |options: LoadOptions| {
+        let reading = |(options, guesses): (LoadOptions, Vec<Guess>)| {
             Ok(Inference {
                 machine: self.rewired(&options)?,
                 flags: flags(&options, given),
@@ -120,6 +135,9 @@ impl Machine {
                 request: question.request.clone(),
                 grant: question.grant.clone(),
                 reasons: Vec::new(),
+                terms: vec![question.grant.clone()],
+                guesses,
+                considered: Vec::new(),
             })
         };
         let choices = self.with_resets(given, has_a_role)?.into_iter();
@@ -127,7 +145,7 @@ impl Machine {
         readings.retain(|reading| {
             assumption.is_none_or(|words| words.acceptor(&reading.machine.circuit().inputs).is_ok())
         });
-        if readings.is_empty() { Ok(vec![reading(given.clone())?]) } else { Ok(readings) }
+        if readings.is_empty() { Ok(vec![reading((given.clone(), Vec::new()))?]) } else { Ok(readings) }
     }
 
     /// `given` with each likely reset, or else as it is.
@@ -135,13 +153,16 @@ impl Machine {
         &self,
         given: &LoadOptions,
         has_a_role: impl Fn(&Symbol) -> bool,
-    ) -> Result<Vec<LoadOptions>> {
+    ) -> Result<Vec<(LoadOptions, Vec<Guess>)>> {
         let choices = match given.resets.is_empty() {
             true => resets::candidates(&self.rewired(&without_interface(given))?, has_a_role),
             false => Vec::new(),
         };
-        let with = |(resets, reset_cycles)| LoadOptions { resets, reset_cycles, ..given.clone() };
-        Ok(choices.into_iter().map(with).pad_using(1, |_| given.clone()).collect())
+        let with = |reset: resets::Reset| {
+            let options = LoadOptions { resets: reset.inputs, reset_cycles: reset.cycles, ..given.clone() };
+            (options, reset.guessed.into_iter().map(Guess::Reset).collect())
+        };
+        Ok(choices.into_iter().map(with).pad_using(1, |_| (given.clone(), Vec::new())).collect())
     }
 }
 
@@ -153,11 +174,11 @@ fn without_interface(options: &LoadOptions) -> LoadOptions {
 
 struct Subject<'s> {
     original: &'s Machine,
-    /// After its reset, and without an interface.
-    machine: Machine,
     given: &'s LoadOptions,
     /// With the reset.
     options: LoadOptions,
+    /// Those in `options`.
+    guesses: Vec<Guess>,
     /// The request and the grant, as far as they are given.
     guards: &'s [Guard],
 }
@@ -170,43 +191,79 @@ impl Subject<'_> {
         numeric.flat_map(Atom::paths).any(|path| path.root() == bus)
     }
 
-    fn readings(&self, guards: [Option<&str>; 2]) -> Result<Vec<Inference>> {
+    fn readings(mut self, guards: [Option<&str>; 2]) -> Result<Vec<Inference>> {
+        let machine = self.original.rewired(&without_interface(&self.options))?;
         let stopped = |stop| Error::stopped("The inference", stop);
         let meter = Meter::new(&self.given.timed_from_now().budget, None);
-        let Some(probe) = Probe::new(self.machine.circuit(), &meter).map_err(stopped)? else {
+        let Some(probe) = Probe::new(machine.circuit(), &meter).map_err(stopped)? else {
             return Ok(Vec::new());
         };
         let is_grouped = !self.given.ports.is_empty() || self.given.ports_regex.is_some();
-        let groupings = groupings::candidates(&self.machine, is_grouped);
+        let groupings = groupings::candidates(&machine, is_grouped);
         let found: Vec<Vec<Handshake>> = groupings
             .iter()
             .map(|grouping| handshake::candidates(&probe, grouping, guards))
             .try_collect()
             .map_err(stopped)?;
         let mut readings = Vec::new();
-        let mut likeliest = found.into_iter().flatten().max_set_by_key(|handshake| handshake.score);
+        let mut found = found.into_iter().flatten().collect_vec();
+        found.sort_by_key(|own| std::cmp::Reverse((own.evidence.is_arbitration(), own.rank())));
+        let credible = found.iter().filter(|handshake| handshake.evidence.is_arbitration());
+        let mut likeliest = credible.max_set_by_key(|handshake| handshake.rank());
+        // An input without which the grants dry up is no reset.
+        let guessed = |name: &String| self.guesses.contains(&Guess::Reset(name.clone()));
+        let (working, resets): (Vec<_>, Vec<_>) = self.options.resets.iter().cloned().partition(|reset| guessed(&reset.0));
+        if !working.is_empty() && !resets.is_empty() && !likeliest.iter().any(|own| own.keeps_serving()) {
+            self.options.resets = resets;
+            self.guesses.retain(|guess| !matches!(guess, Guess::Reset(_)));
+            return self.readings(guards);
+        }
+        let considered = found.iter().enumerate().map(|(place, own)| {
+            let fate = match own.evidence.is_arbitration() {
+                true if place < likeliest.len() => "kept",
+                true => "dropped for a likelier one",
+                false => "dropped, as it shows no arbitration",
+            };
+            let grant = own.grant.as_ref().map_or("an id".to_owned(), |bus| format!("`{}`", active(bus)));
+            format!("`{}` and {grant}, {} ports: {fate} ({})", active(&own.request), own.grouping.ports, own.evidence)
+        });
+        let considered = considered.unique().collect_vec();
         // Of readings that agree, the first is shown: `grant` rather than `grant_previous`.
-        likeliest.sort_by_key(|handshake| handshake.grant.map(|grant| grant.name.len()));
+        likeliest.sort_by_key(|handshake| handshake.grant.as_ref().map(|grant| grant.name.len()));
         for handshake in likeliest {
             let mut options = self.options.clone();
-            let mut roles = buses::roles(&probe, &handshake).map_err(stopped)?;
+            let mut roles = buses::roles(&probe, handshake).map_err(stopped)?;
             roles.shared.retain(|bus| !self.is_read_as_a_number(&bus.name));
             match &handshake.grouping.scheme {
                 Scheme::Given => {}
                 Scheme::Indexed => options.ports.clone_from(&roles.ports),
-                Scheme::Regex(_) if handshake.grouping.is_default_of(&self.machine) => {}
+                Scheme::Regex(_) if handshake.grouping.is_default_of(&machine) => {}
                 Scheme::Regex(regex) => options.ports_regex = Some(regex.clone()),
             }
-            qualifiers::add(&mut options, &probe, &handshake, &roles);
-            let (request, grant, reasons) = handshake.guards(&probe, &options).map_err(stopped)?;
-            let Some(grant) = guards[1].map(str::to_owned).or(grant) else { continue };
+            qualifiers::add(&mut options, &probe, handshake, &roles);
+            let grant = match guards[1] {
+                Some(given) => Some(grant::Grant { terms: vec![given.to_owned()], ..Default::default() }),
+                None => handshake.grant(&probe, &options).map_err(stopped)?,
+            };
+            let Some(grant::Grant { terms, mut reasons, mut guesses }) = grant else { continue };
+            if guards == [None, None] {
+                for (request, grant) in handshake.left_out(&probe, &terms).map_err(stopped)? {
+                    reasons.push(format!(
+                        "`{request}` and `{grant}` look like a further request and grant, which the figures leave out"
+                    ));
+                    guesses.push(Guess::LeftOut { request, grant });
+                }
+            }
             readings.push(Inference {
                 machine: self.original.rewired(&options)?,
                 flags: flags(&options, self.given),
                 options,
-                request: guards[0].map_or(request, str::to_owned),
-                grant,
-                reasons: if guards[1].is_some() { Vec::new() } else { reasons },
+                request: guards[0].map_or_else(|| active(&handshake.request), str::to_owned),
+                grant: terms.join(" & "),
+                reasons,
+                terms,
+                guesses: [self.guesses.clone(), guesses].concat(),
+                considered: considered.clone(),
             });
         }
         Ok(readings)
@@ -220,6 +277,7 @@ fn flags(options: &LoadOptions, given: &LoadOptions) -> Vec<String> {
         .map(|(name, active)| (Reset, format!("{name}{}", if *active { "" } else { "=0" })));
     let cycles = (options.reset_cycles != given.reset_cycles)
         .then(|| (ResetCycles, options.reset_cycles.to_string()));
+    let ties = options.ties[given.ties.len()..].iter().map(|(name, level)| (Tie, format!("{name}={}", u8::from(*level))));
     let port = |(name, width): &(String, usize)| {
         if *width == 1 { name.clone() } else { format!("{name}:{width}") }
     };
@@ -236,6 +294,6 @@ fn flags(options: &LoadOptions, given: &LoadOptions) -> Vec<String> {
     let valid = options.valid[given.valid.len()..]
         .iter()
         .map(|(bus, guard)| (Valid, format!("{bus}:{guard}")));
-    let all = resets.chain(cycles).chain(ports).chain(regex).chain(ids).chain(valid);
+    let all = resets.chain(cycles).chain(ties).chain(ports).chain(regex).chain(ids).chain(valid);
     all.flat_map(|(flag, value)| [flag.to_string(), value]).collect()
 }

@@ -46,13 +46,22 @@ impl<'p> Probe<'p> {
         asking: impl Fn(usize) -> u64,
         flipped: &[(usize, u64)],
     ) -> Work<Waves> {
+        self.steered(request, asking, |input| flipped.iter().for_each(|&(bit, lanes)| input[bit] ^= lanes))
+    }
+
+    /// No port asks, and `silent` is never active.
+    pub fn without(&self, request: &Bus, silent: &Bus) -> Work<Waves> {
+        self.steered(request, |_| 0, |input| silent.bits.iter().for_each(|&bit| input[bit] = silent.inversion()))
+    }
+
+    fn steered(&self, request: &Bus, asking: impl Fn(usize) -> u64, steer: impl Fn(&mut [u64])) -> Work<Waves> {
         let (mut rng, mut simulator) = (fastrand::Rng::with_seed(0), Simulator::new(self.circuit));
         let (mut state, mut alive, mut outputs) = (broadcast(&self.start), u64::MAX, Vec::new());
         let idle = request.inversion();
         for _ in 0..steps_for(request.bits.len()) {
             self.meter.spend(simulator.ticks_per_step())?;
             let [mut input, choice] = self.random_step(&mut rng);
-            flipped.iter().for_each(|&(bit, lanes)| input[bit] ^= lanes);
+            steer(&mut input);
             request
                 .bits
                 .iter()
@@ -93,6 +102,11 @@ impl<'p> Probe<'p> {
 }
 
 impl Waves {
+    /// The second half of the steps.
+    pub fn late(&self) -> Waves {
+        Waves(self.0[self.0.len() / 2..].to_vec())
+    }
+
     /// The lanes in which `test` holds of some step.
     pub fn ever(&self, test: impl Fn(&[u64]) -> u64) -> u64 {
         self.0.iter().fold(0, |lanes, step| lanes | test(step))

@@ -18,8 +18,9 @@ pub(super) fn add(options: &mut LoadOptions, probe: &Probe, handshake: &Handshak
     let patterns =
         options.ids.iter().map(|id| &id.0).chain(options.valid.iter().map(|valid| &valid.0));
     let given = patterns.flat_map(|pattern| select(pattern, &names)).collect_vec();
+    let has_an_id = roles.shared.iter().any(|bus| id_of_ports(probe, bus, waves, ports).is_some());
     for bus in roles.shared.iter().filter(|bus| !bus.bits.iter().any(|bit| given.contains(bit))) {
-        let grant = handshake.grant.filter(|grant| !grant.is_active_low);
+        let grant = handshake.grant.as_ref().filter(|grant| !grant.is_active_low);
         let while_granted = |grant: &&Bus| {
             names_the_port(bus, waves.0, ports, |step| {
                 grant.bits.iter().fold(0, |any, &bit| any | step[bit])
@@ -30,6 +31,8 @@ pub(super) fn add(options: &mut LoadOptions, probe: &Probe, handshake: &Handshak
         } else if let Some(grant) = grant.filter(while_granted) {
             options.ids.push((bus.name.clone(), None));
             options.valid.push((bus.name.clone(), format!("count({}) > 0", spell(&grant.name))));
+        } else if handshake.grant.is_none() && !has_an_id && settles_on_the_port(bus, waves.0, ports) {
+            options.ids.push((bus.name.clone(), None));
         } else if roles.payloads.contains(bus) {
             let is_other = |valid: &&Bus| *valid != bus && roles.shared.contains(valid);
             let mut offers = offers(probe, bus, waves, ports).filter(is_other);
@@ -56,6 +59,11 @@ pub(super) fn id_of_ports<'p>(
     offers(probe, bus, waves, ports).find(|valid| {
         *valid != bus && names_the_port(bus, waves.0, ports, |step| step[valid.bits[0]])
     })
+}
+
+/// Whether `bus` comes to hold the number of a port that asks alone, and then keeps it.
+pub(super) fn settles_on_the_port(bus: &Bus, solo: &Waves, ports: usize) -> bool {
+    names_the_port(bus, &solo.late(), ports, |_| u64::MAX)
 }
 
 fn names_the_port(bus: &Bus, solo: &Waves, ports: usize, valid: impl Fn(&[u64]) -> u64) -> bool {

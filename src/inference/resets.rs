@@ -11,8 +11,14 @@ use itertools::Itertools;
 /// A reset may pass through a synchroniser first.
 const MAX_CYCLES: usize = 8;
 
-/// Inputs with their active values, and for how many steps they must be active.
-pub(super) type Reset = (Vec<(String, bool)>, usize);
+pub(super) struct Reset {
+    /// With their active values.
+    pub inputs: Vec<(String, bool)>,
+    /// For how many steps they must be active.
+    pub cycles: usize,
+    /// Those of the inputs that may as well be used while the design works.
+    pub guessed: Vec<String>,
+}
 
 /// More than one only if neither structure nor names tell them apart. Structure alone does not
 /// make a reset of an input that `has_a_role`.
@@ -32,7 +38,14 @@ pub(super) fn candidates(machine: &Machine, has_a_role: impl Fn(&Symbol) -> bool
         (low != high).then_some((input, high > low))
     });
     let (named, unnamed): (Vec<_>, Vec<_>) =
-        forcing.partition(|&(input, _)| suggests(name(input), Role::Reset));
+        forcing.partition(|&(input, _)| suggests(name(input), Role::Reset) || suggests(name(input), Role::Clear));
+    // Of several names, the plainest is the reset, and `soft_reset` may be a working input.
+    let by_name = named.iter().copied().chain(likely_reset(circuit)).map(|reset| reset.0);
+    let by_name = by_name.filter(|&input| suggests(name(input), Role::Reset));
+    let certain = match wired.clone().map(|reset| reset.0).collect_vec() {
+        none if none.is_empty() => Vec::from_iter(by_name.min_by_key(|&input| name(input).len())),
+        wired => wired,
+    };
     let sure =
         wired.chain(named).chain(likely_reset(circuit)).unique_by(|reset| reset.0).collect_vec();
     let choices = match sure.is_empty() {
@@ -48,10 +61,12 @@ pub(super) fn candidates(machine: &Machine, has_a_role: impl Fn(&Symbol) -> bool
         }
     };
     let spelled = |reset: &Vec<(usize, bool)>| {
-        (
-            reset.iter().map(|&(input, active)| (name(input).to_owned(), active)).collect(),
-            fixed(circuit, reset).1,
-        )
+        let guessed = reset.iter().filter(|own| !certain.contains(&own.0));
+        Reset {
+            inputs: reset.iter().map(|&(input, active)| (name(input).to_owned(), active)).collect(),
+            cycles: fixed(circuit, reset).1,
+            guessed: guessed.map(|own| name(own.0).to_owned()).collect(),
+        }
     };
     choices.iter().map(spelled).collect()
 }

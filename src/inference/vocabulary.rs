@@ -8,6 +8,8 @@ const DIRECTIONS: [&str; 4] = ["i", "o", "in", "out"];
 #[derive(Clone, Copy)]
 pub(super) enum Role {
     Reset,
+    /// It may be a reset, or be used while the design works.
+    Clear,
     Request,
     Grant,
     /// A grant that may be offered before it is asked for.
@@ -17,6 +19,13 @@ pub(super) enum Role {
     /// It may clear registers, but does so while the design works.
     Steering,
     Lock,
+    /// The opposite of a `Ready`.
+    Stall,
+    /// It takes a grant.
+    Taking,
+    /// It ends a transfer, well or badly.
+    Answer,
+    Enable,
 }
 
 /// The lower-case words of a name, without numbers: `s_axis_tvalid`, `In_Req`, `HRESETn`, `reqValid`.
@@ -28,9 +37,10 @@ pub(super) fn words(name: &str) -> Vec<String> {
 
 pub(super) fn suggests(name: &str, role: Role) -> bool {
     // A letter or two in front may give a direction or a channel, as in `tvalid` and `arready`.
-    static PATTERNS: LazyLock<[Regex; 8]> = LazyLock::new(|| {
+    static PATTERNS: LazyLock<[Regex; 13]> = LazyLock::new(|| {
         [
-            "[ahnps]?(rst|reset)[bln]?|[as]?clr|clear|flush|init",
+            "[ahnps]?(rst|reset)[bln]?",
+            "[as]?clr|clear|flush|init",
             "(.{0,2}|bus|hbus)(req|request|valid|vld)[sn]?|asks?|cyc|val|v|r",
             ".{0,2}(gnt|grant|granted)[sn]?|acks?|yumi|g",
             ".{0,2}(ready|rdy)s?",
@@ -38,15 +48,27 @@ pub(super) fn suggests(name: &str, role: Role) -> bool {
             ".?last|eop|eof",
             "(un)?lock|release|done|ack|en|enable|ready|stall|hold",
             "(h|bus|ar|aw|hmast)?lock(ed)?",
+            "wait|waitrequest|waitreq|stall",
+            "acks?|acknowledge|take|taken|accept|yumi",
+            "acks?|acknowledge|take|taken|accept|yumi|done|err|error|rty|retry",
+            "en|ena|enable|ce",
         ]
         .map(|pattern| Regex::new(&format!("^({pattern})$")).expect("it is valid"))
     });
     words(name).iter().any(|word| PATTERNS[role as usize].is_match(word))
 }
 
-/// `req_n`, `gnt_no`, `req_n_i`.
+/// `req_n`, `gnt_no`, `req_n_i`. A stall lets a transfer happen while it is low, so it counts too.
 pub(super) fn is_active_low(name: &str) -> bool {
-    words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()))
+    let is_marked = words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()));
+    is_marked != suggests(name, Role::Stall)
+}
+
+/// `scan_en`, `test_mode_i`, `scanmode`.
+pub(super) fn is_test_mode(name: &str) -> bool {
+    static NAME: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new("^(i|dft)?(scan|test)(en|enable|mode|shift)i?$").expect("it is valid"));
+    NAME.is_match(&words(name).concat())
 }
 
 /// `reqn`, `req_l`, `gnt_b`, `n_req`. Such a letter may as well name a side or a channel.
@@ -66,10 +88,15 @@ pub(super) fn stem(name: &str) -> Option<String> {
     words(name).into_iter().rfind(|word| !DIRECTIONS.contains(&word.as_str()))
 }
 
-/// The words that say neither the role nor a direction: `dbg` for both `dbg_req_i` and `dbg_gnt_o`.
+/// What a name says besides the role and a direction: `dbg` for both `dbg_req_i` and `dbg_gnt_o`,
+/// and `s aw` for both `s_awvalid` and `s_awready`.
 pub(super) fn context(name: &str, role: Role) -> Vec<String> {
-    let is_telling = |word: &String| !suggests(word, role) && !DIRECTIONS.contains(&word.as_str());
-    words(name).into_iter().filter(is_telling).collect()
+    let rest = |word: String| match suggests(&word, role) {
+        true => ["valid", "ready"].iter().find_map(|end| word.strip_suffix(end)).map(str::to_owned),
+        false => Some(word),
+    };
+    let is_telling = |word: &String| !word.is_empty() && !DIRECTIONS.contains(&word.as_str());
+    words(name).into_iter().filter_map(rest).filter(is_telling).collect()
 }
 
 #[cfg(test)]

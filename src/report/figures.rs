@@ -2,6 +2,7 @@
 
 use super::Outcome;
 use super::about::{About, Model};
+use crate::inference::Guess;
 use crate::{
     Amount, Description, EndlessWait, Fairness, FairnessQuestion, Figure, Inference, PortFigures,
     Unknown, Worst,
@@ -28,6 +29,11 @@ pub(super) struct Inferred {
     pub flags: Vec<String>,
     pub command_line: String,
     pub reasons: Vec<String>,
+    /// The requests that the figures leave out.
+    pub left_out: Vec<String>,
+    pub considered: Vec<String>,
+    /// Whether the user wants to see what was considered.
+    pub is_explained: bool,
 }
 
 impl Figures {
@@ -40,6 +46,12 @@ impl Figures {
             flags: reading.flags.clone(),
             command_line: reading.command_line(),
             reasons: reading.reasons.clone(),
+            left_out: Vec::from_iter(reading.guesses.iter().filter_map(|guess| match guess {
+                Guess::LeftOut { request, .. } => Some(format!("`{request}`")),
+                _ => None,
+            })),
+            considered: reading.considered.clone(),
+            is_explained: false,
         });
         let mut fairness = fairness.clone();
         // What was tried differs from port to port, and the bounds say more.
@@ -61,6 +73,15 @@ impl Figures {
 
     pub fn description(&self) -> &Description {
         &self.description
+    }
+
+    /// The readings that were considered, if the user wants to see them.
+    pub fn explanation(&self) -> Option<&[String]> {
+        self.inferred.as_ref().filter(|own| own.is_explained).map(|own| &own.considered[..])
+    }
+
+    pub fn conditions(&self) -> Vec<String> {
+        self.fairness.conditions.iter().map(|condition| condition.text.clone()).collect()
     }
 
     pub fn outcome(&self) -> Outcome {

@@ -162,6 +162,14 @@ impl Report {
         self
     }
 
+    /// Has a report on an inferred reading list all that were considered, with the evidence for each.
+    pub fn explaining(mut self) -> Self {
+        if let Answer::Fairness(figures) | Answer::Survey { figures, .. } = &mut self.answer {
+            figures.inferred.iter_mut().for_each(|inferred| inferred.is_explained = true);
+        }
+        self
+    }
+
     /// The trace that a report on fairness shows.
     pub fn shown_trace(&self) -> Option<&Worst> {
         match &self.answer {

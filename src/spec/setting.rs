@@ -61,6 +61,7 @@ settings! {
     Valid = "--valid",
     Vcd = "--vcd",
     Width = "--width",
+    MaxOvertaken = "--max-overtaken",
     Within = "--within",
 }
 

@@ -23,6 +23,9 @@ pub(super) struct Fairness {
     #[serde(skip_serializing_if = "ByFigure::is_empty")]
     breach: ByFigure<Worst>,
     promises: Promises,
+    conditions: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    considered: Option<Vec<String>>,
 }
 
 #[derive(Serialize)]
@@ -114,6 +117,7 @@ struct Lag {
 #[derive(Serialize)]
 pub(super) struct Survey {
     inferred: Vec<String>,
+    conditions: Vec<String>,
     fairness: Part,
     group: Part,
     symmetry: Part,
@@ -149,6 +153,8 @@ impl Fairness {
                 has_service: fairness.has_service,
                 unkept,
             },
+            conditions: figures.conditions(),
+            considered: figures.explanation().map(<[String]>::to_vec),
             breach: fairness.breach.iter().map(worst).collect(),
         }
     }
@@ -242,6 +248,7 @@ impl Survey {
         });
         Self {
             inferred: figures.inferred.iter().flat_map(|inferred| inferred.flags.clone()).collect(),
+            conditions: figures.conditions(),
             fairness: Part::of(Some(fairness)),
             group: Part::of(group.map(Report::new)),
             symmetry: Part::of(symmetry.map(Report::new)),

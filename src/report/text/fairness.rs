@@ -14,11 +14,13 @@ pub(super) fn page(figures: &Figures) -> Page {
         figures.about_lock_outs(),
         figures.about_limits(),
         figures.about_starvation(),
+        figures.about_shares(),
         figures.about_idleness(),
         figures.about_promises(),
+        figures.about_omissions(),
     ];
     let mut page = Page::new(sentences.into_iter().flatten().join(" "));
-    page.paragraphs.extend([figures.reading(), figures.table(), figures.remarks()]);
+    page.paragraphs.extend([figures.reading(), figures.considered(), figures.table(), figures.remarks()]);
     page.paragraphs.extend(figures.unkept_promise());
     page
 }
@@ -56,6 +58,45 @@ impl Figures {
         let promises = (!promises.is_empty())
             .then(|| format!("Promised again and again: {}.", wording::and(&promises)));
         lines.into_iter().chain(own).chain(promises).collect()
+    }
+
+    fn considered(&self) -> Vec<String> {
+        match self.explanation() {
+            None => Vec::new(),
+            Some([]) => vec!["The guards were given, so no reading was considered.".to_owned()],
+            Some(lines) => {
+                let lines = lines.iter().map(|line| format!("  {line}"));
+                ["Requests and grants that were considered:".to_owned()].into_iter().chain(lines).collect()
+            }
+        }
+    }
+
+    /// The clause that follows a good verdict, if that rests on guesses.
+    fn provided(&self) -> String {
+        self.conditions().iter().enumerate().map(|(at, text)| format!(", {}if {text}", if at > 0 { "and " } else { "" })).join("")
+    }
+
+    /// The requests that are left out, unless a condition names them.
+    fn about_omissions(&self) -> Option<String> {
+        let left_out = &self.inferred.as_ref()?.left_out;
+        (!left_out.is_empty() && self.fairness.conditions.is_empty())
+            .then(|| format!("The figures leave out {}.", wording::and(left_out)))
+    }
+
+    /// Exact shares that differ, where no port starves.
+    fn about_shares(&self) -> Option<String> {
+        let ports = &self.fairness.ports;
+        let share = |port: &PortFigures| {
+            let exact = port.measure(Figure::Share).filter(|own| own.is_exact && !port.starves());
+            exact.map(|own| own.amount).filter(|amount| matches!(amount, Amount::Fraction(..)))
+        };
+        let shares: Vec<Amount> = ports.iter().map(share).collect::<Option<_>>()?;
+        let kinds = shares.iter().enumerate().filter(|(at, own)| !shares[..*at].contains(own));
+        let parts = kinds.filter_map(|(_, &amount)| {
+            Some(format!("{amount} for {}", self.ports_where(|port| share(port) == Some(amount))?))
+        });
+        let parts = parts.collect_vec();
+        (parts.len() > 1).then(|| format!("The shares are UNEQUAL: {}.", wording::and(&parts)))
     }
 
     /// `port 2` or `ports 0-3`, for those that pass `test`.
@@ -100,7 +141,7 @@ impl Figures {
         match self.fairness.keeps_limits {
             _ if self.limits.is_empty() => None,
             Some(true) => {
-                Some(format!("Within the limits: {limits}{}.", self.about.reservation(false)))
+                Some(format!("Within the limits: {limits}{}{}.", self.about.reservation(false), self.provided()))
             }
             Some(false) => broken
                 .or(Some("NOT within the limits, as a lock-out breaks every limit.".to_owned())),
@@ -119,7 +160,11 @@ impl Figures {
                 Some(format!("{who} can STARVE: others can be granted for ever meanwhile."))
             }
             None if self.fairness.lock_out.is_some() => None,
-            None if !self.limits.is_empty() => worst.is_exact.then(|| format!("{nobody} starves.")),
+            None if !self.limits.is_empty() => {
+                let is_said = self.fairness.keeps_limits == Some(true);
+                let provided = if is_said { String::new() } else { self.provided() };
+                worst.is_exact.then(|| format!("{nobody} starves{provided}."))
+            }
             None if !worst.is_exact => {
                 Some(format!("UNKNOWN whether a port starves: {}.", self.why_unknown()))
             }
@@ -131,7 +176,8 @@ impl Figures {
                     amount => format!("at most {amount} grants go"),
                 };
                 Some(format!(
-                    "{nobody} starves: {grants} to others while one waits{}.",
+                    "{nobody} starves{}: {grants} to others while one waits{}.",
+                    self.provided(),
                     self.about.reservation(false)
                 ))
             }

@@ -4,7 +4,7 @@ use super::{Page, fairness, group};
 use crate::report::figures::Figures;
 use crate::report::{ports, wording};
 use crate::spec::Setting;
-use crate::{Group, GroupShape, Unknown, Verdict};
+use crate::{Group, GroupShape, PortFigures, Unknown, Verdict};
 
 /// A longer trace is left to `fair`.
 const MAX_TRACE_LINES: usize = 20;
@@ -15,6 +15,10 @@ pub(super) fn page(
     symmetry: Option<&Verdict>,
 ) -> Page {
     let (mut page, about) = (fairness::page(figures), &figures.about);
+    let is_faulty = figures.fairness.lock_out.is_some() || figures.fairness.ports.iter().any(PortFigures::starves);
+    if is_faulty && figures.limits.is_empty() {
+        page.say(format!("Without a limit this is no failure; `{} finite` makes it one.", Setting::MaxOvertaken));
+    }
     if figures.telling().is_some() {
         let trace = fairness::shown_trace(figures);
         if trace.iter().all(|lines| lines.len() <= MAX_TRACE_LINES) {
