@@ -321,3 +321,17 @@ pub(crate) mod counters {
     /// Signal mode has a counter for each value of an id bus, so counters give up on a wider one.
     pub const WIDEST_ID: usize = 10;
 }
+
+/// Work that nobody has asked for by name. A hundred million ticks take about a second.
+pub(crate) mod survey {
+    /// For the figures of `check` without a timeout.
+    pub const TICKS_FOR_FIGURES: u64 = 2_000_000_000;
+    /// For each of its two questions about symmetry.
+    pub const TICKS_FOR_SYMMETRY: u64 = 500_000_000;
+    /// For the group with the counters among the outputs, before it is asked without them.
+    pub const TICKS_WITH_COUNTERS: u64 = 20_000_000;
+    /// For each check that tries out a hint.
+    pub const TICKS_PER_TRIAL: u64 = 200_000_000;
+    /// After so many trials without an answer, no more are made.
+    pub const MOST_OPEN_TRIALS: usize = 2;
+}

@@ -43,7 +43,8 @@ impl fmt::Display for Stop {
         match self {
             Stop::Time => f.write_str("the time ran out"),
             Stop::Memory => f.write_str("the memory limit was reached"),
-            Stop::Cancelled | Stop::Overtaken => f.write_str("the check was cancelled"),
+            Stop::Cancelled => f.write_str("the check was cancelled"),
+            Stop::Overtaken => f.write_str("the search has used its default effort, which a timeout replaces"),
             Stop::During(program, limit) => write!(f, "{limit} while {program} was running"),
             Stop::GaveUp(reason) => f.write_str(reason),
             Stop::Inconsistent(what) => write!(f, "internal error, please report it: {what}"),
@@ -130,7 +131,7 @@ impl Meter {
         Self::starting_at(
             Context {
                 shared: Arc::new(shared),
-                finish_lines: Vec::new(),
+                finish_lines: Vec::from_iter(budget.effort.map(|end| Arc::new(end.into()))),
                 pace: 1,
                 background: false,
             },
@@ -203,9 +204,7 @@ impl Meter {
             return search(self);
         }
         match self.attempt(TICKS_WITHOUT_A_TIMEOUT, |meter| Ok(search(meter)))? {
-            None | Some(Err(Stop::Overtaken)) => self.look().and(Err(Stop::GaveUp(
-                "the search has used its default effort, which a timeout replaces".into(),
-            ))),
+            None | Some(Err(Stop::Overtaken)) => self.look().and(Err(Stop::GaveUp(Stop::Overtaken.to_string()))),
             Some(result) => result,
         }
     }

@@ -34,6 +34,8 @@ pub struct Budget {
     pub cancel: Option<Arc<AtomicBool>>,
     /// When the timeout began, if several meters share it.
     pub(crate) started: Option<Instant>,
+    /// The most ticks for one question. Unlike the timeout, it ends a question at the same point in every run.
+    pub(crate) effort: Option<u64>,
     /// For tests: whether to confirm by other means what is otherwise taken from the first to say it.
     pub(crate) cross_checks: bool,
 }
@@ -47,6 +49,7 @@ impl Default for Budget {
             threads: None,
             cancel: None,
             started: None,
+            effort: None,
             cross_checks: false,
         }
     }

@@ -257,7 +257,8 @@ fn limit(stop: &Stop) -> Limit {
         Stop::During(_, cause) => limit(cause),
         Stop::Time => Limit::Time,
         Stop::Memory => Limit::Memory,
-        Stop::Cancelled | Stop::Overtaken => Limit::Cancelled,
+        Stop::Cancelled => Limit::Cancelled,
+        Stop::Overtaken => Limit::Time,
         Stop::GaveUp(_) | Stop::Inconsistent(_) => Limit::Method,
     }
 }

@@ -1,14 +1,13 @@
-//! The three questions that come first for an arbiter, each on its own share of the time.
+//! The three questions that come first for an arbiter, each on its own share of the budget.
 
 use super::{Checker, FairnessQuestion, Question};
 use crate::answer::{Fairness, Group, Limit, Measure, PortFigures, Unknown, Verdict};
 use crate::error::{Error, Result};
 use crate::inference::Inference;
+use crate::machine::Machine;
+use crate::tuning::survey::{TICKS_FOR_FIGURES, TICKS_FOR_SYMMETRY, TICKS_WITH_COUNTERS};
 use itertools::Itertools;
 use std::time::{Duration, Instant};
-
-/// Without a timeout, a survey ends after about this long.
-const DEFAULT_TIME: Duration = Duration::from_secs(26);
 
 /// A longer timeout is as good as none, and would overflow.
 const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
@@ -23,6 +22,8 @@ pub struct Survey {
     pub group: Option<Result<Group, Unknown>>,
     /// Whether some round length makes it symmetric from its start states.
     pub symmetry: Option<Verdict>,
+    /// The counters among the outputs, if the last two parts leave them out to get an answer.
+    pub ignored: Vec<String>,
 }
 
 impl Checker {
@@ -67,8 +68,8 @@ impl Checker {
     }
 
     /// Answers all three questions about the first of `readings`, and calls `on_part` after each. A
-    /// part may take three quarters of the time that is left, and the last all of it. Without a timeout, the
-    /// whole has 26 seconds.
+    /// part may take three quarters of the time that is left, and the last all of it. Without a timeout,
+    /// each has a fixed amount of work, so that the answer does not depend on the clock.
     ///
     /// # Errors
     /// As for [`Checker::fairness_as_inferred`].
@@ -79,31 +80,36 @@ impl Checker {
         mut on_part: impl FnMut(&Survey),
     ) -> Result<Survey> {
         let started = Instant::now();
-        let with_share = |share: f64| {
+        let within = |share: f64, ticks: u64| {
             let mut checker = self.clone();
-            checker.budget.timeout = Some(
-                self.budget
-                    .timeout
-                    .unwrap_or(DEFAULT_TIME)
-                    .saturating_sub(started.elapsed())
-                    .min(YEAR)
-                    .mul_f64(share),
-            );
+            let part = |whole: Duration| whole.saturating_sub(started.elapsed()).min(YEAR).mul_f64(share);
+            checker.budget.timeout = self.budget.timeout.map(part);
+            checker.budget.effort = self.budget.timeout.is_none().then_some(ticks);
             checker
         };
-        let fairness = with_share(0.75).fairness_as_inferred(
+        let fairness = within(0.75, TICKS_FOR_FIGURES).fairness_as_inferred(
             readings,
             &FairnessQuestion { wants_every_figure: true, ..question.clone() },
         )?;
-        let mut survey = Survey { fairness, group: None, symmetry: None };
+        let mut survey = Survey { fairness, group: None, symmetry: None, ignored: Vec::new() };
         on_part(&survey);
-        let [anywhere, from_reset] = [true, false]
-            .map(|starts_anywhere| readings[0].machine.clone().starting_anywhere(starts_anywhere));
-        survey.group = Some(
-            with_share(0.75).group(&anywhere, 1).unwrap_or_else(|error| Err(unanswerable(&error))),
-        );
+        let group_of = |machine: &Machine, checker: Checker| {
+            let anywhere = machine.clone().starting_anywhere(true);
+            checker.group(&anywhere, 1).unwrap_or_else(|error| Err(unanswerable(&error)))
+        };
+        let mut machine = readings[0].machine.clone();
+        if let Some((counters, without)) = readings[0].without_counters() {
+            let mut hasty = within(0.75, 0);
+            hasty.budget.effort = Some(TICKS_WITH_COUNTERS);
+            match group_of(&machine, hasty) {
+                Ok(group) if group.incomplete.is_none() => survey.group = Some(Ok(group)),
+                _ => (survey.ignored, machine) = (counters, without),
+            }
+        }
+        survey.group.get_or_insert_with(|| group_of(&machine, within(0.75, TICKS_FOR_SYMMETRY)));
         on_part(&survey);
-        let verdict = with_share(1.0).least_k(&Question::symmetry(&from_reset));
+        let from_reset = machine.starting_anywhere(false);
+        let verdict = within(1.0, TICKS_FOR_SYMMETRY).least_k(&Question::symmetry(&from_reset));
         survey.symmetry =
             Some(verdict.unwrap_or_else(|error| Verdict::Unknown(unanswerable(&error))));
         on_part(&survey);

@@ -1,18 +1,16 @@
 //! Looks for the fewest promises of the neighbours under which an unbounded figure has a bound.
 
-use super::remedy::{ACCEPTS, OFFERS, has_word};
 use super::trial::Trials;
+use crate::inference::vocabulary::{Role, suggests};
 use crate::report::hint::{Effect, Hint, Promise, Suggestion};
 use crate::{
     Amount, Fairness, FairnessQuestion, Field, Figure, Letter, Machine, PortFigures, Side, Worst,
 };
 use itertools::Itertools;
 use std::collections::VecDeque;
-use std::time::Duration;
 
 const MAX_TRIALS: usize = 32;
 const MAX_PROMISES: usize = 3;
-const READY: &[&str] = &["ready", "tready", "rdy", "gnt", "en", "enable", "stall", "busy", "full"];
 
 pub fn after_fairness(
     machine: &Machine,
@@ -81,7 +79,7 @@ fn search(
 ) -> Option<(Vec<Promise>, Amount)> {
     for _ in 0..MAX_TRIALS {
         let promises =
-            queue.pop_front().filter(|_| trials.budget().timeout != Some(Duration::ZERO))?;
+            queue.pop_front().filter(|_| !trials.are_spent())?;
         let mut options = trials.options.clone();
         options.budget = trials.budget();
         promises.iter().for_each(|promise| promise.add_to(&mut options));
@@ -129,11 +127,11 @@ fn broken_by(machine: &Machine, worst: &Worst, question: &FairnessQuestion) -> V
     let is_read = |field: &Field| !description.unread_inputs.contains(&field.bits[0]);
     let inputs = bits(&description.inputs, false).into_iter().filter(is_read);
     let inputs = inputs
-        .sorted_by_key(|field| !has_word(&field.name, READY) && !has_word(&field.name, ACCEPTS))
+        .sorted_by_key(|field| ![Role::Ready, Role::Grant, Role::Enable, Role::Stall, Role::Answer].iter().any(|&role| suggests(&field.name, role)))
         .collect_vec();
     let offers = bits(&description.outputs, false)
         .into_iter()
-        .filter(|field| has_word(&field.name, OFFERS))
+        .filter(|field| suggests(&field.name, Role::Valid))
         .collect_vec();
     // An endless wait is a matter of the cycle, but the way into starvation may be the fault.
     let first = if worst.figure == Figure::Wait { worst.from } else { 0 };

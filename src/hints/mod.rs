@@ -72,6 +72,7 @@ impl Adviser {
     ) -> Vec<Hint> {
         let mut hints = self.after_fairness(machine, question, &survey.fairness);
         if let Some(Ok(group)) = &survey.group
+            && survey.ignored.is_empty()
             && let Some(found) = &group.counterexample
             && !matches!(group.shape, GroupShape::Rotations(_))
         {

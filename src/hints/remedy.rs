@@ -1,17 +1,10 @@
 //! The promises that a counterexample gives cause for, told from its signals and their names.
 
+use crate::inference::vocabulary::{Role, suggests};
 use crate::report::hint::Promise;
 use crate::report::{Values, first_difference, step_name};
 use crate::{Counterexample, Description, Field, Letter, Side, Trace};
 use itertools::Itertools;
-
-const REQUESTS: &[&str] = &["req", "reqs", "request", "ask", "valid", "tvalid", "vld", "v", "r"];
-const GRANTS: &[&str] =
-    &["gnt", "gnts", "grant", "grants", "ready", "tready", "rdy", "ack", "ok", "g"];
-pub(super) const OFFERS: &[&str] = &["valid", "tvalid", "vld", "v", "any", "offer", "busy", "req"];
-/// `ready` is not among them: it may well be high without an offer.
-pub(super) const ACCEPTS: &[&str] =
-    &["take", "taken", "yumi", "ack", "acknowledge", "accept", "pop", "deq", "done"];
 
 pub struct Remedy {
     pub promises: Vec<Promise>,
@@ -21,10 +14,6 @@ pub struct Remedy {
     pub is_telling: bool,
     /// A guard that must still be true at times, or else the promises hide what they should qualify.
     pub sign_of_life: Option<String>,
-}
-
-pub(super) fn has_word(name: &str, words: &[&str]) -> bool {
-    name.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
 }
 
 /// A shared signal, one signal for each port, or whether any of those is high.
@@ -37,8 +26,8 @@ struct Line<'d> {
 }
 
 impl<'d> Line<'d> {
-    /// Those with one of `words` in their names come first.
-    fn all(values: &Values<'d>, words: &[&str]) -> Vec<Self> {
+    /// Those that are named for one of `roles` come first.
+    fn all(values: &Values<'d>, roles: &[Role]) -> Vec<Self> {
         let side: &Side = values.side;
         let families = side.fields.iter().into_group_map_by(|field| &field.family);
         let names = side.fields.iter().map(|field| &field.family).unique();
@@ -47,11 +36,11 @@ impl<'d> Line<'d> {
             Line { name: name.clone(), is_per_port: members[0].process.is_some(), members }
         });
         let lines = lines.filter(|line| !line.members.iter().any(|field| values.is_number(field)));
-        lines.sorted_by_key(|line| !line.is_named(words)).collect()
+        lines.sorted_by_key(|line| !line.is_named(roles)).collect()
     }
 
-    fn is_named(&self, words: &[&str]) -> bool {
-        has_word(&self.name, words)
+    fn is_named(&self, roles: &[Role]) -> bool {
+        roles.iter().any(|&role| suggests(&self.name, role))
     }
 
     fn any(&self) -> Self {
@@ -95,10 +84,10 @@ pub fn remedies(description: &Description, found: &Counterexample) -> Vec<Remedy
     let [inputs, outputs] =
         [&description.inputs, &description.outputs].map(|side| Values::new(description, side));
     let per_port =
-        |values, words| Line::all(values, words).into_iter().find(|line| line.is_per_port);
-    let (request, grant) = (per_port(&inputs, REQUESTS), per_port(&outputs, GRANTS));
-    let mut offers = Line::all(&outputs, OFFERS);
-    offers.retain(|line| !line.is_per_port || line.is_named(OFFERS));
+        |values, roles| Line::all(values, roles).into_iter().find(|line| line.is_per_port);
+    let (request, grant) = (per_port(&inputs, &[Role::Request][..]), per_port(&outputs, &[Role::Grant, Role::Ready][..]));
+    let mut offers = Line::all(&outputs, &[Role::Valid]);
+    offers.retain(|line| !line.is_per_port || line.is_named(&[Role::Valid]));
     offers.extend(grant.iter().flat_map(|grant| [grant.clone(), grant.any()]));
     let last_step = first_difference(description, found).map_or(usize::MAX, |first| first.step);
     let scene = Scene {
@@ -109,7 +98,7 @@ pub fn remedies(description: &Description, found: &Counterexample) -> Vec<Remedy
         grant,
         offers,
     };
-    let accepts = Line::all(&inputs, ACCEPTS);
+    let accepts = Line::all(&inputs, &[Role::Answer]);
     let accepts = accepts.iter().filter_map(|line| scene.accepted_unoffered(line));
     let all = scene.idle_payloads().into_iter().chain(scene.withdrawal()).chain(accepts);
     all.sorted_by_key(|remedy| (remedy.finding.is_none(), !remedy.is_telling)).collect()
@@ -140,7 +129,7 @@ impl Scene<'_> {
         let is_control = |field: &Field| {
             let is_grant = self.grant.as_ref().is_some_and(|grant| grant.name == field.family);
             is_grant
-                || self.offers.iter().any(|line| line.name == field.family && line.is_named(OFFERS))
+                || self.offers.iter().any(|line| line.name == field.family && line.is_named(&[Role::Valid]))
         };
         if differences.is_empty() || differences.iter().any(|(field, _)| is_control(field)) {
             return Vec::new();
@@ -158,7 +147,7 @@ impl Scene<'_> {
                 || ids.any(|id| id.name == field.name && id.valid.is_some())
         };
         let is_payload = !differences.iter().any(|(field, _)| is_choice(field));
-        let has_named_offer = self.offers.iter().any(|offer| offer.is_named(OFFERS));
+        let has_named_offer = self.offers.iter().any(|offer| offer.is_named(&[Role::Valid]));
         let remedy = |offer: &Line| {
             let fields = differences.iter().map(|difference| difference.0);
             let names = fields.clone().map(|field| &field.family).unique().join("`, `");
@@ -171,7 +160,7 @@ impl Scene<'_> {
                     "the runs differ only in `{names}`, and only while {}",
                     offer.low()
                 )),
-                is_telling: is_payload && (offer.is_named(OFFERS) || !has_named_offer),
+                is_telling: is_payload && (offer.is_named(&[Role::Valid]) || !has_named_offer),
                 sign_of_life: Some(offer.any().name),
             }
         };
@@ -203,14 +192,14 @@ impl Scene<'_> {
     }
 
     fn accepted_unoffered(&self, accept: &Line) -> Option<Remedy> {
-        let is_telling = accept.is_named(ACCEPTS);
+        let is_telling = accept.is_named(&[Role::Answer]);
         let is_request = self.request.as_ref().is_some_and(|request| request.name == accept.name);
         if is_request || accept.is_per_port && !is_telling {
             return None;
         }
         let mut offers = self.offers.iter().filter(|offer| offer.is_per_port == accept.is_per_port);
         let offer =
-            offers.clone().find(|offer| offer.is_named(OFFERS)).or_else(|| offers.next_back())?;
+            offers.clone().find(|offer| offer.is_named(&[Role::Valid])).or_else(|| offers.next_back())?;
         let place = self.first(accept, |Trace { input, output, .. }, step, port| {
             accept.is_high(&input[step], port) && !offer.is_high(&output[step], port)
         });

@@ -4,13 +4,13 @@ use crate::{
     Assumption, Budget, Checker, Fairness, FairnessQuestion, LoadOptions, Machine, Question,
     Verdict,
 };
-use std::time::{Duration, Instant};
+use crate::tuning::survey::{MOST_OPEN_TRIALS, TICKS_PER_TRIAL};
+use std::cell::Cell;
+use std::rc::Rc;
+use std::time::Instant;
 
-/// The most gates times steps for which a further check is made. Going by size and not by the
-/// clock keeps the report the same from run to run; the patience is only a last resort.
+/// The most gates times steps for which a further check is made.
 const SMALL: usize = 20_000;
-const PATIENCE_FOR_ONE: Duration = Duration::from_secs(2);
-const PATIENCE_FOR_ALL: Duration = Duration::from_secs(6);
 
 #[derive(Clone)]
 pub struct Trials {
@@ -19,40 +19,51 @@ pub struct Trials {
     pub options: LoadOptions,
     k: usize,
     started: Instant,
+    /// How many have ended without an answer.
+    open: Rc<Cell<usize>>,
 }
 
 impl Trials {
     pub fn new(checker: &Checker, options: LoadOptions, k: usize) -> Self {
-        Self { checker: checker.clone().strict(false), options, k, started: Instant::now() }
+        Self { checker: checker.clone().strict(false), options, k, started: Instant::now(), open: Rc::default() }
     }
 
     pub fn assuming(&self, assumption: Assumption) -> Self {
         Self { checker: self.checker.clone().assume(assumption), ..self.clone() }
     }
 
+    /// It counts ticks, so that the hints are the same in every run.
     pub fn budget(&self) -> Budget {
-        let spent = self.started.elapsed();
         let mut budget = self.options.budget.clone();
-        let for_all = budget.timeout.map_or(PATIENCE_FOR_ALL, |given| given.min(PATIENCE_FOR_ALL));
-        budget.timeout = Some(for_all.saturating_sub(spent).min(PATIENCE_FOR_ONE));
+        budget.timeout = budget.timeout.map(|given| given.saturating_sub(self.started.elapsed()));
+        budget.effort = Some(TICKS_PER_TRIAL);
         budget
+    }
+
+    pub fn are_spent(&self) -> bool {
+        self.open.get() >= MOST_OPEN_TRIALS
+    }
+
+    fn count(&self, is_answered: bool) -> bool {
+        self.open.set(self.open.get() + usize::from(!is_answered));
+        is_answered
     }
 
     /// `None` if it is too large, or was not decided.
     pub fn check(&self, question: &Question) -> Option<Verdict> {
         let gates: usize = question.machines().iter().map(|machine| machine.describe().gates).sum();
-        if gates.saturating_mul(self.k) > SMALL {
+        if gates.saturating_mul(self.k) > SMALL || self.are_spent() {
             return None;
         }
         let verdict = self.checker.clone().budget(self.budget()).check(question, self.k);
-        verdict.ok().filter(|verdict| !matches!(verdict, Verdict::Unknown(_)))
+        verdict.ok().filter(|verdict| self.count(!matches!(verdict, Verdict::Unknown(_))))
     }
 
     /// `None` unless every figure that was asked for is exact.
     pub fn fairness(&self, machine: &Machine, question: &FairnessQuestion) -> Option<Fairness> {
         let fairness =
             self.checker.clone().budget(self.budget()).fairness(machine, question).ok()?;
-        fairness.incomplete.is_none().then_some(fairness)
+        self.count(fairness.incomplete.is_none()).then_some(fairness)
     }
 
     /// The machines of `question` with `options` added, if these fit all of them.

@@ -6,6 +6,7 @@
 
 mod acknowledgements;
 mod buses;
+mod counters;
 mod flow;
 mod grant;
 mod grouping;
@@ -15,7 +16,7 @@ mod handshake;
 mod probe;
 mod qualifiers;
 mod resets;
-mod vocabulary;
+pub(crate) mod vocabulary;
 
 pub(crate) use grouping::credible_processes;
 pub(crate) use guess::Guess;

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 const DIRECTIONS: [&str; 4] = ["i", "o", "in", "out"];
 
 #[derive(Clone, Copy)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Reset,
     /// It may be a reset, or be used while the design works.
     Clear,
@@ -35,7 +35,7 @@ pub(super) fn words(name: &str) -> Vec<String> {
     WORD.find_iter(name).map(|word| word.as_str().to_lowercase()).collect()
 }
 
-pub(super) fn suggests(name: &str, role: Role) -> bool {
+pub(crate) fn suggests(name: &str, role: Role) -> bool {
     // A letter or two in front may give a direction or a channel, as in `tvalid` and `arready`.
     static PATTERNS: LazyLock<[Regex; 13]> = LazyLock::new(|| {
         [
@@ -44,13 +44,13 @@ pub(super) fn suggests(name: &str, role: Role) -> bool {
             "(.{0,2}|bus|hbus)(req|request|valid|vld)[sn]?|asks?|cyc|val|v|r",
             ".{0,2}(gnt|grant|granted)[sn]?|acks?|yumi|g",
             ".{0,2}(ready|rdy)s?",
-            ".{0,2}(valid|vld)|val|v|req|any|cyc|stb",
+            ".{0,2}(valid|vld)|val|v|req|any|offer|busy|cyc|stb",
             ".?last|eop|eof",
             "(un)?lock|release|done|ack|en|enable|ready|stall|hold",
             "(h|bus|ar|aw|hmast)?lock(ed)?",
             "wait|waitrequest|waitreq|stall",
             "acks?|acknowledge|take|taken|accept|yumi",
-            "acks?|acknowledge|take|taken|accept|yumi|done|err|error|rty|retry",
+            "acks?|acknowledge|take|taken|accept|yumi|pop|deq|done|err|error|rty|retry",
             "en|ena|enable|ce",
         ]
         .map(|pattern| Regex::new(&format!("^({pattern})$")).expect("it is valid"))

@@ -74,6 +74,8 @@ pub(super) enum Answer {
         figures: Figures,
         group: Option<Box<Result<Group, Unknown>>>,
         symmetry: Option<Verdict>,
+        /// The outputs that those two leave out.
+        ignored: Vec<String>,
     },
 }
 

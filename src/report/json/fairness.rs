@@ -121,6 +121,7 @@ pub(super) struct Survey {
     fairness: Part,
     group: Part,
     symmetry: Part,
+    ignored: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -232,6 +233,7 @@ impl Survey {
         figures: &Figures,
         group: Option<&Result<Group, Unknown>>,
         symmetry: Option<&Verdict>,
+        ignored: &[String],
     ) -> Self {
         let (about, modes) = (|| figures.about.clone(), Modes::default());
         let fairness = Report {
@@ -250,6 +252,7 @@ impl Survey {
             inferred: figures.inferred.iter().flat_map(|inferred| inferred.flags.clone()).collect(),
             conditions: figures.conditions(),
             fairness: Part::of(Some(fairness)),
+            ignored: ignored.to_vec(),
             group: Part::of(group.map(Report::new)),
             symmetry: Part::of(symmetry.map(Report::new)),
         }

@@ -101,8 +101,8 @@ impl Page {
                 page.paragraphs.extend(fairness::shown_trace(figures));
                 page
             }
-            Answer::Survey { figures, group, symmetry } => {
-                survey::page(figures, group.as_deref(), symmetry.as_ref())
+            Answer::Survey { figures, group, symmetry, ignored } => {
+                survey::page(figures, group.as_deref(), symmetry.as_ref(), ignored)
             }
         };
         page.paragraphs.extend(answer.grouped().map(grouping::paragraph));

@@ -1,6 +1,7 @@
 //! The answer to `check`, on one screen. Each part only adds paragraphs to those before it.
 
 use super::{Page, fairness, group};
+use crate::model::listing;
 use crate::report::figures::Figures;
 use crate::report::{ports, wording};
 use crate::spec::Setting;
@@ -13,6 +14,7 @@ pub(super) fn page(
     figures: &Figures,
     group: Option<&Result<Group, Unknown>>,
     symmetry: Option<&Verdict>,
+    ignored: &[String],
 ) -> Page {
     let (mut page, about) = (fairness::page(figures), &figures.about);
     let is_faulty = figures.fairness.lock_out.is_some() || figures.fairness.ports.iter().any(PortFigures::starves);
@@ -29,6 +31,9 @@ pub(super) fn page(
                 Setting::Svg
             ));
         }
+    }
+    if !ignored.is_empty() {
+        page.say(format!("What follows leaves out {}, as a counter makes the search too long.", listing(ignored)));
     }
     if let Some(found) = group {
         page.say(format!(
