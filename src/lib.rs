@@ -31,9 +31,9 @@ mod symmetry;
 mod tuning;
 
 pub use answer::{
-    Amount, Argument, Cell, Checked, Counterexample, Condition, EndlessWait, Fairness, Family, Figure, Group,
-    GroupShape, Limit, Mapping, Measure, Method, Mismatch, PortFigures, Proof, Reordering, Segment,
-    Subject, Trace, UnkeptPromise, Unknown, Verdict, Worst,
+    Amount, Argument, Cell, Checked, Condition, Counterexample, EndlessWait, Fairness, Family,
+    Figure, Group, GroupShape, Limit, Mapping, Measure, Method, Mismatch, PortFigures, Proof,
+    Reordering, Segment, Subject, Trace, UnkeptPromise, Unknown, Verdict, Worst,
 };
 pub use assumption::Assumption;
 pub use budget::{Budget, Progress};

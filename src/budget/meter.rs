@@ -44,7 +44,9 @@ impl fmt::Display for Stop {
             Stop::Time => f.write_str("the time ran out"),
             Stop::Memory => f.write_str("the memory limit was reached"),
             Stop::Cancelled => f.write_str("the check was cancelled"),
-            Stop::Overtaken => f.write_str("the search has used its default effort, which a timeout replaces"),
+            Stop::Overtaken => {
+                f.write_str("the search has used its default effort, which a timeout replaces")
+            }
             Stop::During(program, limit) => write!(f, "{limit} while {program} was running"),
             Stop::GaveUp(reason) => f.write_str(reason),
             Stop::Inconsistent(what) => write!(f, "internal error, please report it: {what}"),
@@ -204,7 +206,9 @@ impl Meter {
             return search(self);
         }
         match self.attempt(TICKS_WITHOUT_A_TIMEOUT, |meter| Ok(search(meter)))? {
-            None | Some(Err(Stop::Overtaken)) => self.look().and(Err(Stop::GaveUp(Stop::Overtaken.to_string()))),
+            None | Some(Err(Stop::Overtaken)) => {
+                self.look().and(Err(Stop::GaveUp(Stop::Overtaken.to_string())))
+            }
             Some(result) => result,
         }
     }

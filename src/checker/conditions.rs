@@ -32,7 +32,10 @@ impl Checker {
             if has_no_starvation && !is_limited {
                 question.limits.push((Figure::Overtaken, Amount::Finite));
             }
-            let answer = reading.machine.rewired(&options).and_then(|machine| checker.fairness(&machine, &question));
+            let answer = reading
+                .machine
+                .rewired(&options)
+                .and_then(|machine| checker.fairness(&machine, &question));
             answer.is_ok_and(|other| verdict(&other).0 && (verdict(&other).1 || !has_no_starvation))
         };
         let (mut needed, spare): (Vec<&Guess>, Vec<&Guess>) =

@@ -82,7 +82,8 @@ impl Checker {
         let started = Instant::now();
         let within = |share: f64, ticks: u64| {
             let mut checker = self.clone();
-            let part = |whole: Duration| whole.saturating_sub(started.elapsed()).min(YEAR).mul_f64(share);
+            let part =
+                |whole: Duration| whole.saturating_sub(started.elapsed()).min(YEAR).mul_f64(share);
             checker.budget.timeout = self.budget.timeout.map(part);
             checker.budget.effort = self.budget.timeout.is_none().then_some(ticks);
             checker

@@ -39,7 +39,10 @@ pub fn after_fairness(
             (question.ports.clone(), vec![(worst.figure, Amount::Unbounded)]);
         let first = broken_by(machine, worst, &narrow).into_iter().map(|promise| vec![promise]);
         let Some((promises, bound)) = search(machine, first.collect(), &narrow, trials) else {
-            let starves = worst.figure == Figure::Overtaken && narrow.clients.is_empty();
+            // Under a fixed priority the first port does not starve, and nobody holds a grant.
+            let all_starve = fairness.ports.iter().all(PortFigures::starves);
+            let starves =
+                all_starve && worst.figure == Figure::Overtaken && narrow.clients.is_empty();
             return starves.then(|| about_held_grants(machine, narrow, trials))?;
         };
         Some(Hint {
@@ -78,8 +81,7 @@ fn search(
     trials: &Trials,
 ) -> Option<(Vec<Promise>, Amount)> {
     for _ in 0..MAX_TRIALS {
-        let promises =
-            queue.pop_front().filter(|_| !trials.are_spent())?;
+        let promises = queue.pop_front().filter(|_| !trials.are_spent())?;
         let mut options = trials.options.clone();
         options.budget = trials.budget();
         promises.iter().for_each(|promise| promise.add_to(&mut options));
@@ -127,7 +129,11 @@ fn broken_by(machine: &Machine, worst: &Worst, question: &FairnessQuestion) -> V
     let is_read = |field: &Field| !description.unread_inputs.contains(&field.bits[0]);
     let inputs = bits(&description.inputs, false).into_iter().filter(is_read);
     let inputs = inputs
-        .sorted_by_key(|field| ![Role::Ready, Role::Grant, Role::Enable, Role::Stall, Role::Answer].iter().any(|&role| suggests(&field.name, role)))
+        .sorted_by_key(|field| {
+            ![Role::Ready, Role::Grant, Role::Enable, Role::Stall, Role::Answer]
+                .iter()
+                .any(|&role| suggests(&field.name, role))
+        })
         .collect_vec();
     let offers = bits(&description.outputs, false)
         .into_iter()

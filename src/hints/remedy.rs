@@ -85,7 +85,10 @@ pub fn remedies(description: &Description, found: &Counterexample) -> Vec<Remedy
         [&description.inputs, &description.outputs].map(|side| Values::new(description, side));
     let per_port =
         |values, roles| Line::all(values, roles).into_iter().find(|line| line.is_per_port);
-    let (request, grant) = (per_port(&inputs, &[Role::Request][..]), per_port(&outputs, &[Role::Grant, Role::Ready][..]));
+    let (request, grant) = (
+        per_port(&inputs, &[Role::Request][..]),
+        per_port(&outputs, &[Role::Grant, Role::Ready][..]),
+    );
     let mut offers = Line::all(&outputs, &[Role::Valid]);
     offers.retain(|line| !line.is_per_port || line.is_named(&[Role::Valid]));
     offers.extend(grant.iter().flat_map(|grant| [grant.clone(), grant.any()]));
@@ -129,7 +132,10 @@ impl Scene<'_> {
         let is_control = |field: &Field| {
             let is_grant = self.grant.as_ref().is_some_and(|grant| grant.name == field.family);
             is_grant
-                || self.offers.iter().any(|line| line.name == field.family && line.is_named(&[Role::Valid]))
+                || self
+                    .offers
+                    .iter()
+                    .any(|line| line.name == field.family && line.is_named(&[Role::Valid]))
         };
         if differences.is_empty() || differences.iter().any(|(field, _)| is_control(field)) {
             return Vec::new();
@@ -198,8 +204,10 @@ impl Scene<'_> {
             return None;
         }
         let mut offers = self.offers.iter().filter(|offer| offer.is_per_port == accept.is_per_port);
-        let offer =
-            offers.clone().find(|offer| offer.is_named(&[Role::Valid])).or_else(|| offers.next_back())?;
+        let offer = offers
+            .clone()
+            .find(|offer| offer.is_named(&[Role::Valid]))
+            .or_else(|| offers.next_back())?;
         let place = self.first(accept, |Trace { input, output, .. }, step, port| {
             accept.is_high(&input[step], port) && !offer.is_high(&output[step], port)
         });

@@ -1,10 +1,10 @@
 //! Further checks, which find out whether something is worth suggesting.
 
+use crate::tuning::survey::{MOST_OPEN_TRIALS, TICKS_PER_TRIAL};
 use crate::{
     Assumption, Budget, Checker, Fairness, FairnessQuestion, LoadOptions, Machine, Question,
     Verdict,
 };
-use crate::tuning::survey::{MOST_OPEN_TRIALS, TICKS_PER_TRIAL};
 use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Instant;
@@ -25,7 +25,13 @@ pub struct Trials {
 
 impl Trials {
     pub fn new(checker: &Checker, options: LoadOptions, k: usize) -> Self {
-        Self { checker: checker.clone().strict(false), options, k, started: Instant::now(), open: Rc::default() }
+        Self {
+            checker: checker.clone().strict(false),
+            options,
+            k,
+            started: Instant::now(),
+            open: Rc::default(),
+        }
     }
 
     pub fn assuming(&self, assumption: Assumption) -> Self {

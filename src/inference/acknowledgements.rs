@@ -23,7 +23,7 @@ pub(super) struct Offer<'o> {
 /// the others. So can a shared input that is called one.
 pub(super) fn find(probe: &Probe, handshake: &Handshake, offer: &Offer) -> Work<Vec<Vec<Bus>>> {
     let shared = shared(probe, handshake).flat_map(|bus| {
-        [(!suggests(&bus.name, Role::Lock)).then(|| bus.clone()), Some(bus.flipped())]
+        [Some(bus.clone()), (!suggests(&bus.name, Role::Lock)).then(|| bus.flipped())]
     });
     let of_ports = handshake.grouping.families.iter().filter(|_| handshake.grant.is_some());
     let is_read = read_by(probe, offer);
@@ -55,20 +55,31 @@ pub(super) fn find(probe: &Probe, handshake: &Handshake, offer: &Offer) -> Work<
 
 /// The one input that is named like an acknowledgement of a plain grant. A faulty design may well
 /// pass the grant on without it.
-pub(super) fn ignored<'p>(probe: &'p Probe, handshake: &Handshake<'p>, offer: &Offer) -> Option<&'p Bus> {
-    let is_plain = suggests(&offer.bus.name, Role::Grant) && !suggests(&offer.bus.name, Role::Answer);
+pub(super) fn ignored<'p>(
+    probe: &'p Probe,
+    handshake: &Handshake<'p>,
+    offer: &Offer,
+) -> Option<&'p Bus> {
+    let is_plain =
+        suggests(&offer.bus.name, Role::Grant) && !suggests(&offer.bus.name, Role::Answer);
     let is_read = read_by(probe, offer);
     let is_named = |bus: &&Bus| {
-        let is_taking = |stem: String| suggests(&stem, Role::Taking) || suggests(&stem, Role::Ready);
+        let is_taking =
+            |stem: String| suggests(&stem, Role::Taking) || suggests(&stem, Role::Ready);
         is_plain && bus.is_input && stem(&bus.name).is_some_and(is_taking)
     };
     let all = shared(probe, handshake).chain(&handshake.grouping.families);
     all.filter(is_named).exactly_one().ok().filter(|bus| !is_read(bus))
 }
 
-fn shared<'p>(probe: &'p Probe, handshake: &Handshake<'p>) -> impl Iterator<Item = &'p Bus> + use<'p> {
+fn shared<'p>(
+    probe: &'p Probe,
+    handshake: &Handshake<'p>,
+) -> impl Iterator<Item = &'p Bus> + use<'p> {
     let members = &handshake.grouping.members;
-    probe.buses.iter().filter(|bus| bus.is_input && bus.bits.len() == 1 && !members.contains(&(true, bus.bits[0])))
+    probe.buses.iter().filter(|bus| {
+        bus.is_input && bus.bits.len() == 1 && !members.contains(&(true, bus.bits[0]))
+    })
 }
 
 /// Whether the offer reads an input in the same step.
@@ -81,9 +92,17 @@ fn read_by(probe: &Probe, offer: &Offer) -> impl Fn(&Bus) -> bool {
 /// Whether offers are made, and always made again in the next step, if all ports ask in both and
 /// `inputs` are as `are_active` says. Of an input of the ports, that is only the bit of the port
 /// that has the offer.
-fn stays(probe: &Probe, request: &Bus, offer: &Offer, inputs: &[Bus], are_active: bool) -> Work<bool> {
+fn stays(
+    probe: &Probe,
+    request: &Bus,
+    offer: &Offer,
+    inputs: &[Bus],
+    are_active: bool,
+) -> Work<bool> {
     let (mut simulator, mut was_made) = (Simulator::new(probe.circuit), false);
-    let owners = |output: &[u64]| offer.bus.bits.iter().map(|&bit| output[bit] ^ offer.bus.inversion()).collect_vec();
+    let owners = |output: &[u64]| {
+        offer.bus.bits.iter().map(|&bit| output[bit] ^ offer.bus.inversion()).collect_vec()
+    };
     for (state, mut letter, choice) in probe.wander(request.bits.len()) {
         probe.meter.spend(4 * simulator.ticks_per_step())?;
         request.bits.iter().for_each(|&bit| letter[bit] = !request.inversion());
@@ -97,11 +116,14 @@ fn stays(probe: &Probe, request: &Bus, offer: &Offer, inputs: &[Bus], are_active
         }
         let first = simulator.step_lanes(&state, &letter, &choice);
         let second = simulator.step_lanes(&first.next, &letter, &choice);
-        let is_made = first.allowed & second.allowed & match offer.valid {
-            Some(valid) => first.output[valid.bits[0]],
-            None => owners(&first.output).into_iter().fold(0, |any, owner| any | owner),
-        };
-        if offer.bus.bits.iter().any(|&bit| (first.output[bit] ^ second.output[bit]) & is_made != 0) {
+        let is_made = first.allowed
+            & second.allowed
+            & match offer.valid {
+                Some(valid) => first.output[valid.bits[0]],
+                None => owners(&first.output).into_iter().fold(0, |any, owner| any | owner),
+            };
+        if offer.bus.bits.iter().any(|&bit| (first.output[bit] ^ second.output[bit]) & is_made != 0)
+        {
             return Ok(false);
         }
         was_made |= is_made != 0;

@@ -35,7 +35,8 @@ pub(super) fn roles(probe: &Probe, handshake: &Handshake) -> Work<Roles> {
         bus.is_input == family.is_input && bus.bits.contains(&family.bits[0])
     };
     let is_handshake = |bus: &Bus| {
-        holds(bus, &handshake.request) || handshake.grant.as_ref().is_some_and(|grant| holds(bus, grant))
+        holds(bus, &handshake.request)
+            || handshake.grant.as_ref().is_some_and(|grant| holds(bus, grant))
     };
     let grants = handshake.grant.as_ref().map(|grant| grant.bits.clone()).unwrap_or_default();
     let steers = |bus: &Bus| reaches(probe.circuit, &bus.bits, &grants);

@@ -13,7 +13,8 @@ impl Inference {
         let latches_behind = |bits: &[usize]| {
             circuit.slice(&bits.iter().map(|&bit| circuit.output_bits[bit]).collect_vec()).1
         };
-        let steering = latches_behind(&(0..circuit.output_bits.len()).filter(is_of_a_port).collect_vec());
+        let steering =
+            latches_behind(&(0..circuit.output_bits.len()).filter(is_of_a_port).collect_vec());
         let own_latches = |bit: usize| {
             latches_behind(&[bit]).into_iter().filter(|latch| !steering.contains(latch)).count()
         };
@@ -21,7 +22,9 @@ impl Inference {
         let is_counter = |bus: &Bus| match bus.bits[..] {
             [first, .., last] if !bus.is_input && !is_of_a_port(&first) => {
                 let whole = latches_behind(&bus.bits).len();
-                [first, last].into_iter().any(|bit| own_latches(bit) >= bus.bits.len() && latches_behind(&[bit]).len() == whole)
+                [first, last].into_iter().any(|bit| {
+                    own_latches(bit) >= bus.bits.len() && latches_behind(&[bit]).len() == whole
+                })
             }
             _ => false,
         };
@@ -29,6 +32,10 @@ impl Inference {
         let counters = all.filter(is_counter).map(|bus| bus.name).collect_vec();
         let mut options = self.options.clone();
         options.ignored.extend_from_slice(&counters);
-        if counters.is_empty() { None } else { Some((counters, self.machine.rewired(&options).ok()?)) }
+        if counters.is_empty() {
+            None
+        } else {
+            Some((counters, self.machine.rewired(&options).ok()?))
+        }
     }
 }

@@ -37,7 +37,8 @@ impl Handshake<'_> {
         let by_id = options.ids.iter().find_map(|(bus, valid)| {
             Some(Offer { bus: output(bus)?, valid: valid.as_deref().and_then(output) })
         });
-        let Some(offer) = self.grant.as_ref().map(|bus| Offer { bus, valid: None }).or(by_id) else {
+        let Some(offer) = self.grant.as_ref().map(|bus| Offer { bus, valid: None }).or(by_id)
+        else {
             return Ok(None);
         };
         let bus = offer.bus;
@@ -77,21 +78,31 @@ impl Handshake<'_> {
         let found = acknowledgements::find(probe, self, offer)?;
         for inputs in &found {
             let is_conventional = inputs.iter().all(|input| {
-                [Role::Answer, Role::Ready, Role::Stall, Role::Last].into_iter().any(|role| suggests(&input.name, role))
+                [Role::Answer, Role::Ready, Role::Stall, Role::Last]
+                    .into_iter()
+                    .any(|role| suggests(&input.name, role))
                     && input.is_active_low == is_active_low(&input.name)
             });
             let any = inputs.iter().map(active).join(" | ");
-            let comes = |input: &Bus| format!("`{}` is {}", input.name, u8::from(!input.is_active_low));
+            let comes =
+                |input: &Bus| format!("`{}` is {}", input.name, u8::from(!input.is_active_low));
             let reason = format!(
                 "a grant stays where it is until {}, so only then does it count",
                 inputs.iter().map(comes).join(" or ")
             );
-            grant.add(if inputs.len() > 1 { format!("({any})") } else { any }, is_conventional, reason);
+            grant.add(
+                if inputs.len() > 1 { format!("({any})") } else { any },
+                is_conventional,
+                reason,
+            );
         }
         let ignored = acknowledgements::ignored(probe, self, offer).filter(|_| found.is_empty());
         match ignored {
             Some(input) if reached(probe.circuit, &input.bits).contains(&true) => {
-                let reason = format!("`{}` is named like an acknowledgement, so a grant counts only with it", input.name);
+                let reason = format!(
+                    "`{}` is named like an acknowledgement, so a grant counts only with it",
+                    input.name
+                );
                 grant.add(active(input), true, reason);
             }
             // A parameter may have switched it off.
@@ -104,7 +115,8 @@ impl Handshake<'_> {
     fn polarities(&self) -> Vec<Guess> {
         let Some(grant) = &self.grant else { return Vec::new() };
         let is_flipped = |bus: &Bus| bus.is_active_low != is_active_low(&bus.name);
-        let as_named = |bus: &Bus| if is_flipped(bus) { active(&bus.flipped()) } else { active(bus) };
+        let as_named =
+            |bus: &Bus| if is_flipped(bus) { active(&bus.flipped()) } else { active(bus) };
         let guess = |bus: &Bus| Guess::Polarity {
             name: bus.name.clone(),
             is_low: bus.is_active_low,
@@ -118,7 +130,8 @@ impl Handshake<'_> {
     /// first kind, and names or behaviour the second. `terms` are those of the grant.
     pub fn left_out(&self, probe: &Probe, terms: &[String]) -> Work<Vec<(String, String)>> {
         let own = |bus: &Bus| {
-            let holds = |part: &Bus| part.is_input == bus.is_input && bus.bits.contains(&part.bits[0]);
+            let holds =
+                |part: &Bus| part.is_input == bus.is_input && bus.bits.contains(&part.bits[0]);
             holds(&self.request) || self.grant.as_ref().is_some_and(holds)
         };
         let is_shared = |bus: &&Bus| !self.grouping.members.contains(&(bus.is_input, bus.bits[0]));
@@ -128,26 +141,40 @@ impl Handshake<'_> {
         let follows_the_ports = reached(probe.circuit, &self.request.bits);
         let mut pairs = Vec::new();
         for input in inputs {
-            let is_a_term = terms.iter().any(|term| term.trim_start_matches('!') == spell(&input.name));
+            let is_a_term =
+                terms.iter().any(|term| term.trim_start_matches('!') == spell(&input.name));
             let is_named = |output: &Bus| {
-                let fits = |role| suggests(&output.name, role) && context(&output.name, role) == context(&input.name, Role::Request);
-                suggests(&input.name, Role::Request) && [Role::Grant, Role::Ready, Role::Stall].into_iter().any(fits)
+                let fits = |role| {
+                    suggests(&output.name, role)
+                        && context(&output.name, role) == context(&input.name, Role::Request)
+                };
+                suggests(&input.name, Role::Request)
+                    && [Role::Grant, Role::Ready, Role::Stall].into_iter().any(fits)
             };
             let mut answers = outputs.iter().filter(|output| output.bits.len() == input.bits.len());
             if input.bits.len() > 1 || is_a_term {
-                pairs.extend(answers.find(|output| is_named(output)).map(|output| (input, *output)));
+                pairs
+                    .extend(answers.find(|output| is_named(output)).map(|output| (input, *output)));
                 continue;
             }
-            let steers = self.grant.as_ref().is_none_or(|grant| reaches(probe.circuit, &input.bits, &grant.bits));
+            let steers = self
+                .grant
+                .as_ref()
+                .is_none_or(|grant| reaches(probe.circuit, &input.bits, &grant.bits));
             let silent = probe.without(&self.request, input)?;
             let answer = answers.find(|output| {
                 let is_active = |step: &[u64]| step[output.bits[0]] ^ output.inversion();
-                let answers_it_alone = silent.ever(is_active) == 0 && self.idle.ever(is_active) != 0;
-                (steers || follows_the_ports[output.bits[0]]) && (answers_it_alone || is_named(output))
+                let answers_it_alone =
+                    silent.ever(is_active) == 0 && self.idle.ever(is_active) != 0;
+                (steers || follows_the_ports[output.bits[0]])
+                    && (answers_it_alone || is_named(output))
             });
             pairs.extend(answer.map(|output| (input, *output)));
         }
-        Ok(pairs.into_iter().map(|(input, output)| (input.name.clone(), output.name.clone())).collect())
+        Ok(pairs
+            .into_iter()
+            .map(|(input, output)| (input.name.clone(), output.name.clone()))
+            .collect())
     }
 
     /// A shared output that says when the grants mean something. One that goes with a payload

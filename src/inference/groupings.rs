@@ -55,6 +55,8 @@ pub(super) struct Grouping {
     pub families: Vec<Bus>,
     /// The signals that the scheme gives to a port, by whether they are inputs. Empty if it is indexed.
     pub members: Vec<(bool, usize)>,
+    /// For each family of inputs that the names show, one of the first port and one of the second.
+    pub examples: Vec<[usize; 2]>,
 }
 
 impl Grouping {
@@ -143,6 +145,7 @@ fn given(machine: &Machine) -> Grouping {
         is_numbered: true,
         families: gathered(named).filter(|bus| bus.bits.len() == ports).collect(),
         members,
+        examples: Vec::new(),
     }
 }
 
@@ -174,6 +177,7 @@ fn indexed(machine: &Machine) -> Vec<Grouping> {
         is_numbered: true,
         families,
         members: Vec::new(),
+        examples: Vec::new(),
     };
     by_size.into_iter().sorted_by_key(|group| group.0).map(grouping).collect()
 }
@@ -233,6 +237,11 @@ fn by_templates(parts: &[Part], templates: &[Template]) -> Grouping {
         ports: parts.len(),
         is_numbered,
         families: templates.iter().filter(|own| own.bits[0].len() == 1).map(family).collect(),
+        examples: templates
+            .iter()
+            .filter(|own| own.is_input)
+            .filter_map(|own| Some([own.bits[0][0], own.bits.get(1)?[0]]))
+            .collect(),
         members: templates
             .iter()
             .flat_map(|own| own.bits.iter().flatten().map(|&bit| (own.is_input, bit)))

@@ -87,7 +87,10 @@ impl fmt::Display for Evidence {
             (self.behaviour == Behaviour::Answers, "each grant answers only its own request"),
             (self.behaviour == Behaviour::Follows, "each request changes only its own grant"),
             (self.behaviour == Behaviour::ShowsItsNumber, "the id is that of the port that asks"),
-            (self.behaviour == Behaviour::SettlesOnItsNumber, "the id settles on the port that asks"),
+            (
+                self.behaviour == Behaviour::SettlesOnItsNumber,
+                "the id settles on the port that asks",
+            ),
             (self.request_name > 0, "the request is named like one"),
             (self.grant_name > 0, "the grant is named like one"),
         ];
@@ -129,7 +132,8 @@ pub(super) fn candidates<'g>(
                 .any(|word| word == bus.name || bus.name.ends_with(&format!("_{word}")))
         })
     };
-    let families = grouping.families.iter().flat_map(|bus| [(bus.clone(), false), (bus.flipped(), true)]);
+    let families =
+        grouping.families.iter().flat_map(|bus| [(bus.clone(), false), (bus.flipped(), true)]);
     let (inputs, outputs): (Vec<_>, Vec<_>) = families.partition(|family| family.0.is_input);
     let (ports, mut found) = (grouping.ports, Vec::new());
     for (request, is_flipped) in inputs {
@@ -141,7 +145,8 @@ pub(super) fn candidates<'g>(
             .is_some_and(|stem| suggests(&stem, Role::Request) || suggests(&stem, Role::Valid));
         let of_request = Evidence {
             given: usize::from(is_given(&request, 0)),
-            request_name: 2 * usize::from(suggests(&request.name, Role::Request)) + usize::from(ends_well),
+            request_name: 2 * usize::from(suggests(&request.name, Role::Request))
+                + usize::from(ends_well),
             is_flipped,
             ..Evidence::default()
         };
@@ -180,7 +185,8 @@ pub(super) fn candidates<'g>(
                 true => behaviour == Behaviour::Answers && evidence.rests,
                 false => {
                     behaviour != Behaviour::Unclear
-                        || evidence.grant_name > 0 && (evidence.request_name > 1 || evidence.is_contested)
+                        || evidence.grant_name > 0
+                            && (evidence.request_name > 1 || evidence.is_contested)
                         || is_given(grant, 1)
                 }
             };
@@ -189,13 +195,16 @@ pub(super) fn candidates<'g>(
             }
         }
         let ids = probe.buses.iter().filter(|_| !is_flipped).filter_map(|bus| {
-            let shown = id_of_ports(probe, bus, (&solo, &idle), ports).map(|_| Behaviour::ShowsItsNumber);
-            let settles = || settles_on_the_port(bus, &solo, ports).then_some(Behaviour::SettlesOnItsNumber);
+            let shown =
+                id_of_ports(probe, bus, (&solo, &idle), ports).map(|_| Behaviour::ShowsItsNumber);
+            let settles =
+                || settles_on_the_port(bus, &solo, ports).then_some(Behaviour::SettlesOnItsNumber);
             Some((bus, shown.or_else(settles)?))
         });
         if let Some((id, behaviour)) = ids.max_by_key(|id| id.1 == Behaviour::ShowsItsNumber) {
             let is_contested = solo.differ(&full, &id.bits) != 0;
-            let is_named = suggests(&id.name, Role::Grant) || behaviour == Behaviour::ShowsItsNumber;
+            let is_named =
+                suggests(&id.name, Role::Grant) || behaviour == Behaviour::ShowsItsNumber;
             if is_named || of_request.request_name > 1 || ports > 2 {
                 let is_contested = is_contested || behaviour == Behaviour::ShowsItsNumber;
                 add(None, Evidence { behaviour, is_contested, ..of_request });
@@ -209,7 +218,8 @@ pub(super) fn candidates<'g>(
 /// for their own. The others may be dead, which is a fault to be found.
 fn answers_only_its_own(solo: &Waves, grant: &Bus) -> bool {
     let ports = grant.bits.len();
-    let active = grant.bits.iter().take(64).map(|&bit| solo.ever(|step| step[bit] ^ grant.inversion()));
+    let active =
+        grant.bits.iter().take(64).map(|&bit| solo.ever(|step| step[bit] ^ grant.inversion()));
     let active = active.collect_vec();
     2 * active.iter().filter(|&&lanes| lanes != 0).count() >= active.len()
         && active.iter().enumerate().all(|(port, lanes)| lanes & !lanes_of(port, ports) == 0)

@@ -9,17 +9,18 @@ mod buses;
 mod counters;
 mod flow;
 mod grant;
-mod grouping;
 mod groupings;
 mod guess;
 mod handshake;
 mod probe;
+mod processes;
+mod proposal;
 mod qualifiers;
 mod resets;
 pub(crate) mod vocabulary;
 
-pub(crate) use grouping::credible_processes;
 pub(crate) use guess::Guess;
+pub(crate) use processes::credible_processes;
 
 use crate::assumption::Assumption;
 use crate::budget::Meter;
@@ -89,10 +90,13 @@ impl Machine {
             guards.try_collect().map_err(|error: Error| error.in_file(self.name()))?;
         let mut readings = Vec::new();
         for (mut options, mut guesses) in self.with_resets(given, |_| false)? {
-            let is_guarded = |name: &str| guards.iter().flat_map(Guard::paths).any(|path| path.root() == name);
+            let is_guarded =
+                |name: &str| guards.iter().flat_map(Guard::paths).any(|path| path.root() == name);
             let machine = self.rewired(&without_interface(&options))?;
             let test_modes = machine.circuit().inputs.names();
-            for name in test_modes.filter(|name| vocabulary::is_test_mode(name) && !is_guarded(name)) {
+            for name in
+                test_modes.filter(|name| vocabulary::is_test_mode(name) && !is_guarded(name))
+            {
                 options.ties.push((name.to_owned(), false));
                 guesses.push(Guess::TestMode(name.to_owned()));
             }
@@ -146,7 +150,11 @@ impl Machine {
         readings.retain(|reading| {
             assumption.is_none_or(|words| words.acceptor(&reading.machine.circuit().inputs).is_ok())
         });
-        if readings.is_empty() { Ok(vec![reading((given.clone(), Vec::new()))?]) } else { Ok(readings) }
+        if readings.is_empty() {
+            Ok(vec![reading((given.clone(), Vec::new()))?])
+        } else {
+            Ok(readings)
+        }
     }
 
     /// `given` with each likely reset, or else as it is.
@@ -160,7 +168,8 @@ impl Machine {
             false => Vec::new(),
         };
         let with = |reset: resets::Reset| {
-            let options = LoadOptions { resets: reset.inputs, reset_cycles: reset.cycles, ..given.clone() };
+            let options =
+                LoadOptions { resets: reset.inputs, reset_cycles: reset.cycles, ..given.clone() };
             (options, reset.guessed.into_iter().map(Guess::Reset).collect())
         };
         Ok(choices.into_iter().map(with).pad_using(1, |_| (given.clone(), Vec::new())).collect())
@@ -213,8 +222,12 @@ impl Subject<'_> {
         let mut likeliest = credible.max_set_by_key(|handshake| handshake.rank());
         // An input without which the grants dry up is no reset.
         let guessed = |name: &String| self.guesses.contains(&Guess::Reset(name.clone()));
-        let (working, resets): (Vec<_>, Vec<_>) = self.options.resets.iter().cloned().partition(|reset| guessed(&reset.0));
-        if !working.is_empty() && !resets.is_empty() && !likeliest.iter().any(|own| own.keeps_serving()) {
+        let (working, resets): (Vec<_>, Vec<_>) =
+            self.options.resets.iter().cloned().partition(|reset| guessed(&reset.0));
+        if !working.is_empty()
+            && !resets.is_empty()
+            && !likeliest.iter().any(|own| own.keeps_serving())
+        {
             self.options.resets = resets;
             self.guesses.retain(|guess| !matches!(guess, Guess::Reset(_)));
             return self.readings(guards);
@@ -225,8 +238,14 @@ impl Subject<'_> {
                 true => "dropped for a likelier one",
                 false => "dropped, as it shows no arbitration",
             };
-            let grant = own.grant.as_ref().map_or("an id".to_owned(), |bus| format!("`{}`", active(bus)));
-            format!("`{}` and {grant}, {} ports: {fate} ({})", active(&own.request), own.grouping.ports, own.evidence)
+            let grant =
+                own.grant.as_ref().map_or("an id".to_owned(), |bus| format!("`{}`", active(bus)));
+            format!(
+                "`{}` and {grant}, {} ports: {fate} ({})",
+                active(&own.request),
+                own.grouping.ports,
+                own.evidence
+            )
         });
         let considered = considered.unique().collect_vec();
         // Of readings that agree, the first is shown: `grant` rather than `grant_previous`.
@@ -243,7 +262,9 @@ impl Subject<'_> {
             }
             qualifiers::add(&mut options, &probe, handshake, &roles);
             let grant = match guards[1] {
-                Some(given) => Some(grant::Grant { terms: vec![given.to_owned()], ..Default::default() }),
+                Some(given) => {
+                    Some(grant::Grant { terms: vec![given.to_owned()], ..Default::default() })
+                }
                 None => handshake.grant(&probe, &options).map_err(stopped)?,
             };
             let Some(grant::Grant { terms, mut reasons, mut guesses }) = grant else { continue };
@@ -278,7 +299,9 @@ fn flags(options: &LoadOptions, given: &LoadOptions) -> Vec<String> {
         .map(|(name, active)| (Reset, format!("{name}{}", if *active { "" } else { "=0" })));
     let cycles = (options.reset_cycles != given.reset_cycles)
         .then(|| (ResetCycles, options.reset_cycles.to_string()));
-    let ties = options.ties[given.ties.len()..].iter().map(|(name, level)| (Tie, format!("{name}={}", u8::from(*level))));
+    let ties = options.ties[given.ties.len()..]
+        .iter()
+        .map(|(name, level)| (Tie, format!("{name}={}", u8::from(*level))));
     let port = |(name, width): &(String, usize)| {
         if *width == 1 { name.clone() } else { format!("{name}:{width}") }
     };

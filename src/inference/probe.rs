@@ -46,15 +46,26 @@ impl<'p> Probe<'p> {
         asking: impl Fn(usize) -> u64,
         flipped: &[(usize, u64)],
     ) -> Work<Waves> {
-        self.steered(request, asking, |input| flipped.iter().for_each(|&(bit, lanes)| input[bit] ^= lanes))
+        self.steered(request, asking, |input| {
+            flipped.iter().for_each(|&(bit, lanes)| input[bit] ^= lanes)
+        })
     }
 
     /// No port asks, and `silent` is never active.
     pub fn without(&self, request: &Bus, silent: &Bus) -> Work<Waves> {
-        self.steered(request, |_| 0, |input| silent.bits.iter().for_each(|&bit| input[bit] = silent.inversion()))
+        self.steered(
+            request,
+            |_| 0,
+            |input| silent.bits.iter().for_each(|&bit| input[bit] = silent.inversion()),
+        )
     }
 
-    fn steered(&self, request: &Bus, asking: impl Fn(usize) -> u64, steer: impl Fn(&mut [u64])) -> Work<Waves> {
+    fn steered(
+        &self,
+        request: &Bus,
+        asking: impl Fn(usize) -> u64,
+        steer: impl Fn(&mut [u64]),
+    ) -> Work<Waves> {
         let (mut rng, mut simulator) = (fastrand::Rng::with_seed(0), Simulator::new(self.circuit));
         let (mut state, mut alive, mut outputs) = (broadcast(&self.start), u64::MAX, Vec::new());
         let idle = request.inversion();

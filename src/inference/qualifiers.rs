@@ -31,7 +31,10 @@ pub(super) fn add(options: &mut LoadOptions, probe: &Probe, handshake: &Handshak
         } else if let Some(grant) = grant.filter(while_granted) {
             options.ids.push((bus.name.clone(), None));
             options.valid.push((bus.name.clone(), format!("count({}) > 0", spell(&grant.name))));
-        } else if handshake.grant.is_none() && !has_an_id && settles_on_the_port(bus, waves.0, ports) {
+        } else if handshake.grant.is_none()
+            && !has_an_id
+            && settles_on_the_port(bus, waves.0, ports)
+        {
             options.ids.push((bus.name.clone(), None));
         } else if roles.payloads.contains(bus) {
             let is_other = |valid: &&Bus| *valid != bus && roles.shared.contains(valid);

@@ -37,8 +37,9 @@ pub(super) fn candidates(machine: &Machine, has_a_role: impl Fn(&Symbol) -> bool
         let [low, high] = [false, true].map(|level| fixed(circuit, &[(input, level)]).0.len());
         (low != high).then_some((input, high > low))
     });
-    let (named, unnamed): (Vec<_>, Vec<_>) =
-        forcing.partition(|&(input, _)| suggests(name(input), Role::Reset) || suggests(name(input), Role::Clear));
+    let (named, unnamed): (Vec<_>, Vec<_>) = forcing.partition(|&(input, _)| {
+        suggests(name(input), Role::Reset) || suggests(name(input), Role::Clear)
+    });
     // Of several names, the plainest is the reset, and `soft_reset` may be a working input.
     let by_name = named.iter().copied().chain(likely_reset(circuit)).map(|reset| reset.0);
     let by_name = by_name.filter(|&input| suggests(name(input), Role::Reset));

@@ -60,14 +60,16 @@ pub(crate) fn suggests(name: &str, role: Role) -> bool {
 
 /// `req_n`, `gnt_no`, `req_n_i`. A stall lets a transfer happen while it is low, so it counts too.
 pub(super) fn is_active_low(name: &str) -> bool {
-    let is_marked = words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()));
+    let is_marked =
+        words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()));
     is_marked != suggests(name, Role::Stall)
 }
 
 /// `scan_en`, `test_mode_i`, `scanmode`.
 pub(super) fn is_test_mode(name: &str) -> bool {
-    static NAME: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new("^(i|dft)?(scan|test)(en|enable|mode|shift)i?$").expect("it is valid"));
+    static NAME: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new("^(i|dft)?(scan|test)(en|enable|mode|shift)i?$").expect("it is valid")
+    });
     NAME.is_match(&words(name).concat())
 }
 

@@ -119,7 +119,8 @@ impl Report {
     pub fn of_survey(reading: &Inference, question: &FairnessQuestion, survey: &Survey) -> Self {
         let figures = Figures::new(Some(reading), question, &survey.fairness);
         let (group, symmetry) = (survey.group.clone().map(Box::new), survey.symmetry.clone());
-        Self::new(Answer::Survey { figures, group, symmetry, ignored: survey.ignored.clone() }).with_notes_on(&survey.fairness)
+        Self::new(Answer::Survey { figures, group, symmetry, ignored: survey.ignored.clone() })
+            .with_notes_on(&survey.fairness)
     }
 
     /// What the checker sees of `machine`.

@@ -129,13 +129,9 @@ impl Findings {
                 Self::Group(symmetry::Group::of(about, *k, *modes, group))
             }
             Answer::Fairness(figures) => Self::Fairness(fairness::Fairness::of(figures).into()),
-            Answer::Survey { figures, group, symmetry, ignored } => Self::Survey(fairness::Survey::of(
-                report,
-                figures,
-                group.as_deref(),
-                symmetry.as_ref(),
-                ignored,
-            )),
+            Answer::Survey { figures, group, symmetry, ignored } => Self::Survey(
+                fairness::Survey::of(report, figures, group.as_deref(), symmetry.as_ref(), ignored),
+            ),
         })
     }
 }

@@ -20,7 +20,12 @@ pub(super) fn page(figures: &Figures) -> Page {
         figures.about_omissions(),
     ];
     let mut page = Page::new(sentences.into_iter().flatten().join(" "));
-    page.paragraphs.extend([figures.reading(), figures.considered(), figures.table(), figures.remarks()]);
+    page.paragraphs.extend([
+        figures.reading(),
+        figures.considered(),
+        figures.table(),
+        figures.remarks(),
+    ]);
     page.paragraphs.extend(figures.unkept_promise());
     page
 }
@@ -66,14 +71,21 @@ impl Figures {
             Some([]) => vec!["The guards were given, so no reading was considered.".to_owned()],
             Some(lines) => {
                 let lines = lines.iter().map(|line| format!("  {line}"));
-                ["Requests and grants that were considered:".to_owned()].into_iter().chain(lines).collect()
+                ["Requests and grants that were considered:".to_owned()]
+                    .into_iter()
+                    .chain(lines)
+                    .collect()
             }
         }
     }
 
     /// The clause that follows a good verdict, if that rests on guesses.
     fn provided(&self) -> String {
-        self.conditions().iter().enumerate().map(|(at, text)| format!(", {}if {text}", if at > 0 { "and " } else { "" })).join("")
+        self.conditions()
+            .iter()
+            .enumerate()
+            .map(|(at, text)| format!(", {}if {text}", if at > 0 { "and " } else { "" }))
+            .join("")
     }
 
     /// The requests that are left out, unless a condition names them.
@@ -140,9 +152,11 @@ impl Figures {
         });
         match self.fairness.keeps_limits {
             _ if self.limits.is_empty() => None,
-            Some(true) => {
-                Some(format!("Within the limits: {limits}{}{}.", self.about.reservation(false), self.provided()))
-            }
+            Some(true) => Some(format!(
+                "Within the limits: {limits}{}{}.",
+                self.about.reservation(false),
+                self.provided()
+            )),
             Some(false) => broken
                 .or(Some("NOT within the limits, as a lock-out breaks every limit.".to_owned())),
             None => Some(format!("UNKNOWN whether the limits are kept: {}.", self.why_unknown())),

@@ -17,9 +17,13 @@ pub(super) fn page(
     ignored: &[String],
 ) -> Page {
     let (mut page, about) = (fairness::page(figures), &figures.about);
-    let is_faulty = figures.fairness.lock_out.is_some() || figures.fairness.ports.iter().any(PortFigures::starves);
+    let is_faulty = figures.fairness.lock_out.is_some()
+        || figures.fairness.ports.iter().any(PortFigures::starves);
     if is_faulty && figures.limits.is_empty() {
-        page.say(format!("Without a limit this is no failure; `{} finite` makes it one.", Setting::MaxOvertaken));
+        page.say(format!(
+            "Without a limit this is no failure; `{} finite` makes it one.",
+            Setting::MaxOvertaken
+        ));
     }
     if figures.telling().is_some() {
         let trace = fairness::shown_trace(figures);
@@ -33,7 +37,10 @@ pub(super) fn page(
         }
     }
     if !ignored.is_empty() {
-        page.say(format!("What follows leaves out {}, as a counter makes the search too long.", listing(ignored)));
+        page.say(format!(
+            "What follows leaves out {}, as a counter makes the search too long.",
+            listing(ignored)
+        ));
     }
     if let Some(found) = group {
         page.say(format!(
