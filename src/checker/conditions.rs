@@ -23,13 +23,14 @@ impl Checker {
             let Some((options, [request, grant])) = reading.without(guesses) else { return false };
             let mut question =
                 FairnessQuestion { request, grant, wants_every_figure: false, ..question.clone() };
-            if !keeps_limits {
+            let is_a_choice = guesses.iter().any(|guess| guess.is_a_choice());
+            if !keeps_limits || is_a_choice {
                 question.limits.clear();
                 question.port_limits.clear();
             }
             let is_limited = question.limits.iter().any(|own| own.0 == Figure::Overtaken)
                 || question.port_limits.iter().any(|own| own.0 == Figure::Overtaken);
-            if has_no_starvation && !is_limited {
+            if (has_no_starvation || is_a_choice) && !is_limited {
                 question.limits.push((Figure::Overtaken, Amount::Finite));
             }
             let answer = reading
@@ -38,8 +39,9 @@ impl Checker {
                 .and_then(|machine| checker.fairness(&machine, &question));
             answer.is_ok_and(|other| verdict(&other).0 && (verdict(&other).1 || !has_no_starvation))
         };
-        let (mut needed, spare): (Vec<&Guess>, Vec<&Guess>) =
+        let (mut needed, mut spare): (Vec<&Guess>, Vec<&Guess>) =
             reading.guesses.iter().partition(|&guess| !stands_without(&[guess]));
+        spare.retain(|guess| !guess.is_a_choice());
         // Two guesses may hide the same traces, so that each alone can be spared.
         if spare.len() > 1 && !stands_without(&spare) {
             needed.extend(spare);

@@ -37,7 +37,7 @@ pub(super) fn find(probe: &Probe, handshake: &Handshake, offer: &Offer) -> Work<
     let candidates = shared.flatten().chain(of_ports.cloned()).filter(may_take).collect_vec();
     let lets_pass = |inputs: &[Bus]| -> Work<bool> {
         let stays = |level| stays(probe, &handshake.request, offer, inputs, level);
-        Ok(stays(false)? && !stays(true)?)
+        Ok(stays(false)? == Some(true) && stays(true)? == Some(false))
     };
     let mut found = Vec::new();
     for input in candidates.iter().map(std::slice::from_ref) {
@@ -53,23 +53,23 @@ pub(super) fn find(probe: &Probe, handshake: &Handshake, offer: &Offer) -> Work<
     Ok(found)
 }
 
-/// The one input that is named like an acknowledgement of a plain grant. A faulty design may well
-/// pass the grant on without it.
+/// The inputs that are named like acknowledgements of a plain grant, and that it does not wait for.
+/// A faulty design may well pass the grant on without them.
 pub(super) fn ignored<'p>(
     probe: &'p Probe,
     handshake: &Handshake<'p>,
     offer: &Offer,
-) -> Option<&'p Bus> {
-    let is_plain =
-        suggests(&offer.bus.name, Role::Grant) && !suggests(&offer.bus.name, Role::Answer);
+) -> Vec<&'p Bus> {
+    let has_a_role =
+        |name: &str, roles: [Role; 3]| roles.into_iter().any(|role| suggests(name, role));
+    let is_plain = !has_a_role(&offer.bus.name, [Role::Answer, Role::Ready, Role::Stall]);
     let is_read = read_by(probe, offer);
-    let is_named = |bus: &&Bus| {
-        let is_taking =
-            |stem: String| suggests(&stem, Role::Taking) || suggests(&stem, Role::Ready);
-        is_plain && bus.is_input && stem(&bus.name).is_some_and(is_taking)
-    };
+    let is_taking = |stem: String| has_a_role(&stem, [Role::Taking, Role::Ready, Role::Stall]);
     let all = shared(probe, handshake).chain(&handshake.grouping.families);
-    all.filter(is_named).exactly_one().ok().filter(|bus| !is_read(bus))
+    all.filter(|bus| {
+        is_plain && bus.is_input && stem(&bus.name).is_some_and(is_taking) && !is_read(bus)
+    })
+    .collect()
 }
 
 fn shared<'p>(
@@ -89,16 +89,16 @@ fn read_by(probe: &Probe, offer: &Offer) -> impl Fn(&Bus) -> bool {
     move |input| input.bits.iter().any(|&bit| cone[circuit.input_bits[bit].node()])
 }
 
-/// Whether offers are made, and always made again in the next step, if all ports ask in both and
+/// Whether an offer is always made again in the next step, if all ports ask in both and
 /// `inputs` are as `are_active` says. Of an input of the ports, that is only the bit of the port
-/// that has the offer.
+/// that has the offer. `None` if no offer is made at all.
 fn stays(
     probe: &Probe,
     request: &Bus,
     offer: &Offer,
     inputs: &[Bus],
     are_active: bool,
-) -> Work<bool> {
+) -> Work<Option<bool>> {
     let (mut simulator, mut was_made) = (Simulator::new(probe.circuit), false);
     let owners = |output: &[u64]| {
         offer.bus.bits.iter().map(|&bit| output[bit] ^ offer.bus.inversion()).collect_vec()
@@ -124,9 +124,9 @@ fn stays(
             };
         if offer.bus.bits.iter().any(|&bit| (first.output[bit] ^ second.output[bit]) & is_made != 0)
         {
-            return Ok(false);
+            return Ok(Some(false));
         }
         was_made |= is_made != 0;
     }
-    Ok(was_made)
+    Ok(was_made.then_some(true))
 }

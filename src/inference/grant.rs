@@ -1,4 +1,4 @@
-//! What counts as one grant, and what a handshake leaves out.
+//! What counts as one grant.
 
 use super::acknowledgements::{self, Offer};
 use super::flow::{reached, reaches};
@@ -6,11 +6,12 @@ use super::groupings::Bus;
 use super::guess::Guess;
 use super::handshake::{Handshake, active, comes_unasked};
 use super::probe::Probe;
-use super::vocabulary::{Role, context, is_active_low, may_be_active_low, suggests, words};
+use super::vocabulary::{
+    Role, is_active_low, is_plain_answer, may_be_active_low, stem, suggests, words,
+};
 use crate::budget::Work;
 use crate::spec::LoadOptions;
 use itertools::Itertools;
-use roundsym_parsers::name::spell;
 
 /// The terms that must all be true for a grant, and how they came about.
 #[derive(Default)]
@@ -70,6 +71,19 @@ impl Handshake<'_> {
             );
             grant.add(active(valid), true, reason);
         }
+        let is_its_valid = |valid: &&Bus| {
+            let is_named = stem(&valid.name).is_some_and(|stem| suggests(&stem, Role::Valid))
+                && words(&valid.name).first() == words(&bus.name).first();
+            let is_used = grant.terms.contains(&active(valid)) || offer.valid == Some(valid);
+            is_named
+                && !is_used
+                && !valid.is_input
+                && valid.bits.len() == 1
+                && !self.grouping.members.contains(&(false, valid.bits[0]))
+        };
+        let unused =
+            probe.buses.iter().filter(is_its_valid).map(|valid| Guess::Unused(active(valid)));
+        grant.guesses.extend(unused.collect_vec());
         self.add_acknowledgements(probe, &offer, &mut grant)?;
         Ok(Some(grant))
     }
@@ -78,10 +92,7 @@ impl Handshake<'_> {
         let found = acknowledgements::find(probe, self, offer)?;
         for inputs in &found {
             let is_conventional = inputs.iter().all(|input| {
-                [Role::Answer, Role::Ready, Role::Stall, Role::Last]
-                    .into_iter()
-                    .any(|role| suggests(&input.name, role))
-                    && input.is_active_low == is_active_low(&input.name)
+                is_plain_answer(&input.name) && input.is_active_low == is_active_low(&input.name)
             });
             let any = inputs.iter().map(active).join(" | ");
             let comes =
@@ -96,18 +107,24 @@ impl Handshake<'_> {
                 reason,
             );
         }
-        let ignored = acknowledgements::ignored(probe, self, offer).filter(|_| found.is_empty());
-        match ignored {
-            Some(input) if reached(probe.circuit, &input.bits).contains(&true) => {
+        let ignored = acknowledgements::ignored(probe, self, offer);
+        match ignored[..] {
+            _ if !found.is_empty() => {}
+            [input]
+                if reached(probe.circuit, &input.bits).contains(&true)
+                    && !suggests(&input.name, Role::Stall)
+                    && suggests(&offer.bus.name, Role::Grant) =>
+            {
                 let reason = format!(
                     "`{}` is named like an acknowledgement, so a grant counts only with it",
                     input.name
                 );
                 grant.add(active(input), true, reason);
             }
-            // A parameter may have switched it off.
-            Some(input) => grant.guesses.push(Guess::Unread(active(input))),
-            None => {}
+            // It may belong to another stage, or a parameter may have switched it off.
+            _ => {
+                grant.guesses.extend(ignored.into_iter().map(|input| Guess::Unused(active(input))))
+            }
         }
         Ok(())
     }
@@ -126,55 +143,14 @@ impl Handshake<'_> {
         [&self.request, grant].into_iter().filter(|bus| is_flipped(bus)).map(guess).collect()
     }
 
-    /// The further channels of the ports, and the further clients that meet them. Names show the
-    /// first kind, and names or behaviour the second. `terms` are those of the grant.
-    pub fn left_out(&self, probe: &Probe, terms: &[String]) -> Work<Vec<(String, String)>> {
-        let own = |bus: &Bus| {
-            let holds =
-                |part: &Bus| part.is_input == bus.is_input && bus.bits.contains(&part.bits[0]);
-            holds(&self.request) || self.grant.as_ref().is_some_and(holds)
-        };
-        let is_shared = |bus: &&Bus| !self.grouping.members.contains(&(bus.is_input, bus.bits[0]));
-        let others = self.grouping.families.iter().chain(probe.buses.iter().filter(is_shared));
-        let others = others.filter(|bus| !own(bus)).unique_by(|bus| (bus.is_input, &bus.bits));
-        let (inputs, outputs): (Vec<&Bus>, Vec<&Bus>) = others.partition(|bus| bus.is_input);
-        let follows_the_ports = reached(probe.circuit, &self.request.bits);
-        let mut pairs = Vec::new();
-        for input in inputs {
-            let is_a_term =
-                terms.iter().any(|term| term.trim_start_matches('!') == spell(&input.name));
-            let is_named = |output: &Bus| {
-                let fits = |role| {
-                    suggests(&output.name, role)
-                        && context(&output.name, role) == context(&input.name, Role::Request)
-                };
-                suggests(&input.name, Role::Request)
-                    && [Role::Grant, Role::Ready, Role::Stall].into_iter().any(fits)
-            };
-            let mut answers = outputs.iter().filter(|output| output.bits.len() == input.bits.len());
-            if input.bits.len() > 1 || is_a_term {
-                pairs
-                    .extend(answers.find(|output| is_named(output)).map(|output| (input, *output)));
-                continue;
-            }
-            let steers = self
-                .grant
-                .as_ref()
-                .is_none_or(|grant| reaches(probe.circuit, &input.bits, &grant.bits));
-            let silent = probe.without(&self.request, input)?;
-            let answer = answers.find(|output| {
-                let is_active = |step: &[u64]| step[output.bits[0]] ^ output.inversion();
-                let answers_it_alone =
-                    silent.ever(is_active) == 0 && self.idle.ever(is_active) != 0;
-                (steers || follows_the_ports[output.bits[0]])
-                    && (answers_it_alone || is_named(output))
-            });
-            pairs.extend(answer.map(|output| (input, *output)));
-        }
-        Ok(pairs
-            .into_iter()
-            .map(|(input, output)| (input.name.clone(), output.name.clone()))
-            .collect())
+    /// A Wishbone master that is answered by `ack` waits only while it also has its strobe.
+    pub fn request(&self) -> String {
+        let is = |bus: &Bus, word: &str| stem(&bus.name).is_some_and(|stem| stem == word);
+        let is_answered =
+            self.grant.as_ref().is_some_and(|grant| suggests(&grant.name, Role::Answer));
+        let strobe = self.grouping.families.iter().find(|bus| bus.is_input && is(bus, "stb"));
+        let strobe = strobe.filter(|_| is_answered && is(&self.request, "cyc"));
+        [&self.request].into_iter().chain(strobe).map(active).join(" & ")
     }
 
     /// A shared output that says when the grants mean something. One that goes with a payload

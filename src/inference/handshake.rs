@@ -66,6 +66,14 @@ impl Evidence {
             || self.given > 0
     }
 
+    /// Whether behaviour alone shows an arbitration, at the levels of the names.
+    pub fn is_shown(&self) -> bool {
+        self.is_contested
+            && self.is_exclusive
+            && self.behaviour == Behaviour::Answers
+            && !self.is_flipped
+    }
+
     fn weight(&self) -> usize {
         let behaviour = match self.behaviour {
             Behaviour::Unclear => 0,
@@ -106,7 +114,7 @@ impl Handshake<'_> {
             evidence.is_one_channel && evidence.request_name > 1 && evidence.grant_name > 0;
         let levels = (evidence.rests, !evidence.is_flipped);
         let weight = evidence.weight() + usize::from(is_of_one_channel);
-        (evidence.given, weight, grouping.is_numbered, grouping.ports, levels)
+        (evidence.given, evidence.is_shown(), weight, grouping.is_numbered, grouping.ports, levels)
     }
 
     /// Whether a port that asks alone is still granted late in the simulation.

@@ -132,7 +132,8 @@ impl Waves {
     }
 }
 
-/// Whether `lanes` has a lane of every port that has any.
+/// Whether `lanes` has a lane of most ports. The others may be dead, which is a fault to be found.
 pub(super) fn covers(lanes: u64, ports: usize) -> bool {
-    (0..ports.min(64)).all(|port| lanes & lanes_of(port, ports) != 0)
+    2 * (0..ports.min(64)).filter(|&port| lanes & lanes_of(port, ports) != 0).count()
+        > ports.min(64)
 }

@@ -1,7 +1,7 @@
 //! Which inputs reset a design: those that are wired as asynchronous resets, and those that drive
 //! its registers to one state.
 
-use super::vocabulary::{Role, suggests};
+use super::vocabulary::{Role, context, suggests};
 use crate::logic::{Aig, Lit};
 use crate::machine::Machine;
 use crate::model::{Circuit, Symbol};
@@ -40,15 +40,23 @@ pub(super) fn candidates(machine: &Machine, has_a_role: impl Fn(&Symbol) -> bool
     let (named, unnamed): (Vec<_>, Vec<_>) = forcing.partition(|&(input, _)| {
         suggests(name(input), Role::Reset) || suggests(name(input), Role::Clear)
     });
-    // Of several names, the plainest is the reset, and `soft_reset` may be a working input.
-    let by_name = named.iter().copied().chain(likely_reset(circuit)).map(|reset| reset.0);
-    let by_name = by_name.filter(|&input| suggests(name(input), Role::Reset));
-    let certain = match wired.clone().map(|reset| reset.0).collect_vec() {
-        none if none.is_empty() => Vec::from_iter(by_name.min_by_key(|&input| name(input).len())),
-        wired => wired,
+    let sure = wired
+        .clone()
+        .chain(named)
+        .chain(likely_reset(circuit))
+        .unique_by(|reset| reset.0)
+        .collect_vec();
+    // One at most is beyond doubt, as `soft_reset` or `flush` may be a working input.
+    let is_wired = |input: usize| {
+        wired.clone().any(|reset| reset.0 == input) && !suggests(name(input), Role::Clear)
     };
-    let sure =
-        wired.chain(named).chain(likely_reset(circuit)).unique_by(|reset| reset.0).collect_vec();
+    let plain =
+        sure.iter().filter(|reset| suggests(name(reset.0), Role::Reset) || is_wired(reset.0));
+    let certain = plain.max_by_key(|&&reset| {
+        let is_bare = context(name(reset.0), Role::Reset).iter().all(|word| word.len() < 3);
+        (is_bare, fixed(circuit, &[reset]).0.len())
+    });
+    let certain = certain.map(|reset| reset.0);
     let choices = match sure.is_empty() {
         false => vec![sure],
         true => {
@@ -62,7 +70,7 @@ pub(super) fn candidates(machine: &Machine, has_a_role: impl Fn(&Symbol) -> bool
         }
     };
     let spelled = |reset: &Vec<(usize, bool)>| {
-        let guessed = reset.iter().filter(|own| !certain.contains(&own.0));
+        let guessed = reset.iter().filter(|own| certain != Some(own.0));
         Reset {
             inputs: reset.iter().map(|&(input, active)| (name(input).to_owned(), active)).collect(),
             cycles: fixed(circuit, reset).1,

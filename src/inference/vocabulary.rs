@@ -39,7 +39,7 @@ pub(crate) fn suggests(name: &str, role: Role) -> bool {
     // A letter or two in front may give a direction or a channel, as in `tvalid` and `arready`.
     static PATTERNS: LazyLock<[Regex; 13]> = LazyLock::new(|| {
         [
-            "[ahnps]?(rst|reset)[bln]?",
+            "[ahnps]?(rst|reset|por)[bln]?",
             "[as]?clr|clear|flush|init",
             "(.{0,2}|bus|hbus)(req|request|valid|vld)[sn]?|asks?|cyc|val|v|r",
             ".{0,2}(gnt|grant|granted)[sn]?|acks?|yumi|g",
@@ -63,6 +63,15 @@ pub(super) fn is_active_low(name: &str) -> bool {
     let is_marked =
         words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()));
     is_marked != suggests(name, Role::Stall)
+}
+
+/// `mem_ack`, `out_ready`, `done` and `m_err`, but not `cal_done`, which may as well be a mode.
+pub(super) fn is_plain_answer(name: &str) -> bool {
+    let is_bare =
+        |role| suggests(name, role) && context(name, role).iter().all(|word| word.len() < 3);
+    [Role::Taking, Role::Ready, Role::Last].into_iter().any(|role| suggests(name, role))
+        || is_bare(Role::Answer)
+        || is_bare(Role::Stall)
 }
 
 /// `scan_en`, `test_mode_i`, `scanmode`.
