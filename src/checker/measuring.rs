@@ -60,16 +60,19 @@ impl Checker {
         (measured.unkept, measured.has_service) = (promised.unkept.take(), promised.has_service);
         let known = &mut measured.ports;
         if question.skips_lock_outs {
-            return self.measure_by_orbits(arbiter, (&graph, &promised), question, known, meter);
+            return self
+                .measure_by_orbits(arbiter, (&graph, &promised), question, known, meter)
+                .map(drop);
         }
         meter.attempt(TICKS_FOR_EARLY_LOCK_OUTS, |meter| {
             find_lock_outs(arbiter, &graph, known, meter)
         })?;
-        self.measure_by_orbits(arbiter, (&graph, &promised), question, known, meter)?;
+        let rotates =
+            self.measure_by_orbits(arbiter, (&graph, &promised), question, known, meter)?;
         find_lock_outs(arbiter, &graph, known, meter)?;
         // The figures stand without their explanation.
         match meter.attempt(TICKS_FOR_CAUSES, |meter| {
-            find_causes(arbiter, (&graph, &promised), known, meter)
+            find_causes(arbiter, (&graph, &promised), known, rotates, meter)
         }) {
             Err(fault @ Stop::Inconsistent(_)) => Err(fault),
             _ => Ok(()),
@@ -78,6 +81,7 @@ impl Checker {
 
     /// Measures one port, and then spends on a symmetry up to what the others would cost. That takes
     /// at most twice as long as the better of the two, and a missing symmetry mostly shows at once.
+    /// Returns whether it has proved the rotation.
     fn measure_by_orbits(
         &self,
         arbiter: &Arbiter,
@@ -85,7 +89,7 @@ impl Checker {
         question: &FairnessQuestion,
         known: &mut [Findings],
         meter: &Meter,
-    ) -> Work<()> {
+    ) -> Work<bool> {
         let (first, others) = known.split_at_mut(1);
         let before = meter.ticks();
         measure_all(arbiter, graph, first, meter)?;
@@ -105,10 +109,10 @@ impl Checker {
             || meter.attempt_in_background(ticks, |meter| self.rotates(arbiter, meter))?
                 != Some(true)
         {
-            return measure_all(arbiter, graph, others, meter);
+            return measure_all(arbiter, graph, others, meter).map(|()| false);
         }
         others.iter_mut().for_each(|other| other.copy_figures(&first[0]));
-        Ok(())
+        Ok(true)
     }
 
     /// Whether rotating the ports maps the requests, grants and promises of each trace from a reachable state to

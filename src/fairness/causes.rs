@@ -17,28 +17,43 @@ struct Candidate {
     guard: String,
     /// The levels that are promised together: once, or once for each port.
     cubes: Vec<Vec<Lit>>,
+    /// Whether it stays the same promise when the ports are rotated.
+    is_symmetric: bool,
+    can_be_kept: Option<bool>,
 }
 
+/// With `rotates`, rotating the ports maps each trace to one with the same shared inputs. Then a
+/// symmetric promise that ends the wait of one port ends that of all.
 pub(crate) fn find_causes(
     arbiter: &Arbiter,
     (graph, promised): (&Graph, &Promised),
     known: &mut [Findings],
+    rotates: bool,
     meter: &Meter,
 ) -> Work<()> {
     let is_endless = |findings: &Findings, figure| {
         findings.get(figure).is_some_and(|own| own.amount == Amount::Unbounded)
     };
-    let mut candidates = candidates(arbiter);
+    let (mut candidates, mut for_all) = (candidates(arbiter), None);
     for findings in known.iter_mut().filter(|findings| is_endless(findings, Figure::Wait)) {
         if !matches!(findings.lock, Lock::Never) {
             continue;
         } else if is_endless(findings, Figure::Overtaken) {
             findings.cause = Some(EndlessWait::Overtaken);
             continue;
+        } else if for_all.is_some() {
+            findings.cause.clone_from(&for_all);
+            continue;
         }
         let view = graph.view(arbiter.asks()[findings.port], meter)?;
         findings.cause =
             Some(cause(arbiter, &view, findings.port, &promised.states, &mut candidates)?);
+        if rotates
+            && matches!(findings.cause, Some(EndlessWait::Stalled(_)))
+            && candidates[0].is_symmetric
+        {
+            for_all.clone_from(&findings.cause);
+        }
     }
     Ok(())
 }
@@ -82,11 +97,15 @@ impl Candidate {
     }
 
     /// A promise that cannot be kept would rule the wait out with all other traces.
-    fn can_be_kept(&self, arbiter: &Arbiter, view: &View, states: &Bdd) -> Work<bool> {
+    fn can_be_kept(&mut self, arbiter: &Arbiter, view: &View, states: &Bdd) -> Work<bool> {
+        if let Some(known) = self.can_be_kept {
+            return Ok(known);
+        }
         let all = view.all_moves()?;
         let goals = [view.keeping(&all, arbiter.promises())?, self.goals(view, &all)?].concat();
         let endless = view.hull(&all, &[], Direction::Backward, states)?;
-        view.layout.space.implies(&endless, &view.hull(&all, &goals, Direction::Backward, states)?)
+        let keeping = view.hull(&all, &goals, Direction::Backward, states)?;
+        Ok(*self.can_be_kept.insert(view.layout.space.implies(&endless, &keeping)?))
     }
 
     /// Both in the same step, unless that has no meaning for each port.
@@ -94,8 +113,12 @@ impl Candidate {
         let [shared] = &self.cubes[..] else { return None };
         let cubes = other.cubes.iter().map(|levels| [&shared[..], levels].concat()).collect();
         let is_same_input = shared[0].node() == other.cubes[0][0].node();
-        (!is_same_input)
-            .then(|| Candidate { guard: format!("{} & {}", self.guard, other.guard), cubes })
+        (!is_same_input).then(|| Candidate {
+            guard: format!("{} & {}", self.guard, other.guard),
+            cubes,
+            is_symmetric: self.is_symmetric && other.is_symmetric,
+            can_be_kept: None,
+        })
     }
 }
 
@@ -116,6 +139,9 @@ fn candidates(arbiter: &Arbiter) -> Vec<Candidate> {
     let buses = buses.sorted_by_key(|(_, bits)| (bits.len(), bits[0]));
     let single = buses.cartesian_product([true, false]).map(|((name, bits), level)| Candidate {
         guard: if level { name } else { format!("!{name}") },
+        is_symmetric: bits.len() == arbiter.processes.len()
+            || inputs.ids.is_empty() && family(bits[0]).is_none(),
+        can_be_kept: None,
         cubes: bits.iter().map(|&bit| vec![input_bits[bit].is(level)]).collect(),
     });
     let single = single.collect_vec();

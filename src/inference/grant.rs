@@ -144,13 +144,16 @@ impl Handshake<'_> {
     }
 
     /// A Wishbone master that is answered by `ack` waits only while it also has its strobe.
-    pub fn request(&self) -> String {
+    pub fn strobe(&self) -> Option<&Bus> {
         let is = |bus: &Bus, word: &str| stem(&bus.name).is_some_and(|stem| stem == word);
         let is_answered =
             self.grant.as_ref().is_some_and(|grant| suggests(&grant.name, Role::Answer));
         let strobe = self.grouping.families.iter().find(|bus| bus.is_input && is(bus, "stb"));
-        let strobe = strobe.filter(|_| is_answered && is(&self.request, "cyc"));
-        [&self.request].into_iter().chain(strobe).map(active).join(" & ")
+        strobe.filter(|_| is_answered && is(&self.request, "cyc"))
+    }
+
+    pub fn request(&self) -> String {
+        [&self.request].into_iter().chain(self.strobe()).map(active).join(" & ")
     }
 
     /// A shared output that says when the grants mean something. One that goes with a payload

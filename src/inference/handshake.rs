@@ -190,7 +190,7 @@ pub(super) fn candidates<'g>(
             };
             // Only behaviour can speak for a level that the names do not show.
             let is_plausible = match evidence.is_flipped {
-                true => behaviour == Behaviour::Answers && evidence.rests,
+                true => behaviour == Behaviour::Answers && evidence.rests && evidence.is_exclusive,
                 false => {
                     behaviour != Behaviour::Unclear
                         || evidence.grant_name > 0

@@ -32,9 +32,15 @@ impl Handshake<'_> {
         others: &[Handshake],
         terms: &[String],
     ) -> Work<Vec<Guess>> {
-        let rivals = others.iter().filter(|other| other.evidence.is_shown());
+        let rivals = others
+            .iter()
+            .filter(|other| other.evidence.is_shown() && !self.is_the_strobe(&other.request));
         let rivals = rivals.filter_map(|other| self.rivalry(other));
         Ok(self.further_requests(probe, terms)?.into_iter().chain(rivals).unique().collect())
+    }
+
+    fn is_the_strobe(&self, input: &Bus) -> bool {
+        self.strobe().is_some_and(|strobe| strobe.bits == input.bits)
     }
 
     fn holds(&self, bus: &Bus) -> bool {
@@ -70,7 +76,9 @@ impl Handshake<'_> {
             terms.iter().any(|term| term.trim_start_matches('!') == spell(&input.name))
         };
         let mut found = Vec::new();
-        for input in inputs.into_iter().filter(|input| !is_a_term(input)) {
+        for input in
+            inputs.into_iter().filter(|input| !is_a_term(input) && !self.is_the_strobe(input))
+        {
             let steers = self
                 .grant
                 .as_ref()
@@ -124,10 +132,11 @@ fn is_one_channel(input: &Bus, output: &Bus) -> bool {
 fn is_one_client(input: &Bus, output: &Bus, meets_the_ports: bool, probe: &Probe) -> bool {
     let (own, other) = (words(&input.name), words(&output.name));
     let is_dead = probe.circuit.output_bits[output.bits[0]].as_constant() == Some(false);
+    let reads_it = || input.bits.len() == 1 && reaches(probe.circuit, &input.bits, &output.bits);
     own.len() > 1
         && own.first() == other.first()
         && !has_a_role(&input.name, &[Role::Answer, Role::Enable, Role::Lock, Role::Last])
         && !has_a_role(&input.name, &ANSWERS)
-        && (meets_the_ports && has_a_role(&output.name, &ANSWERS)
+        && (meets_the_ports && (has_a_role(&output.name, &ANSWERS) || reads_it())
             || is_dead && input.bits.len() == 1)
 }

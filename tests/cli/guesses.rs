@@ -147,3 +147,59 @@ fn unequal_shares_are_named_and_a_fixed_priority_gets_no_false_comfort() {
     desk.write("f.v", "module f(input [1:0] req, input go, output [1:0] gnt); assign gnt = go ? req & -req : 0; endmodule");
     desk.run("check f.v").says("Port 1 can STARVE").omits("no port starves");
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn no_misleading_neighbour_hides_a_port_that_starves() {
+    let fixed = "req & -req";
+    for (ports, body) in [
+        // A status output, and a second output that acts like a grant.
+        (
+            "input [2:0] req, output reg [2:0] req_ack, output [2:0] sel",
+            format!("assign sel = {fixed}; always @(posedge clk) req_ack <= rst ? 0 : req;"),
+        ),
+        (
+            "input [2:0] req, output [2:0] gnt_next, owner",
+            format!("assign gnt_next = pick, owner = {fixed};"),
+        ),
+        // A second channel, a second way to ask, and a further client.
+        (
+            "input [2:0] req, wr, output [2:0] gnt, done",
+            "assign gnt = pick, done = wr & -wr;".into(),
+        ),
+        ("input [2:0] req, wr, output [2:0] gnt", "assign gnt = |req ? pick : wr & -wr;".into()),
+        (
+            "input [2:0] req, input host_cs, output [2:0] gnt, output host_busy",
+            "assign gnt = pick, host_busy = host_cs && |req;".into(),
+        ),
+        (
+            "input [2:0] req, input host_need, output [2:0] gnt, output host_go",
+            "assign gnt = pick, host_go = 0;".into(),
+        ),
+        // What should be a part of the grant.
+        ("input [2:0] req, input stall, output [2:0] gnt", "assign gnt = pick;".into()),
+        (
+            "input [2:0] req, output [2:0] gnt, output gnt_valid",
+            "assign gnt = pick, gnt_valid = |pick[1:0] || req == 4;".into(),
+        ),
+        (
+            "input [2:0] req, output [1:0] gnt_id, output gnt_valid",
+            "assign gnt_id = pick[2:1], gnt_valid = |pick[1:0];".into(),
+        ),
+    ] {
+        let desk = arbiter(ports, ["req", "1"], &body);
+        let code = desk.command(GATE).output().unwrap().status.code();
+        assert!(matches!(code, Some(1 | 3)), "{code:?} for {body}");
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_buffer_that_fills_is_no_active_low_grant_and_a_cycle_asks_with_its_strobe() {
+    let body = "reg [2:0] full; assign s_ready = ~full; always @(posedge clk) full <= rst ? 0 : full & ~pick | s_valid & ~full;";
+    let desk = arbiter("input [2:0] s_valid, output [2:0] s_ready", ["~s_ready", "1"], body);
+    desk.run("check a.v").says("--grant 's_valid & s_ready'");
+    let ports = "input [2:0] m_cyc, m_stb, input s_ack, output [2:0] m_ack";
+    let desk = arbiter(ports, ["m_cyc & m_stb", "s_ack"], "assign m_ack = s_ack ? pick : 0;");
+    desk.run(GATE).exits(0).says("--request 'm_cyc & m_stb'");
+}
