@@ -41,10 +41,12 @@ fn structure_decides_where_the_names_say_nothing() {
 
 #[test]
 fn two_readings_with_different_answers_are_both_named() {
-    // Ports `a` are always served, and of ports `b` the first wins.
+    // Of ports `a` the second wins, and of ports `b` the first.
     let symbols = "i0 a_req[0]\ni1 a_req[1]\ni2 b_req[0]\ni3 b_req[1]\no0 a_gnt[0]\no1 a_gnt[1]\no2 b_gnt[0]\no3 b_gnt[1]\n";
-    let desk =
-        Desk::with("two.aag", format!("aag 5 4 0 4 1\n2\n4\n6\n8\n2\n4\n6\n10\n10 8 7\n{symbols}"));
+    let desk = Desk::with(
+        "two.aag",
+        format!("aag 6 4 0 4 2\n2\n4\n6\n8\n12\n4\n6\n10\n10 8 7\n12 5 2\n{symbols}"),
+    );
     let ran = desk.run("check two.aag");
     ran.refuses("--request a_req --grant a_gnt");
     ran.refuses("--request b_req --grant b_gnt");

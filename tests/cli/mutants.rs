@@ -151,7 +151,7 @@ fn no_mutant_that_starves_passes_a_strict_check() {
         let fair = Netlist::new(policy, has_ack, &mut rng);
         assert!(!fair.starves());
         assert_eq!(verdict(&fair), Some(0), "{}", fair.text());
-        for mutant in (0..100).map(|_| fair.broken(&mut rng)).filter(Netlist::starves) {
+        for mutant in (0..150).map(|_| fair.broken(&mut rng)).filter(Netlist::starves) {
             assert!(matches!(verdict(&mutant), Some(1..=3)), "{}", mutant.text());
             starving += 1;
         }
