@@ -75,9 +75,11 @@ impl Handshake<'_> {
         let is_a_term = |input: &Bus| {
             terms.iter().any(|term| term.trim_start_matches('!') == spell(&input.name))
         };
+        // An output that its name pairs with one input answers no other.
+        let is_paired = |output: &Bus| inputs.iter().any(|input| is_one_channel(input, output));
         let mut found = Vec::new();
         for input in
-            inputs.into_iter().filter(|input| !is_a_term(input) && !self.is_the_strobe(input))
+            inputs.iter().copied().filter(|input| !is_a_term(input) && !self.is_the_strobe(input))
         {
             let steers = self
                 .grant
@@ -90,6 +92,7 @@ impl Handshake<'_> {
             let is_its_answer = |output: &&Bus| {
                 let meets_the_ports = steers || follows_the_ports[output.bits[0]];
                 match (input.bits.len(), output.bits.len()) {
+                    _ if is_paired(output) && !is_one_channel(input, output) => false,
                     (1, 1)
                         if meets_the_ports
                             && (answers_it(output) || is_one_channel(input, output)) =>
@@ -110,12 +113,17 @@ impl Handshake<'_> {
                 outputs
                     .iter()
                     .copied()
-                    .find(is_its_answer)
+                    .filter(is_its_answer)
+                    .min_by_key(|output| !is_one_channel(input, output))
                     .or(own)
-                    .map(|output| left_out(input, output)),
+                    .map(|output| (input, output)),
             );
         }
-        Ok(found)
+        Ok(found
+            .into_iter()
+            .unique_by(|pair| &pair.1.name)
+            .map(|(input, output)| left_out(input, output))
+            .collect())
     }
 }
 
@@ -134,7 +142,7 @@ fn is_one_client(input: &Bus, output: &Bus, meets_the_ports: bool, probe: &Probe
     let is_dead = probe.circuit.output_bits[output.bits[0]].as_constant() == Some(false);
     let reads_it = || input.bits.len() == 1 && reaches(probe.circuit, &input.bits, &output.bits);
     own.len() > 1
-        && own.first() == other.first()
+        && own.split_last().map(|parts| parts.1) == other.split_last().map(|parts| parts.1)
         && !has_a_role(&input.name, &[Role::Answer, Role::Enable, Role::Lock, Role::Last])
         && !has_a_role(&input.name, &ANSWERS)
         && (meets_the_ports && (has_a_role(&output.name, &ANSWERS) || reads_it())

@@ -98,8 +98,14 @@ impl Subject<'_> {
                 None => handshake.grant(&probe, &options).map_err(stopped)?,
             };
             let Some(grant::Grant { terms, mut reasons, mut guesses }) = grant else { continue };
-            if guards == [None, None] {
-                guesses.extend(handshake.omissions(&probe, &found, &terms).map_err(stopped)?);
+            if guards[1].is_none() {
+                // Whoever names the request has chosen the channel.
+                let omissions = handshake.omissions(&probe, &found, &terms).map_err(stopped)?;
+                guesses.extend(
+                    omissions
+                        .into_iter()
+                        .filter(|guess| guards[0].is_none() || guess.is_a_choice()),
+                );
             }
             reasons.extend(guesses.iter().filter_map(|guess| match guess {
                 Guess::LeftOut { request, grant } => Some(format!(

@@ -8,6 +8,9 @@ use crate::spec::Setting;
 use crate::{Amount, Fairness, Figure, Measure, PortFigures};
 use itertools::Itertools;
 
+/// More would bury the verdict.
+const MOST_CONDITIONS: usize = 3;
+
 /// All but the trace.
 pub(super) fn page(figures: &Figures) -> Page {
     let sentences = [
@@ -62,7 +65,10 @@ impl Figures {
             self.fairness.promises.iter().map(|guard| format!("`{guard}`")).collect_vec();
         let promises = (!promises.is_empty())
             .then(|| format!("Promised again and again: {}.", wording::and(&promises)));
-        lines.into_iter().chain(own).chain(promises).collect()
+        let further = self.conditions().into_iter().skip(MOST_CONDITIONS);
+        let further =
+            further.map(|text| format!("The verdict also rests on the guess that {text}."));
+        lines.into_iter().chain(own).chain(promises).chain(further).collect()
     }
 
     fn considered(&self) -> Vec<String> {
@@ -81,11 +87,12 @@ impl Figures {
 
     /// The clause that follows a good verdict, if that rests on guesses.
     fn provided(&self) -> String {
-        self.conditions()
-            .iter()
-            .enumerate()
-            .map(|(at, text)| format!(", {}if {text}", if at > 0 { "and " } else { "" }))
-            .join("")
+        let conditions = self.conditions();
+        let shown = conditions.iter().take(MOST_CONDITIONS).map(|text| format!("if {text}"));
+        let further = conditions.len().saturating_sub(MOST_CONDITIONS);
+        let further = (further > 0).then(|| format!("on {further} more of the guesses below"));
+        let clauses = shown.chain(further).join(", and ");
+        if clauses.is_empty() { clauses } else { format!(", {clauses}") }
     }
 
     /// The requests that are left out, unless a condition names them.
