@@ -55,8 +55,6 @@ pub(super) struct Grouping {
     pub families: Vec<Bus>,
     /// The signals that the scheme gives to a port, by whether they are inputs. Empty if it is indexed.
     pub members: Vec<(bool, usize)>,
-    /// For each family of inputs that the names show, one of the first port and one of the second.
-    pub examples: Vec<[usize; 2]>,
 }
 
 impl Grouping {
@@ -145,7 +143,6 @@ fn given(machine: &Machine) -> Grouping {
         is_numbered: true,
         families: gathered(named).filter(|bus| bus.bits.len() == ports).collect(),
         members,
-        examples: Vec::new(),
     }
 }
 
@@ -177,7 +174,6 @@ fn indexed(machine: &Machine) -> Vec<Grouping> {
         is_numbered: true,
         families,
         members: Vec::new(),
-        examples: Vec::new(),
     };
     by_size.into_iter().sorted_by_key(|group| group.0).map(grouping).collect()
 }
@@ -237,11 +233,6 @@ fn by_templates(parts: &[Part], templates: &[Template]) -> Grouping {
         ports: parts.len(),
         is_numbered,
         families: templates.iter().filter(|own| own.bits[0].len() == 1).map(family).collect(),
-        examples: templates
-            .iter()
-            .filter(|own| own.is_input)
-            .filter_map(|own| Some([own.bits[0][0], own.bits.get(1)?[0]]))
-            .collect(),
         members: templates
             .iter()
             .flat_map(|own| own.bits.iter().flatten().map(|&bit| (own.is_input, bit)))

@@ -9,20 +9,19 @@ mod buses;
 mod counters;
 mod flow;
 mod grant;
+mod grouping;
 mod groupings;
 mod guess;
 mod handshake;
 mod omissions;
 mod probe;
-mod processes;
-mod proposal;
 mod qualifiers;
 mod readings;
 mod resets;
 pub(crate) mod vocabulary;
 
+pub(crate) use grouping::credible_processes;
 pub(crate) use guess::Guess;
-pub(crate) use processes::credible_processes;
 
 use crate::assumption::Assumption;
 use crate::checker::FairnessQuestion;
