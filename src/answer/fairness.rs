@@ -172,6 +172,11 @@ impl PortFigures {
         self.measures.iter().copied().find(|measure| measure.figure == figure)
     }
 
+    /// Whether it is proved that others cannot be granted without end while it asks in vain.
+    pub fn never_starves(&self) -> bool {
+        self.measure(Figure::Overtaken).is_some_and(|own| own.is_exact) && !self.starves()
+    }
+
     /// Whether others can be granted without end while it asks in vain.
     pub fn starves(&self) -> bool {
         self.measure(Figure::Overtaken).is_some_and(|measure| measure.amount == Amount::Unbounded)

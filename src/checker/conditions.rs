@@ -52,11 +52,8 @@ impl Checker {
 
 /// Whether it is proved that the limits are kept, and that no port starves.
 fn verdict(fairness: &Fairness) -> (bool, bool) {
-    let never_starves = |port: &PortFigures| {
-        port.measure(Figure::Overtaken).is_some_and(|own| own.is_exact) && !port.starves()
-    };
     (
         fairness.keeps_limits == Some(true),
-        fairness.lock_out.is_none() && fairness.ports.iter().all(never_starves),
+        fairness.lock_out.is_none() && fairness.ports.iter().all(PortFigures::never_starves),
     )
 }

@@ -1,7 +1,7 @@
 //! Looks for the fewest promises of the neighbours under which an unbounded figure has a bound.
 
 use super::trial::Trials;
-use crate::inference::vocabulary::{Role, suggests};
+use crate::inference::vocabulary::{Role, suggests, suggests_any};
 use crate::report::hint::{Effect, Hint, Promise, Suggestion};
 use crate::{
     Amount, Fairness, FairnessQuestion, Field, Figure, Letter, Machine, PortFigures, Side, Worst,
@@ -130,9 +130,10 @@ fn broken_by(machine: &Machine, worst: &Worst, question: &FairnessQuestion) -> V
     let inputs = bits(&description.inputs, false).into_iter().filter(is_read);
     let inputs = inputs
         .sorted_by_key(|field| {
-            ![Role::Ready, Role::Grant, Role::Enable, Role::Stall, Role::Answer]
-                .iter()
-                .any(|&role| suggests(&field.name, role))
+            !suggests_any(
+                &field.name,
+                &[Role::Ready, Role::Grant, Role::Enable, Role::Stall, Role::Answer],
+            )
         })
         .collect_vec();
     let offers = bits(&description.outputs, false)

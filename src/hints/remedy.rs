@@ -1,6 +1,6 @@
 //! The promises that a counterexample gives cause for, told from its signals and their names.
 
-use crate::inference::vocabulary::{Role, suggests};
+use crate::inference::vocabulary::{Role, suggests_any};
 use crate::report::hint::Promise;
 use crate::report::{Values, first_difference, step_name};
 use crate::{Counterexample, Description, Field, Letter, Side, Trace};
@@ -40,7 +40,7 @@ impl<'d> Line<'d> {
     }
 
     fn is_named(&self, roles: &[Role]) -> bool {
-        roles.iter().any(|&role| suggests(&self.name, role))
+        suggests_any(&self.name, roles)
     }
 
     fn any(&self) -> Self {

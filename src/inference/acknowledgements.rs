@@ -4,7 +4,7 @@ use super::flow::reaches;
 use super::groupings::Bus;
 use super::handshake::Handshake;
 use super::probe::Probe;
-use super::vocabulary::{Role, is_active_low, stem, suggests};
+use super::vocabulary::{Role, is_active_low, stem, suggests, suggests_any};
 use crate::budget::Work;
 use crate::model::Simulator;
 use itertools::Itertools;
@@ -60,11 +60,9 @@ pub(super) fn ignored<'p>(
     handshake: &Handshake<'p>,
     offer: &Offer,
 ) -> Vec<&'p Bus> {
-    let has_a_role =
-        |name: &str, roles: [Role; 3]| roles.into_iter().any(|role| suggests(name, role));
-    let is_plain = !has_a_role(&offer.bus.name, [Role::Answer, Role::Ready, Role::Stall]);
+    let is_plain = !suggests_any(&offer.bus.name, &[Role::Answer, Role::Ready, Role::Stall]);
     let is_read = read_by(probe, offer);
-    let is_taking = |stem: String| has_a_role(&stem, [Role::Taking, Role::Ready, Role::Stall]);
+    let is_taking = |stem: String| suggests_any(&stem, &[Role::Taking, Role::Ready, Role::Stall]);
     let all = shared(probe, handshake).chain(&handshake.grouping.families);
     all.filter(|bus| {
         is_plain && bus.is_input && stem(&bus.name).is_some_and(is_taking) && !is_read(bus)

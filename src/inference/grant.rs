@@ -4,7 +4,7 @@ use super::acknowledgements::{self, Offer};
 use super::flow::{reached, reaches};
 use super::groupings::Bus;
 use super::guess::Guess;
-use super::handshake::{Handshake, active, comes_unasked};
+use super::handshake::{Handshake, active};
 use super::probe::Probe;
 use super::vocabulary::{
     Role, is_active_low, is_plain_answer, may_be_active_low, stem, suggests, words,
@@ -45,7 +45,7 @@ impl Handshake<'_> {
         let bus = offer.bus;
         let mut grant = Grant { terms: vec![active(bus)], ..Grant::default() };
         let may_come_unasked = match self.grant {
-            Some(_) => comes_unasked(&self.idle, bus),
+            Some(_) => self.idle.active(bus) != 0,
             None => offer.valid.is_none(),
         };
         if may_come_unasked || suggests(&bus.name, Role::Ready) {
@@ -107,9 +107,11 @@ impl Handshake<'_> {
                 reason,
             );
         }
+        if !found.is_empty() {
+            return Ok(());
+        }
         let ignored = acknowledgements::ignored(probe, self, offer);
         match ignored[..] {
-            _ if !found.is_empty() => {}
             [input]
                 if reached(probe.circuit, &input.bits).contains(&true)
                     && !suggests(&input.name, Role::Stall)

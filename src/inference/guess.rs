@@ -15,6 +15,8 @@ pub(crate) enum Guess {
     Term { guard: String, is_conventional: bool },
     /// A grant counts only where this guard ends a packet.
     Packet(String),
+    /// A port asks only while `strobe` is true as well as `request`.
+    Strobe { request: String, strobe: String },
     /// An acknowledgement or a valid signal by its name, which the grant leaves out.
     Unused(String),
     /// A signal that is taken to be active at the other level than its name says.
@@ -40,6 +42,7 @@ impl Guess {
                 (format!("only steps with `{guard}` count"), *is_conventional)
             }
             Guess::Packet(guard) => (format!("every packet ends with `{guard}`"), true),
+            Guess::Strobe { strobe, .. } => (format!("a port asks only with `{strobe}`"), true),
             Guess::Unused(guard) => (format!("a grant counts without `{guard}`"), false),
             Guess::Polarity { name, is_low, is_conventional, .. } => {
                 let level = if *is_low { "low" } else { "high" };
@@ -68,6 +71,7 @@ impl Inference {
                 Guess::Term { guard, .. } | Guess::Packet(guard) => {
                     terms.retain(|term| term != guard);
                 }
+                Guess::Strobe { request: whole, .. } => request.clone_from(whole),
                 Guess::Unused(guard) => terms.push(guard.clone()),
                 Guess::Polarity { otherwise: [asks, is_granted], .. } => {
                     (request, terms) = (asks.clone(), vec![is_granted.clone()]);

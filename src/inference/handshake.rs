@@ -119,10 +119,7 @@ impl Handshake<'_> {
 
     /// Whether a port that asks alone is still granted late in the simulation.
     pub fn keeps_serving(&self) -> bool {
-        self.grant.as_ref().is_none_or(|grant| {
-            let late = self.solo.late();
-            grant.bits.iter().any(|&bit| late.ever(|step| step[bit] ^ grant.inversion()) != 0)
-        })
+        self.grant.as_ref().is_none_or(|grant| self.solo.late().active(grant) != 0)
     }
 }
 
@@ -184,7 +181,7 @@ pub(super) fn candidates<'g>(
                 is_one_channel: role.is_some_and(|role| {
                     context(&grant.name, role.0) == context(&request.name, Role::Request)
                 }),
-                rests: !comes_unasked(&idle, grant),
+                rests: idle.active(grant) == 0,
                 is_flipped: of_request.is_flipped || *is_flipped,
                 ..of_request
             };
@@ -247,10 +244,6 @@ fn is_contested(solo: &Waves, full: &Waves, grant: &Bus) -> bool {
 pub(super) fn several(step: &[u64], bus: &Bus) -> u64 {
     let active = bus.bits.iter().map(|&bit| step[bit] ^ bus.inversion());
     active.fold((0, 0), |(one, two), lanes| (one | lanes, two | one & lanes)).1
-}
-
-pub(super) fn comes_unasked(idle: &Waves, grant: &Bus) -> bool {
-    grant.bits.iter().any(|&bit| idle.ever(|step| step[bit] ^ grant.inversion()) != 0)
 }
 
 /// Whether a request changes its own port's part of these outputs, and no other part.

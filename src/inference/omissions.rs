@@ -4,21 +4,13 @@ use super::flow::{reached, reaches};
 use super::groupings::Bus;
 use super::guess::Guess;
 use super::handshake::{Handshake, active};
-use super::probe::{Probe, Waves};
-use super::vocabulary::{Role, context, stem, suggests, words};
+use super::probe::Probe;
+use super::vocabulary::{Role, context, stem, suggests, suggests_any, words};
 use crate::budget::Work;
 use itertools::Itertools;
 use roundsym_parsers::name::spell;
 
 const ANSWERS: [Role; 3] = [Role::Grant, Role::Ready, Role::Stall];
-
-fn has_a_role(name: &str, roles: &[Role]) -> bool {
-    roles.iter().any(|&role| suggests(name, role))
-}
-
-fn is_ever_active(waves: &Waves, bus: &Bus) -> bool {
-    bus.bits.iter().any(|&bit| waves.ever(|step| step[bit] ^ bus.inversion()) != 0)
-}
 
 fn left_out(request: &Bus, grant: &Bus) -> Guess {
     Guess::LeftOut { request: request.name.clone(), grant: grant.name.clone() }
@@ -56,11 +48,11 @@ impl Handshake<'_> {
             return Some(left_out(&other.request, grant));
         }
         let own = self.grant.as_ref().filter(|_| other.request == self.request)?;
-        let is_plainly_named = stem(&own.name).is_some_and(|stem| has_a_role(&stem, &ANSWERS));
+        let is_plainly_named = stem(&own.name).is_some_and(|stem| suggests_any(&stem, &ANSWERS));
         Some(Guess::Rival {
             own: own.name.clone(),
             other: active(grant),
-            is_conventional: is_plainly_named && !has_a_role(&grant.name, &ANSWERS),
+            is_conventional: is_plainly_named && !suggests_any(&grant.name, &ANSWERS),
         })
     }
 
@@ -71,59 +63,64 @@ impl Handshake<'_> {
         let others =
             others.filter(|bus| !self.holds(bus)).unique_by(|bus| (bus.is_input, &bus.bits));
         let (inputs, outputs): (Vec<&Bus>, Vec<&Bus>) = others.partition(|bus| bus.is_input);
-        let follows_the_ports = reached(probe.circuit, &self.request.bits);
         let is_a_term = |input: &Bus| {
             terms.iter().any(|term| term.trim_start_matches('!') == spell(&input.name))
         };
-        // An output that its name pairs with one input answers no other.
-        let is_paired = |output: &Bus| inputs.iter().any(|input| is_one_channel(input, output));
+        let follows_the_ports = reached(probe.circuit, &self.request.bits);
         let mut found = Vec::new();
-        for input in
-            inputs.iter().copied().filter(|input| !is_a_term(input) && !self.is_the_strobe(input))
+        for &input in inputs.iter().filter(|input| !is_a_term(input) && !self.is_the_strobe(input))
         {
-            let steers = self
-                .grant
-                .as_ref()
-                .is_none_or(|grant| reaches(probe.circuit, &input.bits, &grant.bits));
-            let silent = probe.without(&self.request, input)?;
-            let answers_it = |output: &Bus| {
-                is_ever_active(&self.idle, output) && !is_ever_active(&silent, output)
+            // An output that its name pairs with one input answers no other.
+            let is_free = |output: &&Bus| {
+                is_one_channel(input, output)
+                    || !inputs.iter().any(|own| is_one_channel(own, output))
             };
-            let is_its_answer = |output: &&Bus| {
-                let meets_the_ports = steers || follows_the_ports[output.bits[0]];
-                match (input.bits.len(), output.bits.len()) {
-                    _ if is_paired(output) && !is_one_channel(input, output) => false,
-                    (1, 1)
-                        if meets_the_ports
-                            && (answers_it(output) || is_one_channel(input, output)) =>
-                    {
-                        true
-                    }
-                    (_, 1) => is_one_client(input, output, meets_the_ports, probe),
-                    (asking, answering) => asking == answering && is_one_channel(input, output),
-                }
-            };
-            // A port may ask in two ways, as for reading and for writing.
-            let own = self.grant.as_ref().filter(|grant| {
-                input.bits.len() == grant.bits.len()
-                    && suggests(&grant.name, Role::Grant)
-                    && answers_it(grant)
-            });
+            let free = outputs.iter().copied().filter(is_free);
             found.extend(
-                outputs
-                    .iter()
-                    .copied()
-                    .filter(is_its_answer)
-                    .min_by_key(|output| !is_one_channel(input, output))
-                    .or(own)
-                    .map(|output| (input, output)),
+                self.answer_to(probe, input, free, &follows_the_ports)?.map(|own| (input, own)),
             );
         }
-        Ok(found
-            .into_iter()
-            .unique_by(|pair| &pair.1.name)
-            .map(|(input, output)| left_out(input, output))
-            .collect())
+        let found = found.into_iter().unique_by(|pair| &pair.1.name);
+        Ok(found.map(|(input, output)| left_out(input, output)).collect())
+    }
+
+    /// The output that answers `input`: one of `outputs`, or the ports' own grant.
+    fn answer_to<'b>(
+        &'b self,
+        probe: &Probe,
+        input: &Bus,
+        outputs: impl Iterator<Item = &'b Bus>,
+        follows_the_ports: &[bool],
+    ) -> Work<Option<&'b Bus>> {
+        let steers = self
+            .grant
+            .as_ref()
+            .is_none_or(|grant| reaches(probe.circuit, &input.bits, &grant.bits));
+        // A port may ask in two ways, as for reading and for writing.
+        let own = self.grant.as_ref().filter(|grant| {
+            input.bits.len() == grant.bits.len() && suggests(&grant.name, Role::Grant)
+        });
+        let may_ask = input.bits.len() == 1 || own.is_some();
+        let silent = may_ask.then(|| probe.without(&self.request, input)).transpose()?;
+        let answers_it = |output: &Bus| {
+            let needs_it = silent.as_ref().is_some_and(|silent| silent.active(output) == 0);
+            needs_it && self.idle.active(output) != 0
+        };
+        let is_its_answer = |output: &&Bus| {
+            let meets_the_ports = steers || follows_the_ports[output.bits[0]];
+            match (input.bits.len(), output.bits.len()) {
+                (1, 1)
+                    if meets_the_ports && (answers_it(output) || is_one_channel(input, output)) =>
+                {
+                    true
+                }
+                (_, 1) => is_one_client(input, output, meets_the_ports, probe),
+                (asking, answering) => asking == answering && is_one_channel(input, output),
+            }
+        };
+        let best =
+            outputs.filter(is_its_answer).min_by_key(|output| !is_one_channel(input, output));
+        Ok(best.or(own.filter(|grant| answers_it(grant))))
     }
 }
 
@@ -143,8 +140,8 @@ fn is_one_client(input: &Bus, output: &Bus, meets_the_ports: bool, probe: &Probe
     let reads_it = || input.bits.len() == 1 && reaches(probe.circuit, &input.bits, &output.bits);
     own.len() > 1
         && own.split_last().map(|parts| parts.1) == other.split_last().map(|parts| parts.1)
-        && !has_a_role(&input.name, &[Role::Answer, Role::Enable, Role::Lock, Role::Last])
-        && !has_a_role(&input.name, &ANSWERS)
-        && (meets_the_ports && (has_a_role(&output.name, &ANSWERS) || reads_it())
+        && !suggests_any(&input.name, &[Role::Answer, Role::Enable, Role::Lock, Role::Last])
+        && !suggests_any(&input.name, &ANSWERS)
+        && (meets_the_ports && (suggests_any(&output.name, &ANSWERS) || reads_it())
             || is_dead && input.bits.len() == 1)
 }

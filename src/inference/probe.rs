@@ -123,6 +123,11 @@ impl Waves {
         self.0.iter().fold(0, |lanes, step| lanes | test(step))
     }
 
+    /// The lanes in which some bit of `bus` is ever active.
+    pub fn active(&self, bus: &Bus) -> u64 {
+        self.ever(|step| bus.bits.iter().fold(0, |any, &bit| any | step[bit] ^ bus.inversion()))
+    }
+
     /// The lanes in which one of `outputs` ever differs from what it is in `other`.
     pub fn differ(&self, other: &Waves, outputs: &[usize]) -> u64 {
         let steps = self.0.iter().zip(&other.0);

@@ -107,6 +107,11 @@ impl Subject<'_> {
                         .filter(|guess| guards[0].is_none() || guess.is_a_choice()),
                 );
             }
+            let strobe = handshake.strobe().filter(|_| guards[0].is_none());
+            guesses.extend(strobe.map(|strobe| Guess::Strobe {
+                request: active(&handshake.request),
+                strobe: active(strobe),
+            }));
             reasons.extend(guesses.iter().filter_map(|guess| match guess {
                 Guess::LeftOut { request, grant } => Some(format!(
                     "`{request}` and `{grant}` look like a further request and grant, which the figures leave out"

@@ -58,6 +58,10 @@ pub(crate) fn suggests(name: &str, role: Role) -> bool {
     words(name).iter().any(|word| PATTERNS[role as usize].is_match(word))
 }
 
+pub(crate) fn suggests_any(name: &str, roles: &[Role]) -> bool {
+    roles.iter().any(|&role| suggests(name, role))
+}
+
 /// `req_n`, `gnt_no`, `req_n_i`. A stall lets a transfer happen while it is low, so it counts too.
 pub(super) fn is_active_low(name: &str) -> bool {
     let is_marked =
@@ -69,7 +73,7 @@ pub(super) fn is_active_low(name: &str) -> bool {
 pub(super) fn is_plain_answer(name: &str) -> bool {
     let is_bare =
         |role| suggests(name, role) && context(name, role).iter().all(|word| word.len() < 3);
-    [Role::Taking, Role::Ready, Role::Last].into_iter().any(|role| suggests(name, role))
+    suggests_any(name, &[Role::Taking, Role::Ready, Role::Last])
         || is_bare(Role::Answer)
         || is_bare(Role::Stall)
 }

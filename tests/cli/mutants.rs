@@ -59,15 +59,19 @@ struct Netlist {
 impl Netlist {
     /// Only `ack` keeps its name, as nothing else could tell its role where a fault ignores it.
     fn new(policy: Policy, has_ack: bool, rng: &mut fastrand::Rng) -> Self {
-        let [request, grant] =
-            [0, 1].map(|side| format!("z{}{}q", ["x", "y"][side], rng.lowercase()));
         let text = circuit(|builder| {
-            let asks = [0, 1, 2].map(|port| builder.input(format!("{request}[{port}]")));
+            let asks = [0, 1, 2].map(|port| builder.input(format!("req[{port}]")));
             let moves = if has_ack { builder.input("ack") } else { Wire::TRUE };
             for (port, wire) in policy(builder, asks, moves).into_iter().enumerate() {
-                builder.output(format!("{grant}[{port}]"), wire);
+                builder.output(format!("gnt[{port}]"), wire);
             }
         });
+        Self::scrambled(&text, rng)
+    }
+
+    fn scrambled(text: &str, rng: &mut fastrand::Rng) -> Self {
+        let [request, grant] = ["x", "y"].map(|side| format!(" z{side}{}q[", rng.lowercase()));
+        let text = text.replace(" req[", &request).replace(" gnt[", &grant);
         let (rows, symbols): (Vec<_>, Vec<_>) =
             text[4..].lines().partition(|line| line.starts_with(|c: char| c.is_ascii_digit()));
         let numbers = |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect();
@@ -137,24 +141,44 @@ impl Netlist {
     }
 }
 
-#[test]
-fn no_mutant_that_starves_passes_a_strict_check() {
-    let (desk, mut rng, mut starving) = (Desk::new(), fastrand::Rng::with_seed(21), 0);
+/// Returns how many of the mutants starve.
+fn hold_mutants_to_a_strict_check(fair: &Netlist, rng: &mut fastrand::Rng) -> usize {
+    let desk = Desk::new();
     let verdict = |netlist: &Netlist| {
         desk.write("m.aag", netlist.text());
         let command = "fair m.aag --max-overtaken finite --strict";
         desk.command(command).output().unwrap().status.code()
     };
+    assert!(!fair.starves());
+    assert_eq!(verdict(fair), Some(0), "{}", fair.text());
+    let starving = (0..150).map(|_| fair.broken(rng)).filter(Netlist::starves).collect_vec();
+    for mutant in &starving {
+        assert!(matches!(verdict(mutant), Some(1..=3)), "{}", mutant.text());
+    }
+    starving.len()
+}
+
+#[test]
+fn no_mutant_that_starves_passes_a_strict_check() {
+    let (mut rng, mut starving) = (fastrand::Rng::with_seed(21), 0);
     for (policy, has_ack) in
         [round_robin as Policy, matrix].into_iter().cartesian_product([false, true])
     {
         let fair = Netlist::new(policy, has_ack, &mut rng);
-        assert!(!fair.starves());
-        assert_eq!(verdict(&fair), Some(0), "{}", fair.text());
-        for mutant in (0..150).map(|_| fair.broken(&mut rng)).filter(Netlist::starves) {
-            assert!(matches!(verdict(&mutant), Some(1..=3)), "{}", mutant.text());
-            starving += 1;
-        }
+        starving += hold_mutants_to_a_strict_check(&fair, &mut rng);
     }
     assert!(starving >= 70, "only {starving} mutants starve");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn no_mutant_of_an_example_that_starves_passes_a_strict_check() {
+    let (desk, mut rng, mut starving) = (Desk::new(), fastrand::Rng::with_seed(21), 0);
+    for (example, reset) in [("round_robin", "rst_n=0"), ("matrix", "rst"), ("time_slot", "rst")] {
+        let model = format!("models/verilog/{example}.v -P N={PORTS} --reset {reset}");
+        desk.run(&format!("convert {model} -o fair.aag")).exits(0);
+        let fair = Netlist::scrambled(&desk.read("fair.aag"), &mut rng);
+        starving += hold_mutants_to_a_strict_check(&fair, &mut rng);
+    }
+    assert!(starving >= 40, "only {starving} mutants starve");
 }

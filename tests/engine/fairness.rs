@@ -162,7 +162,10 @@ fn under_promises_every_figure_is_exact_and_each_loop_keeps_them() {
 fn the_promise_that_is_named_for_a_stall_ends_the_wait_and_can_be_kept() {
     let mut stalls = Share::default();
     for_cases(120, random::arbiter, |case| {
-        let Some(fairness) = Posed::new(case).answer() else { return };
+        let mut posed = Posed::new(case);
+        // Where the ports rotate, the cause of one is carried to the others.
+        posed.question.by_orbits = Some(true);
+        let Some(fairness) = posed.answer() else { return };
         let causes =
             fairness.ports.iter().filter_map(|port| Some((port.port, port.endless_wait.as_ref()?)));
         let stalled = causes.filter_map(|(port, cause)| match cause {

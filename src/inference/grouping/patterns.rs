@@ -1,5 +1,6 @@
 //! Ports that show elsewhere in the names than in a closing index: `c_0_ask`, `cpu_ask`.
 
+use crate::inference::vocabulary::{Role, suggests};
 use crate::machine::Machine;
 use crate::model::Symbol;
 use crate::names::{bus_of, one_of};
@@ -17,10 +18,7 @@ pub(super) struct Pattern {
 }
 
 pub(super) fn is_named_like_a_request(name: &str) -> bool {
-    static REQUEST: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new("(?i-u)req|valid|vld|(^|_)(v|asks?)($|_)").expect("the expression is valid")
-    });
-    REQUEST.is_match(name)
+    suggests(name, Role::Request)
 }
 
 /// Signals whose names differ only in one part, by that part.

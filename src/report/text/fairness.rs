@@ -239,9 +239,6 @@ impl Figures {
         let is = |port: &PortFigures, figure: Figure, amount: Amount| {
             port.measure(figure).is_some_and(|own| own.is_exact && own.amount == amount)
         };
-        let never_starves = |port: &PortFigures| {
-            port.measure(Figure::Overtaken).is_some_and(|own| own.is_exact) && !port.starves()
-        };
         let finite = self
             .fairness
             .ports
@@ -252,7 +249,7 @@ impl Figures {
             "A figure that is finite stops growing if the promises are kept, but no one number bounds it.".to_owned()
         });
         let outrun = self
-            .ports_where(|port| is(port, Figure::Lag, Amount::Unbounded) && never_starves(port));
+            .ports_where(|port| is(port, Figure::Lag, Amount::Unbounded) && port.never_starves());
         let outrun = outrun.map(|ports| {
             format!("Another port can get any lead over {ports}; `{show} lag` shows how.")
         });
