@@ -28,11 +28,15 @@ pub(crate) mod safety {
     pub const MOST_SWEEPING_TICKS: u64 = 4_000_000;
     /// Random steps that may split the classes of latches before each SAT pass, which costs more.
     pub const SIMULATIONS_PER_CORRESPONDENCE: usize = 4;
-    /// PDR replaces its solvers after so many temporary clauses. Those slow a solver down, but a
-    /// new one has to learn everything again.
-    pub const CLAUSES_PER_SOLVER: usize = 500;
-    /// The terms on which BDDs race with PDR. The delay lets PDR settle the easy problems alone. After
-    /// that neither is the better bet: BDDs win on round robins, and PDR on matrices and rare faults.
+    /// After so many predecessors of one cube, IC3 also blocks the states that stand in the way of a
+    /// shorter lemma. That makes lemmas stronger, and several times as dear.
+    pub const SETBACKS_BEFORE_OBSTACLES: usize = 10;
+    /// How many such states it blocks for one literal.
+    pub const MOST_OBSTACLES: usize = 3;
+    /// How much of a latch's activity outlasts a lemma. Less follows the search more closely.
+    pub const ACTIVITY_DECAY: f32 = 0.99;
+    /// The terms on which BDDs race with IC3. The delay lets IC3 settle the easy problems alone. After
+    /// that neither is the better bet: BDDs win on round robins, and IC3 on matrices and rare faults.
     pub const BDD_TERMS: Handicap = Handicap { delay: 1_000_000, pace: 1 };
 }
 
@@ -75,10 +79,49 @@ pub(crate) mod fairness {
     pub const SECOND_ORDER: Handicap = Handicap { delay: 30_000_000, pace: 2 };
     /// How many ports are measured at a time. Each takes a thread and a copy of the step relation.
     pub const SIDE_BY_SIDE: usize = 4;
-    /// How often an input is high in each of the runs that give the first bounds.
-    pub const DENSITIES: [f32; 3] = [1.0, 0.9, 0.5];
-    /// The length of those runs. Longer ones give better bounds, and delay the exact search.
+    /// The terms of the methods that race with the diagrams. The delay lets those answer alone, and so in
+    /// full, on a small design. It is also the least time that any other answer takes.
+    pub const EQUAL_TERMS: Handicap = Handicap { delay: 4_000_000, pace: 1 };
+    pub const LESSER_TERMS: Handicap = Handicap { delay: 4_000_000, pace: 5 };
+    /// Among how many threads the other methods share the ports. More keep more cores busy, and share
+    /// fewer lemmas.
+    pub const SHARES_OF_PORTS: usize = 2;
+    /// Once the limits are decided, the effort for lock-outs, and then for further figures. More leaves
+    /// fewer unknown, and delays the verdict.
+    pub const TICKS_AFTER_THE_VERDICT: u64 = 60_000_000;
+    /// In a test, the effort after which a method is taken to have nothing more to add.
+    pub const TICKS_FOR_A_METHOD_ALONE: u64 = 3_000_000;
+    /// The length of the first runs under load. Longer ones give better bounds, and delay the race.
     pub const STEPS_PER_PORT: usize = 4;
+    /// How many runs are made before they get four times as long, and up to which length. A longer run
+    /// outlasts a wider counter, and takes time from the other methods.
+    pub const RUNS_PER_LENGTH: usize = 24;
+    pub const LONGEST_RUN: usize = 1 << 14;
+    /// Past these a list of states is given up. They bound its memory, and the time that it takes from
+    /// the other methods where it is hopeless.
+    pub const MOST_LISTED_STATES: usize = 1 << 20;
+    pub const MOST_LISTED_STEPS: usize = 1 << 22;
+    pub const MOST_CASES_PER_STATE: usize = 1 << 15;
+    pub const MOST_START_STATES: usize = 1 << 10;
+    /// So many states may wait for their steps. A search that grows wider is one for diagrams.
+    pub const WIDEST_LISTING: usize = 1 << 13;
+    /// The part of its effort that a port gets while an earlier one is open. More finds a fault of a later
+    /// port sooner, and the first proof later.
+    pub const EFFORT_OF_LATER_PORTS: u64 = 8;
+    /// The effort for reaching the state in which a trace of a coarse graph begins.
+    pub const TICKS_FOR_AN_APPROACH: u64 = 30_000_000;
+    /// A longer trace is dear, so it is spelled out only for the final share, and gets no hints.
+    pub const LONG_TRACE: usize = 256;
+    /// The effort of each attempt by SAT in its first turn. Each further turn has twice as much.
+    pub const FIRST_EFFORT: u64 = 1_000_000;
+    /// The greatest count that IC3 is asked about in unary. It needs a frame for each unit.
+    pub const LONGEST_TALLY: usize = 128;
+    /// A wider register is taken for a counter, and not tried as a pointer that comes to rest.
+    pub const WIDEST_POINTER: usize = 16;
+    /// The most steps of a cycle with its approach that are unrolled. Longer ones are left to simulation.
+    pub const LONGEST_LASSO: usize = 96;
+    /// How many states may refute a guess at inputs that are allowed in all, before it is given up.
+    pub const MOST_STATES_FOR_A_LETTER: usize = 16;
     /// A cycle is repeated for up to this many steps, to bring the registers outside the guards' cone
     /// round too. Beyond that it stays short, and is a cycle of the cone alone.
     pub const MAX_CYCLE_STEPS: usize = 1024;
@@ -160,6 +203,10 @@ pub(crate) mod sat {
     pub const TICKS_PER_PROPAGATION: usize = 10;
     pub const TICKS_PER_CONFLICT: usize = 300;
     pub const TICKS_PER_GATE: usize = 30;
+    /// The same for the solver that stays in a cone.
+    pub const TICKS_PER_ASSIGNMENT: usize = 3;
+    /// Its shortest run between restarts. Shorter ones leave a bad start sooner, and repeat more.
+    pub const CONFLICTS_PER_RESTART: usize = 100;
 }
 
 /// The race of the methods for one round length.
@@ -197,6 +244,9 @@ pub(crate) mod threads {
     pub const QUANTUM: u64 = 100_000;
     /// The effort after which an open-ended search ends by itself, so that every command does.
     pub const TICKS_WITHOUT_A_TIMEOUT: u64 = 10_000_000_000;
+    /// How many times its share of the time a job gets once it is likely to win. More brings that win
+    /// sooner, and costs more where it does not come.
+    pub const FAVOUR: u64 = 6;
     /// How far a job may run ahead of a waiting one. Switching more often would cool the caches.
     pub const LEAD: u64 = 1_000_000;
     /// The obligations that are checked at a time. More meet an easy counterexample sooner, and

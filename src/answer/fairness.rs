@@ -118,6 +118,15 @@ pub struct Measure {
     pub amount: Amount,
     /// It is also proved never to be treated worse.
     pub is_exact: bool,
+    /// It is proved never to be treated worse than this. If it is exact, that is `amount`.
+    pub at_worst: Option<Amount>,
+}
+
+impl Measure {
+    /// Whether it is proved to be no worse than `limit`.
+    pub fn keeps(&self, limit: Amount) -> bool {
+        self.at_worst.is_some_and(|worst| worst.severity(limit).is_le())
+    }
 }
 
 /// The figures of one port.
@@ -174,7 +183,7 @@ impl PortFigures {
 
     /// Whether it is proved that others cannot be granted without end while it asks in vain.
     pub fn never_starves(&self) -> bool {
-        self.measure(Figure::Overtaken).is_some_and(|own| own.is_exact) && !self.starves()
+        self.measure(Figure::Overtaken).is_some_and(|own| own.keeps(Amount::Finite))
     }
 
     /// Whether others can be granted without end while it asks in vain.
@@ -234,6 +243,8 @@ pub struct Fairness {
     pub promises: Vec<String>,
     /// If the promises cannot always be kept. The figures then say nothing of what follows that trace.
     pub unkept: Option<UnkeptPromise>,
+    /// Whether it is known if they can be kept.
+    pub are_promises_checked: bool,
     /// False if the promises are proved to leave no trace with a grant.
     pub has_service: bool,
     /// Under limits that differ from port to port, a trace that breaks one.

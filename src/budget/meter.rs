@@ -5,7 +5,7 @@
 
 use super::turns::Turns;
 use super::{Budget, Listener, Progress};
-use crate::tuning::threads::{QUANTUM, TICKS_WITHOUT_A_TIMEOUT};
+use crate::tuning::threads::{FAVOUR, QUANTUM, TICKS_WITHOUT_A_TIMEOUT};
 use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
@@ -22,6 +22,8 @@ pub(crate) enum Stop {
     During(String, Box<Stop>),
     /// Another job of a race got there first, or a bounded attempt used up its ticks.
     Overtaken,
+    /// A part of the work has answered the whole question, so the rest is needless.
+    Answered,
     /// This method cannot answer, for the reason given. Another one may.
     GaveUp(String),
     /// Two independent computations disagree, so there is a bug and no verdict.
@@ -47,6 +49,7 @@ impl fmt::Display for Stop {
             Stop::Overtaken => {
                 f.write_str("the search has used its default effort, which a timeout replaces")
             }
+            Stop::Answered => f.write_str("the limits were decided without it"),
             Stop::During(program, limit) => write!(f, "{limit} while {program} was running"),
             Stop::GaveUp(reason) => f.write_str(reason),
             Stop::Inconsistent(what) => write!(f, "internal error, please report it: {what}"),
@@ -133,8 +136,10 @@ impl Meter {
         Self::starting_at(
             Context {
                 shared: Arc::new(shared),
-                finish_lines: Vec::from_iter(budget.effort.map(|end| Arc::new(end.into()))),
-                pace: 1,
+                finish_lines: Vec::from_iter(
+                    budget.effort.map(|end| Arc::new(end.saturating_mul(FAVOUR).into())),
+                ),
+                pace: FAVOUR,
                 background: false,
             },
             0,
@@ -197,6 +202,16 @@ impl Meter {
     pub fn aside<T>(&self, ticks: u64, job: impl FnOnce(&Meter) -> Work<T>) -> Work<Option<T>> {
         let context = Context { finish_lines: Vec::new(), ..self.context.clone() };
         Self::starting_at(context, self.clock.get()).attempt_in_background(ticks, job)
+    }
+
+    /// Runs `job` on a slower clock if it `is_favoured`, as one that is now likely to win its race.
+    pub fn favouring<T>(&self, is_favoured: bool, job: impl FnOnce(&Meter) -> Work<T>) -> Work<T> {
+        let pace = if is_favoured { self.context.pace.div_ceil(FAVOUR) } else { self.context.pace };
+        let own = Self::starting_at(Context { pace, ..self.context.clone() }, self.clock.get());
+        own.next_look.set(self.next_look.get());
+        let result = job(&own);
+        self.clock.set(own.clock.get());
+        result
     }
 
     /// Runs an open-ended search. Without a timeout it ends after a minute or two, so that a command

@@ -32,24 +32,26 @@ pub(crate) enum Race<T> {
     Open(Vec<Work<T>>),
 }
 
-/// If every job gave up, all their reasons.
-fn gravest(stops: impl Iterator<Item = Stop>) -> Stop {
-    let rank = |stop: &Stop| match stop {
-        Stop::Inconsistent(_) => 0,
-        Stop::Overtaken => 1,
-        Stop::Cancelled => 2,
-        Stop::During(_, limit) if **limit == Stop::Time => 3,
-        Stop::Time => 4,
-        Stop::During(..) => 5,
-        Stop::Memory => 6,
-        Stop::GaveUp(_) => 7,
-    };
-    let gravest = stops.min_set_by_key(rank);
-    match gravest.first() {
-        None | Some(Stop::GaveUp(_)) => {
-            Stop::GaveUp(gravest.iter().map(Stop::to_string).unique().join("; "))
+impl Stop {
+    /// The one to report. If every job gave up, all their reasons.
+    pub fn gravest(stops: impl IntoIterator<Item = Stop>) -> Stop {
+        let rank = |stop: &Stop| match stop {
+            Stop::Inconsistent(_) => 0,
+            Stop::Overtaken | Stop::Answered => 1,
+            Stop::Cancelled => 2,
+            Stop::During(_, limit) if **limit == Stop::Time => 3,
+            Stop::Time => 4,
+            Stop::During(..) => 5,
+            Stop::Memory => 6,
+            Stop::GaveUp(_) => 7,
+        };
+        let gravest = stops.into_iter().min_set_by_key(rank);
+        match gravest.first() {
+            None | Some(Stop::GaveUp(_)) => {
+                Stop::GaveUp(gravest.iter().map(Stop::to_string).unique().join("; "))
+            }
+            Some(stop) => stop.clone(),
         }
-        Some(stop) => stop.clone(),
     }
 }
 
@@ -94,7 +96,9 @@ pub(crate) fn first_answer<T: Send>(
 ) -> Work<T> {
     let (winner, answer) = match race(meter, handicaps, &job, |_| true)? {
         Race::Won(winner, answer) => (winner, answer),
-        Race::Open(results) => return Err(gravest(results.into_iter().filter_map(Result::err))),
+        Race::Open(results) => {
+            return Err(Stop::gravest(results.into_iter().filter_map(Result::err)));
+        }
     };
     for loser in (0..handicaps.len()).filter(|&index| meter.cross_checks() && index != winner) {
         let other = meter.aside(TICKS_PER_CROSS_CHECK, |meter| job(loser, meter))?;

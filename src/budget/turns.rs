@@ -1,6 +1,6 @@
 //! Lets a fixed number of jobs compute at a time: those that have done the least work.
 
-use crate::tuning::threads::LEAD;
+use crate::tuning::threads::{FAVOUR, LEAD};
 use std::collections::BTreeSet;
 use std::sync::{Condvar, Mutex, MutexGuard};
 
@@ -56,7 +56,8 @@ impl Turns {
 
     /// Hands the turn to a job that is well behind `clock`, if one is waiting.
     pub fn give_way(&self, clock: u64, has_lost: impl Fn() -> bool) {
-        let behind = self.lock().waiting.first().is_some_and(|&(other, _)| other + LEAD < clock);
+        let behind =
+            self.lock().waiting.first().is_some_and(|&(other, _)| other + LEAD * FAVOUR < clock);
         if behind {
             let place = self.enqueue(clock);
             self.release();

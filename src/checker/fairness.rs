@@ -1,11 +1,10 @@
 //! The question how well each port is treated.
 
-use super::measuring::Measured;
 use super::{Checker, FairnessQuestion, unknown};
-use crate::answer::{Amount, Fairness, Figure, Measure, PortFigures, UnkeptPromise, Worst};
+use crate::answer::{Fairness, Figure, Measure, PortFigures, UnkeptPromise, Worst};
 use crate::budget::{Budget, Meter, Stop, Work};
 use crate::error::{Error, Result};
-use crate::fairness::{Arbiter, Finding, Findings, Lock, worst};
+use crate::fairness::{Arbiter, Finding, Findings, Lock, Measured};
 use crate::machine::Machine;
 use crate::model::{Circuit, Run};
 use crate::problem::Clients;
@@ -30,7 +29,7 @@ impl Checker {
         let outcome =
             whole.and_then(|whole| Arbiter::new(whole, &clients, &meter)).and_then(|arbiter| {
                 let job = (&arbiter, question, watched.has_deadlines());
-                let outcome = meter.with_patience(|meter| self.measure(job, &mut measured, meter));
+                let outcome = self.measure(job, &mut measured, &meter);
                 traces = Replay { arbiter: &arbiter, machine: &watched }
                     .all(&measured, &figures, question, &clients)?;
                 outcome
@@ -38,7 +37,7 @@ impl Checker {
         if let Err(Stop::Inconsistent(_)) = outcome {
             (measured, traces) = (Measured::new(&positions, &figures), Traces::default());
         }
-        if measured.ports.iter().all(|findings| !findings.can_ask) {
+        if measured.ports.iter().all(|findings| findings.can_ask == Some(false)) {
             return Err(in_file(nobody_asks(question)));
         }
         let ports = measured
@@ -59,7 +58,8 @@ impl Checker {
             breach: traces.breach,
             lock_out: traces.lock_out,
             unkept: traces.unkept,
-            has_service: measured.has_service,
+            are_promises_checked: measured.promises.is_some(),
+            has_service: measured.promises.is_none_or(|check| check.has_service),
             conditions: Vec::new(),
             incomplete: outcome.err().map(|stop| unknown(&stop, &meter)),
         };
@@ -118,18 +118,20 @@ impl Replay<'_> {
             }
             _ => None,
         });
-        let unkept = measured.unkept.as_ref().map(|(run, culprit)| {
-            let (mut trace, run) = self.arbiter.replayed_run(run, meter)?;
-            self.machine.add_inner(&mut trace, &run);
-            let guard =
-                culprit.map(|at| (clients.promises[at].text.clone(), clients.promises[at].port));
-            Ok(UnkeptPromise { guard, trace })
-        });
+        let unkept = measured.promises.as_ref().and_then(|check| check.unkept.as_ref()).map(
+            |(run, culprit)| {
+                let (mut trace, run) = self.arbiter.replayed_run(run, meter)?;
+                self.machine.add_inner(&mut trace, &run);
+                let guard = culprit
+                    .map(|at| (clients.promises[at].text.clone(), clients.promises[at].port));
+                Ok(UnkeptPromise { guard, trace })
+            },
+        );
         let broken = breach(known, question).filter(|_| !question.port_limits.is_empty());
         Ok(Traces {
             worst: figures
                 .iter()
-                .filter_map(|&figure| attaining(worst(known, figure)?))
+                .filter_map(|&figure| attaining(measured.worst(figure)?))
                 .try_collect()?,
             breach: broken.and_then(attaining).transpose()?,
             lock_out: lock_out.transpose()?.map(|replayed| self.with_inner(replayed)),
@@ -160,12 +162,12 @@ fn port_figures(known: &Findings, clients: &Clients, question: &FairnessQuestion
     let measures = known.findings.iter().map(|found| Measure {
         figure: found.figure,
         amount: found.amount,
-        is_exact: found.is_exact
-            || matches!(found.amount, Amount::Unbounded | Amount::Fraction(0, _)),
+        is_exact: found.is_exact(),
+        at_worst: found.is_exact().then_some(found.amount).or(found.at_worst),
     });
     PortFigures {
         port: clients.numbers[known.port],
-        can_ask: known.can_ask,
+        can_ask: known.can_ask != Some(false),
         measures: measures.collect(),
         is_locked_out: match known.lock {
             Lock::Unknown => None,
@@ -188,7 +190,7 @@ fn breach<'k>(known: &'k [Findings], question: &FairnessQuestion) -> Option<(usi
     })
 }
 
-/// `None` if there are no limits, or if a figure with one is not exact.
+/// `None` if there are no limits, or if a figure with one is not known well enough.
 fn keep_their_limits(ports: &[PortFigures]) -> Option<bool> {
     let limited = ports.iter().flat_map(|port| {
         port.limits.iter().filter_map(|&(figure, limit)| Some((port.measure(figure)?, limit)))
@@ -201,5 +203,6 @@ fn keep_their_limits(ports: &[PortFigures]) -> Option<bool> {
     {
         return Some(false);
     }
-    (!limited.is_empty() && limited.iter().all(|(measure, _)| measure.is_exact)).then_some(true)
+    (!limited.is_empty() && limited.iter().all(|(measure, limit)| measure.keeps(*limit)))
+        .then_some(true)
 }

@@ -32,6 +32,9 @@ pub struct FairnessQuestion {
     /// For tests: whether to look for a symmetry whatever it costs, or not at all.
     #[doc(hidden)]
     pub by_orbits: Option<bool>,
+    /// For tests: the one of [`Self::method_names`] that runs.
+    #[doc(hidden)]
+    pub only_method: Option<&'static str>,
     /// For the benchmark, which measures what the search for lock-outs costs.
     #[doc(hidden)]
     pub skips_lock_outs: bool,
@@ -48,6 +51,12 @@ impl FairnessQuestion {
     /// Every figure of each of `clients`.
     pub fn of_clients(clients: Vec<Client>) -> Self {
         Self { clients, ..Self::default() }
+    }
+
+    /// For tests: the methods that find the figures.
+    #[doc(hidden)]
+    pub fn method_names() -> Vec<&'static str> {
+        crate::fairness::method_names().collect()
     }
 
     /// Whether it has a limit of either kind.

@@ -1,118 +1,64 @@
 //! The order in which the questions about an arbiter's ports are answered.
 
 use super::{Checker, Failure, FairnessQuestion, Question};
-use crate::answer::Figure;
 use crate::budget::{Meter, Stop, Work};
 use crate::claim::Decision;
 use crate::design::Extract;
-use crate::fairness::{
-    Arbiter, Findings, Graph, Promised, find_causes, find_lock_outs, measure_all, sample,
-};
+use crate::fairness::{Aim, Arbiter, Measured, Task, measure};
 use crate::machine::Machine;
-use crate::model::{Permutation, Run};
-use crate::tuning::fairness::{TICKS_FOR_CAUSES, TICKS_FOR_EARLY_LOCK_OUTS};
-
-/// What is known so far. It stays true if the search is stopped.
-pub(super) struct Measured {
-    pub ports: Vec<Findings>,
-    /// As in [`Promised`].
-    pub unkept: Option<(Run, Option<usize>)>,
-    pub has_service: bool,
-}
-
-impl Measured {
-    pub fn new(positions: &[usize], figures: &[Figure]) -> Self {
-        let ports = positions.iter().map(|&port| Findings::new(port, figures)).collect();
-        Self { ports, unkept: None, has_service: true }
-    }
-}
+use crate::model::Permutation;
+use crate::tuning::fairness::TICKS_AFTER_THE_VERDICT;
+use itertools::Itertools;
 
 /// An arbiter, what is asked about it, and whether its allowed steps include promises with deadlines.
 type Job<'j> = (&'j Arbiter, &'j FairnessQuestion, bool);
 
 impl Checker {
-    /// Takes bounds from simulation, which stand where the exact search does not get far enough.
-    pub(super) fn measure(&self, job: Job, measured: &mut Measured, meter: &Meter) -> Work<()> {
-        let mut sampled = measured.ports.clone();
-        sample(job.0, &mut sampled, meter)?;
-        let outcome = self.measure_exactly(job, measured, meter);
-        let ports = measured.ports.iter_mut().zip(sampled);
-        let pairs = ports.flat_map(|(own, sampled)| own.findings.iter_mut().zip(sampled.findings));
-        for (own, sampled) in
-            pairs.filter(|(own, sampled)| sampled.amount.severity(own.amount).is_gt())
-        {
-            if own.is_exact {
-                return Err(Stop::Inconsistent(format!("a run exceeds the worst {}", own.figure)));
-            }
-            *own = sampled;
-        }
-        outcome
-    }
-
-    fn measure_exactly(
+    /// The limits come first. A lock-out would break them after all, so that is next, and then the other
+    /// figures. Fails unless everything in `known` is exact in the end.
+    pub(super) fn measure(
         &self,
         (arbiter, question, has_deadlines): Job,
-        measured: &mut Measured,
+        known: &mut Measured,
         meter: &Meter,
     ) -> Work<()> {
-        let graph = Graph::new(arbiter, self.cross_checks, meter)?;
-        let mut promised = Promised::of(arbiter, &graph, has_deadlines, meter)?;
-        (measured.unkept, measured.has_service) = (promised.unkept.take(), promised.has_service);
-        let known = &mut measured.ports;
-        if question.skips_lock_outs {
-            return self
-                .measure_by_orbits(arbiter, (&graph, &promised), question, known, meter)
-                .map(drop);
-        }
-        meter.attempt(TICKS_FOR_EARLY_LOCK_OUTS, |meter| {
-            find_lock_outs(arbiter, &graph, known, meter)
-        })?;
-        let rotates =
-            self.measure_by_orbits(arbiter, (&graph, &promised), question, known, meter)?;
-        find_lock_outs(arbiter, &graph, known, meter)?;
-        // The figures stand without their explanation.
-        match meter.attempt(TICKS_FOR_CAUSES, |meter| {
-            find_causes(arbiter, (&graph, &promised), known, rotates, meter)
-        }) {
-            Err(fault @ Stop::Inconsistent(_)) => Err(fault),
-            _ => Ok(()),
-        }
-    }
-
-    /// Measures one port, and then spends on a symmetry up to what the others would cost. That takes
-    /// at most twice as long as the better of the two, and a missing symmetry mostly shows at once.
-    /// Returns whether it has proved the rotation.
-    fn measure_by_orbits(
-        &self,
-        arbiter: &Arbiter,
-        graph: (&Graph, &Promised),
-        question: &FairnessQuestion,
-        known: &mut [Findings],
-        meter: &Meter,
-    ) -> Work<bool> {
-        let (first, others) = known.split_at_mut(1);
-        let before = meter.ticks();
-        measure_all(arbiter, graph, first, meter)?;
-        let ticks = match question.by_orbits {
+        let limits =
+            (0..arbiter.processes.len()).map(|port| question.limits_at(port).collect_vec());
+        let task = Task {
+            arbiter,
+            aim: Aim::Everything,
+            limits: &limits.collect_vec(),
+            has_deadlines,
+            engine: self.methods.engine,
+            rotates: &|meter| self.rotates(arbiter, meter),
             // A port that takes its figures from another has no trace to show for a limit of its own.
-            _ if !question.port_limits.is_empty() => 0,
-            Some(always) => {
-                if always {
-                    u64::MAX
-                } else {
-                    0
-                }
-            }
-            None => (meter.ticks() - before) * others.len() as u64,
+            by_orbits: if question.port_limits.is_empty() {
+                question.by_orbits
+            } else {
+                Some(false)
+            },
+            only: question.only_method,
+            skips_lock_outs: question.skips_lock_outs,
         };
-        if ticks == 0
-            || meter.attempt_in_background(ticks, |meter| self.rotates(arbiter, meter))?
-                != Some(true)
-        {
-            return measure_all(arbiter, graph, others, meter).map(|()| false);
+        let mut pursue = |aim: Aim, ticks: Option<u64>| {
+            let mut job = |meter: &Meter| measure(&Task { aim, ..task }, known, meter);
+            match ticks {
+                None => meter.with_patience(job),
+                Some(ticks) => meter.attempt(ticks, |meter| job(meter)).map(drop),
+            }
+        };
+        if !question.has_limits() {
+            return pursue(Aim::Everything, None);
         }
-        others.iter_mut().for_each(|other| other.copy_figures(&first[0]));
-        Ok(true)
+        pursue(Aim::Limits, None)?;
+        // A strict checker has no verdict without this.
+        pursue(Aim::Service, (!self.is_strict).then_some(TICKS_AFTER_THE_VERDICT))?;
+        if question.wants_every_figure {
+            pursue(Aim::Everything, Some(TICKS_AFTER_THE_VERDICT))?;
+        }
+        let is_exact =
+            known.ports.iter().flat_map(|own| &own.findings).all(|found| found.is_exact());
+        if is_exact { Ok(()) } else { Err(Stop::Answered) }
     }
 
     /// Whether rotating the ports maps the requests, grants and promises of each trace from a reachable state to

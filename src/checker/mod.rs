@@ -259,6 +259,6 @@ fn limit(stop: &Stop) -> Limit {
         Stop::Memory => Limit::Memory,
         Stop::Cancelled => Limit::Cancelled,
         Stop::Overtaken => Limit::Time,
-        Stop::GaveUp(_) | Stop::Inconsistent(_) => Limit::Method,
+        Stop::Answered | Stop::GaveUp(_) | Stop::Inconsistent(_) => Limit::Method,
     }
 }

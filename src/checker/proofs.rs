@@ -3,12 +3,30 @@
 use super::fairness::under_assumption;
 use super::{Checker, Failure, FairnessQuestion, Question, check_length};
 use crate::answer::{Amount, Figure, Proof};
-use crate::budget::Meter;
+use crate::budget::{Handicap, Meter, first_answer};
 use crate::error::{Error, Result};
-use crate::fairness::with_counter;
+use crate::fairness::{invariant_of_a_cut, with_counter};
 use crate::logic::Lit;
 use crate::machine::Machine;
-use crate::safety::Miter;
+use crate::model::Circuit;
+use crate::safety::{Miter, invariant_of};
+use crate::tuning::fairness::EQUAL_TERMS;
+
+/// The requests and grants of a machine, and each limit with its port and its figure.
+struct Counters {
+    arbiter: Circuit,
+    limits: Vec<(usize, Figure, usize)>,
+}
+
+impl Counters {
+    fn miter(&self) -> Miter {
+        Miter::new(
+            self.limits
+                .iter()
+                .map(|&(port, figure, limit)| with_counter(&self.arbiter, port, figure, limit)),
+        )
+    }
+}
 
 impl Checker {
     /// A safety problem in binary AIGER with which any model checker can confirm `proof`: if its one
@@ -38,7 +56,9 @@ impl Checker {
     /// # Errors
     /// If there is no limit or one on the share, and as for [`Checker::fairness`].
     pub fn limits_miter(&self, machine: &Machine, question: &FairnessQuestion) -> Result<Vec<u8>> {
-        self.evidence("miter", |meter| Ok(self.counters_of(machine, question, meter)?.file()))
+        self.evidence("miter", |meter| {
+            Ok(self.counters_of(machine, question, meter)?.miter().file())
+        })
     }
 
     /// A witness circuit for [`limits_miter`](Self::limits_miter), which [`certify`](crate::certify) checks.
@@ -51,7 +71,14 @@ impl Checker {
         question: &FairnessQuestion,
     ) -> Result<Vec<u8>> {
         self.evidence("certificate", |meter| {
-            Ok(self.counters_of(machine, question, meter)?.certificate(meter)?)
+            let counters = self.counters_of(machine, question, meter)?;
+            Ok(counters.miter().certificate_by(meter, |at, problem, meter| {
+                let job = |racer: usize, meter: &Meter| match racer {
+                    0 => invariant_of(problem, meter),
+                    _ => invariant_of_a_cut(&counters.arbiter, counters.limits[at], meter),
+                };
+                first_answer(meter, &[Handicap::NONE, EQUAL_TERMS], job, |_| true)
+            })?)
         })
     }
 
@@ -60,7 +87,7 @@ impl Checker {
         machine: &Machine,
         question: &FairnessQuestion,
         meter: &Meter,
-    ) -> Result<Miter, Failure> {
+    ) -> Result<Counters, Failure> {
         question.figures()?;
         let (watched, clients, positions) = question.posed(machine, &self.budget)?;
         let counter = |port: usize, (figure, limit): (Figure, Amount)| match limit {
@@ -78,11 +105,7 @@ impl Checker {
         })?;
         let mut whole = under_assumption(&watched, self.acceptor(machine)?.as_ref(), meter)?;
         whole.accepting = Lit::TRUE;
-        let arbiter = whole.slice(&clients.guards()).0;
-        let problems = counters
-            .into_iter()
-            .map(|(port, figure, limit)| with_counter(&arbiter, port, figure, limit));
-        Ok(Miter::new(problems))
+        Ok(Counters { arbiter: whole.slice(&clients.guards()).0, limits: counters })
     }
 
     fn evidence(

@@ -44,6 +44,9 @@ impl Checker {
             _ if !self.is_strict => return None,
             Fairness { unkept: Some(_), .. } => "the neighbours cannot always keep their promises",
             Fairness { has_service: false, .. } => "the promises rule out all service",
+            Fairness { are_promises_checked: false, .. } => {
+                "it is not known whether the neighbours can keep their promises"
+            }
             _ if fairness.ports.iter().any(|port| port.is_locked_out.is_none()) => {
                 "it is not known whether a port can be locked out"
             }

@@ -147,7 +147,12 @@ mod tests {
     #[test]
     fn a_bound_contradicts_only_an_exact_figure_below_it() {
         let ports = |(count, is_exact)| {
-            let measure = Measure { figure: Figure::Wait, amount: Amount::Count(count), is_exact };
+            let measure = Measure {
+                figure: Figure::Wait,
+                amount: Amount::Count(count),
+                is_exact,
+                at_worst: None,
+            };
             [PortFigures {
                 port: 0,
                 can_ask: true,

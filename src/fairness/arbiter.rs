@@ -4,7 +4,7 @@ use super::stretch::Stretch;
 use crate::answer::{Amount, Figure, Trace, Worst};
 use crate::budget::{Meter, Stop, Work};
 use crate::evidence::word_of;
-use crate::logic::{Aig, Bits, Lit, Sat};
+use crate::logic::{Bits, Lit};
 use crate::model::{Alphabet, Circuit, Port, Run, Symbol};
 use crate::problem::Clients;
 use crate::safety::reduce;
@@ -48,12 +48,31 @@ impl Arbiter {
         if part.is_deterministic() {
             (part, latches) = (reduce(&part, meter)?, Vec::new());
         }
+        regroup(&mut part.inputs, &processes);
         let inputs = inputs_that_matter(&part);
         let mut core = Circuit::new(part.inputs.only(&inputs), part.outputs.clone());
         let mut letter = vec![Lit::FALSE; part.input_bits.len()];
         inputs.iter().zip(&core.input_bits).for_each(|(&position, &bit)| letter[position] = bit);
         core.output_bits = core.include(&part, &letter);
         Ok(Self { core, processes, whole, guards, inputs, latches })
+    }
+
+    /// An arbiter that stands for no larger machine.
+    pub(super) fn of_core(core: Circuit, processes: Vec<usize>) -> Self {
+        let (inputs, latches) =
+            ((0..core.input_bits.len()).collect(), (0..core.latches.len()).collect());
+        Self {
+            whole: core.clone(),
+            guards: core.output_bits.clone(),
+            core,
+            processes,
+            inputs,
+            latches,
+        }
+    }
+
+    pub fn has_promises(&self) -> bool {
+        !self.promises().is_empty()
     }
 
     pub fn asks(&self) -> &[Lit] {
@@ -132,23 +151,36 @@ impl Arbiter {
     }
 
     fn whole_run(&self, run: &Run, meter: &Meter) -> Work<Run> {
-        let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
-        let (state, starts) = self.whole.any_start(&mut aig);
-        let agrees = aig
-            .has_value(&self.latches.iter().map(|&latch| state[latch]).collect_vec(), &run.start);
-        if !sat.solve(&aig, &[starts, agrees])? {
-            return Err(Stop::Inconsistent("a trace has no start state".into()));
-        }
         let letter = |input: &Bits| {
             let mut letter = vec![false; self.whole.input_bits.len()];
             self.inputs.iter().zip(input).for_each(|(&position, &value)| letter[position] = value);
             letter
         };
         Ok(Run {
-            start: sat.values(&state),
+            start: self.whole.start_state_with(&self.latches, &run.start, meter)?,
             inputs: run.inputs.iter().map(letter).collect(),
             choices: run.choices.clone(),
         })
+    }
+}
+
+/// Unless the user groups them, the bits of a packed bus each count as a process. Here such a bus is
+/// split evenly among the ports, or else shared. That decides the variable order and which symmetry is
+/// tried, and so only the speed.
+fn regroup(inputs: &mut Alphabet, processes: &[usize]) {
+    let is_numbered = inputs.is_signals && inputs.ids.is_empty();
+    let symbols = inputs.symbols.iter_mut().filter(|symbol| is_numbered && symbol.port.is_some());
+    let families = symbols.into_group_map_by(|symbol| symbol.port.clone().map(|port| port.family));
+    for mut family in families.into_values().filter(|family| family.len() > processes.len()) {
+        let (width, rest) = (family.len() / processes.len(), family.len() % processes.len());
+        family.sort_by_key(|symbol| symbol.port.as_ref().map(|port| port.process));
+        for (at, symbol) in family.into_iter().enumerate() {
+            let of_part = |port: Port| Port {
+                family: format!("{} {}", port.family, at % width),
+                process: processes[at / width],
+            };
+            symbol.port = symbol.port.take().filter(|_| rest == 0).map(of_part);
+        }
     }
 }
 

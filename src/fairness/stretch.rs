@@ -48,6 +48,16 @@ impl Stretch {
         Self { run, from, is_cycle: true, pumped: None, other: None }
     }
 
+    /// Makes the run of a cycle take that twice more.
+    pub(super) fn go_round_again(&mut self) {
+        for word in
+            [&mut self.run.inputs, &mut self.run.choices].into_iter().filter(|_| self.is_cycle)
+        {
+            let cycle = self.from..word.len();
+            (0..2).for_each(|_| word.extend_from_within(cycle.clone()));
+        }
+    }
+
     /// Repeats a cycle of the guards' cone until it is one of all of `circuit`, if that is soon.
     pub(super) fn close_cycle_of(&mut self, circuit: &Circuit) {
         let length = self.run.inputs.len() - self.from;

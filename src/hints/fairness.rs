@@ -3,6 +3,7 @@
 use super::trial::Trials;
 use crate::inference::vocabulary::{Role, suggests, suggests_any};
 use crate::report::hint::{Effect, Hint, Promise, Suggestion};
+use crate::tuning::fairness::LONG_TRACE;
 use crate::{
     Amount, Fairness, FairnessQuestion, Field, Figure, Letter, Machine, PortFigures, Side, Worst,
 };
@@ -18,14 +19,13 @@ pub fn after_fairness(
     question: &FairnessQuestion,
     trials: &Trials,
 ) -> Vec<Hint> {
-    if fairness.lock_out.is_some() {
+    // The trials would fare no better than the figures did, and would hold up the answer.
+    if fairness.lock_out.is_some() || fairness.incomplete.is_some() {
         return Vec::new();
     }
     let unbounded = |figure: Figure| {
-        fairness
-            .worst
-            .iter()
-            .find(|worst| worst.figure == figure && worst.amount == Amount::Unbounded)
+        let mut short = fairness.worst.iter().filter(|worst| worst.trace.input.len() < LONG_TRACE);
+        short.find(|worst| worst.figure == figure && worst.amount == Amount::Unbounded)
     };
     let wanted = unbounded(Figure::Overtaken).map_or_else(
         || [unbounded(Figure::Wait), unbounded(Figure::Lag)],

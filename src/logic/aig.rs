@@ -23,6 +23,11 @@ impl Lit {
         (self.0 >> 1) as usize
     }
 
+    /// Its position in a table that has an entry for each literal.
+    pub fn code(self) -> usize {
+        self.0 as usize
+    }
+
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
@@ -153,12 +158,21 @@ impl Aig {
 
     /// For each node, whether one of `roots` depends on it.
     pub fn cone(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
+        self.cone_above(roots, |_| false)
+    }
+
+    /// The same, but not through a node that `is_cut`.
+    pub fn cone_above(
+        &self,
+        roots: impl IntoIterator<Item = Lit>,
+        is_cut: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
         let mut needed = vec![false; self.node_count()];
         for root in roots {
             needed[root.node()] = true;
         }
         for node in (1..needed.len()).rev() {
-            if needed[node] {
+            if needed[node] && !is_cut(node) {
                 for operand in self.operands[node] {
                     needed[operand.node()] = true;
                 }
@@ -167,7 +181,7 @@ impl Aig {
         needed
     }
 
-    /// Copies `roots` of `source` into this graph, with each `(leaf, value)` of `bindings`
+    /// Copies `roots` of `source` into this graph, with each `(node, value)` of `bindings`
     /// substituted. A leaf that is not bound reads as false.
     pub fn embed(
         &mut self,
@@ -176,12 +190,14 @@ impl Aig {
         roots: &[Lit],
     ) -> Vec<Lit> {
         let mut copies = vec![Lit::FALSE; source.node_count()];
-        for (leaf, value) in bindings {
-            copies[leaf.node()] = value;
+        let mut is_bound = vec![false; copies.len()];
+        for (node, value) in bindings {
+            (copies[node.node()], is_bound[node.node()]) = (value, true);
         }
         let copy_of = |copies: &[Lit], lit: Lit| copies[lit.node()].negated_if(lit.is_negated());
-        for (node, needed) in source.cone(roots.iter().copied()).into_iter().enumerate() {
-            if let Some([a, b]) = source.gate(node).filter(|_| needed) {
+        let cone = source.cone_above(roots.iter().copied(), |node| is_bound[node]);
+        for (node, needed) in cone.into_iter().enumerate() {
+            if let Some([a, b]) = source.gate(node).filter(|_| needed && !is_bound[node]) {
                 copies[node] = self.and(copy_of(&copies, a), copy_of(&copies, b));
             }
         }

@@ -1,8 +1,8 @@
 //! Circuits and facts that the engine derives from a circuit.
 
 use super::{Alphabet, Circuit, IdBus, Port, Symbol};
-use crate::budget::{Meter, Work};
-use crate::logic::{Aig, Lit};
+use crate::budget::{Meter, Stop, Work};
+use crate::logic::{Aig, Bits, Lit, Sat};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -144,6 +144,22 @@ impl Circuit {
             compact,
             (0..self.latches.len()).filter(|&at| needed[self.latches[at].value.node()]).collect(),
         )
+    }
+
+    /// A start state in which the latches at these `positions` have these `values`. There must be one.
+    pub fn start_state_with(
+        &self,
+        positions: &[usize],
+        values: &[bool],
+        meter: &Meter,
+    ) -> Work<Bits> {
+        let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
+        let (state, starts) = self.any_start(&mut aig);
+        let agrees = aig.has_value(&positions.iter().map(|&at| state[at]).collect_vec(), values);
+        match sat.solve(&aig, &[starts, agrees])? {
+            true => Ok(sat.values(&state)),
+            false => Err(Stop::Inconsistent("a run begins in no start state".into())),
+        }
     }
 
     /// The positions of the inputs that a step depends on.

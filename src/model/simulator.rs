@@ -12,6 +12,11 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    pub fn up_to(&self, steps: usize) -> Run {
+        let [inputs, choices] = [&self.inputs, &self.choices].map(|word| word[..steps].to_vec());
+        Run { start: self.start.clone(), inputs, choices }
+    }
+
     /// Continues with the steps of `more`, which begins where this run ends.
     pub fn append(&mut self, more: Run) {
         self.inputs.extend(more.inputs);

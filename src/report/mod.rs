@@ -209,6 +209,11 @@ impl Report {
                     .into(),
             );
         }
+        if fairness.keeps_limits == Some(true) && !fairness.are_promises_checked {
+            report.notes.push(
+                "it is not known whether the neighbours can always keep their promises".into(),
+            );
+        }
         report
     }
 

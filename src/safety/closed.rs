@@ -5,7 +5,7 @@ use crate::model::{Alphabet, Circuit, Run};
 
 /// `circuit` as a safety problem with the same outputs. Further inputs stand for its choices and,
 /// in the first step, for its start state. Its acceptance is dropped.
-pub(super) fn closed(circuit: &Circuit) -> Circuit {
+pub(crate) fn closed(circuit: &Circuit) -> Circuit {
     let mut problem =
         Circuit::new(Alphabet::anonymous(circuit.inputs.bit_processes()), circuit.outputs.clone());
     let input = problem.input_bits.clone();
@@ -36,7 +36,7 @@ pub(super) fn closed(circuit: &Circuit) -> Circuit {
 }
 
 /// The run of `circuit` when its [`closed`] form reads `letters`, of which there is at least one.
-pub(super) fn opened(circuit: &Circuit, letters: &[Bits]) -> Run {
+pub(crate) fn opened(circuit: &Circuit, letters: &[Bits]) -> Run {
     let (inputs, choices) = (circuit.input_bits.len(), circuit.choices.len());
     let mut chosen = letters[0][inputs + choices..].iter().copied();
     let start = circuit.latches.iter().map(|latch| latch.initial.or_else(|| chosen.next()));

@@ -113,7 +113,7 @@ impl Classes {
             moved_now.push(match leader {
                 None => Lit::FALSE,
                 Some(leader) if leader < index => moved_now[leader],
-                Some(_) => merged.add_latch("", Some(false)),
+                Some(_) => merged.add_latch(&circuit.latches[index].name, Some(false)),
             });
         }
         let step =

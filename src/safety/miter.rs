@@ -1,8 +1,8 @@
 //! Safety problems as a file that any AIGER model checker takes, and the certificate for that file.
 
 use super::closed::closed;
-use super::{Safety, check};
-use crate::budget::{Meter, Stop, Work};
+use super::{Invariant, invariant_of};
+use crate::budget::{Meter, Work};
 use crate::export::aiger;
 use crate::logic::Lit;
 use crate::model::{Alphabet, Circuit, Symbol};
@@ -63,12 +63,19 @@ impl Miter {
     /// Proves the miter, and gives its witness circuit in binary AIGER: the same inputs and latches,
     /// and an output that is high where the miter's is, or where an invariant is broken.
     pub fn certificate(&self, meter: &Meter) -> Work<Vec<u8>> {
+        self.certificate_by(meter, |_, problem, meter| invariant_of(problem, meter))
+    }
+
+    /// The same, with an invariant from `prove` for each problem, given its position and its closed form.
+    pub fn certificate_by(
+        &self,
+        meter: &Meter,
+        prove: impl Fn(usize, &Circuit, &Meter) -> Work<Invariant>,
+    ) -> Work<Vec<u8>> {
         let mut witness = self.circuit.clone();
         let mut faults = Vec::new();
-        for part in &self.parts {
-            let Safety::Safe(invariant) = check(&part.problem, meter)? else {
-                return Err(Stop::GaveUp("the miter's output can rise".into()));
-            };
+        for (position, part) in self.parts.iter().enumerate() {
+            let invariant = prove(position, &part.problem, meter)?;
             let holds = invariant.holds_in(&mut witness.aig, &part.state);
             meter.spend(witness.aig.node_count())?;
             // One term for each conjunct, so that a checker can take them one at a time.

@@ -9,14 +9,16 @@
 mod abc;
 mod closed;
 mod correspondence;
+mod ic3;
 mod invariant;
 mod miter;
-mod pdr;
 mod reachable;
 mod samples;
 
 pub(crate) use abc::find_abc;
+pub(crate) use closed::{closed, opened};
 pub(crate) use correspondence::reduce;
+pub(crate) use ic3::{Cube, Ic3, Outcome, excluding};
 pub(crate) use invariant::Invariant;
 pub(crate) use miter::Miter;
 pub(crate) use reachable::{Reach, can_happen, path_to, reach, reachable_as_start};
@@ -33,7 +35,7 @@ use samples::Samples;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// BDDs and property-directed reachability, side by side.
+    /// BDDs and IC3, side by side.
     #[default]
     BuiltIn,
     /// The ABC that `ROUNDSYM_ABC` names, or else the one on the PATH.
@@ -48,7 +50,7 @@ pub(crate) enum Safety {
 
 type Prover = fn(&Circuit, &Meter) -> Work<Safety>;
 
-const PROVERS: [(Prover, Handicap); 2] = [(pdr::check, Handicap::NONE), (check_by_bdds, BDD_TERMS)];
+const PROVERS: [(Prover, Handicap); 2] = [(ic3::check, Handicap::NONE), (check_by_bdds, BDD_TERMS)];
 
 /// Decides `problem`. The answer is about its own latches and inputs.
 pub(crate) fn check(problem: &Circuit, meter: &Meter) -> Work<Safety> {
@@ -65,6 +67,14 @@ pub(crate) fn check(problem: &Circuit, meter: &Meter) -> Work<Safety> {
             Err(Stop::Inconsistent("a circuit that was proved safe has a violation".into()))
         }
         Safety::Safe(invariant) => Ok(Safety::Safe(reduced.invariant(invariant))),
+    }
+}
+
+/// Gives up if `problem` is not safe.
+pub(crate) fn invariant_of(problem: &Circuit, meter: &Meter) -> Work<Invariant> {
+    match check(problem, meter)? {
+        Safety::Safe(invariant) => Ok(invariant),
+        Safety::Unsafe(_) => Err(Stop::GaveUp("the miter's output can rise".into())),
     }
 }
 

@@ -4,7 +4,7 @@ use super::closed::{closed, opened};
 use super::correspondence::Classes;
 use super::samples::Samples;
 use super::{Invariant, Safety, check};
-use crate::budget::{Meter, Stop, Work};
+use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Lit, Sat};
 use crate::model::{Circuit, Run};
 use crate::symbolic;
@@ -33,13 +33,7 @@ pub(crate) fn reach(circuit: &Circuit, condition: Lit, meter: &Meter) -> Work<Re
     };
     run.inputs.pop();
     run.choices.pop();
-    let (mut aig, mut sat) = (Aig::default(), Sat::new(meter));
-    let (start, starts) = circuit.any_start(&mut aig);
-    let agrees = aig.has_value(&kept.iter().map(|&at| start[at]).collect_vec(), &run.start);
-    if !sat.solve(&aig, &[starts, agrees])? {
-        return Err(Stop::Inconsistent("a run begins in no start state".into()));
-    }
-    Ok(Reach::By(Run { start: sat.values(&start), ..run }))
+    Ok(Reach::By(Run { start: circuit.start_state_with(&kept, &run.start, meter)?, ..run }))
 }
 
 /// The same as yes or no.

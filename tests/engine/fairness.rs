@@ -158,6 +158,66 @@ fn under_promises_every_figure_is_exact_and_each_loop_keeps_them() {
     unkept.at_least(5, "cases whose promises cannot be kept");
 }
 
+/// Returns whether the method has shown a bound, and whether it has shown a cycle.
+fn audit_what_is_known(fairness: &Fairness, oracle: &Arbiter) -> [bool; 2] {
+    let reason = fairness.incomplete.as_ref().map_or("", |unknown| &unknown.reason);
+    assert!(!reason.contains("internal error"), "{reason}");
+    let measures =
+        fairness.ports.iter().flat_map(|port| port.measures.iter().map(|own| (port.port, own)));
+    for (port, measure) in measures.clone() {
+        let truth = oracle.figure(measure.figure, port);
+        assert!(measure.amount.severity(truth).is_le(), "{port}: {measure:?}, but {truth}");
+        assert!(
+            measure.at_worst.is_none_or(|worst| truth.severity(worst).is_le()),
+            "{port}: {measure:?}, but {truth}"
+        );
+    }
+    for port in &fairness.ports {
+        assert!(port.can_ask || !oracle.can_ask(port.port));
+        assert!(port.is_locked_out.is_none_or(|is_so| is_so == oracle.is_locked_out(port.port)));
+    }
+    fairness.worst.iter().for_each(|worst| oracle.audit(worst));
+    fairness.lock_out.iter().for_each(|worst| oracle.audit_lock_out(worst));
+    fairness.unkept.iter().for_each(|unkept| oracle.audit_unkept(&unkept.trace));
+    if fairness.are_promises_checked && !fairness.promises.is_empty() {
+        assert_eq!(fairness.unkept.is_none(), oracle.can_keep_promises());
+    }
+    let has_bound = measures.clone().any(|own| own.1.keeps(Amount::Finite));
+    [has_bound, fairness.worst.iter().any(|worst| worst.loop_from.is_some())]
+}
+
+#[test]
+fn each_method_alone_says_only_what_is_true() {
+    for method in FairnessQuestion::method_names() {
+        let [mut bounds, mut cycles, mut exact] = [(); 3].map(|()| Share::default());
+        for_cases(100, random::arbiter, |case| {
+            for mut posed in [Posed::new(case), Posed::with(case, random::promises)] {
+                posed.question.only_method = Some(method);
+                let checker = case.checker(Mode::Letter.into());
+                let Ok(fairness) = checker.fairness(&posed.machine(), &posed.question) else {
+                    assert!((0..posed.oracle.ports).all(|port| !posed.oracle.can_ask(port)));
+                    continue;
+                };
+                labelled(format!("{:?}", posed.question), || {
+                    let [has_bound, has_cycle] = audit_what_is_known(&fairness, &posed.oracle);
+                    bounds.count(has_bound);
+                    cycles.count(has_cycle);
+                });
+                exact.count(fairness.ports.iter().all(|port| {
+                    port.is_locked_out.is_some() && port.measures.iter().all(|own| own.is_exact)
+                }));
+            }
+        });
+        if method != "traffic" {
+            bounds.at_least(10, &format!("cases with a bound by {method}"));
+        }
+        cycles.at_least(5, &format!("cases with a cycle by {method}"));
+        if ["diagrams", "listing"].contains(&method) {
+            exact.at_least(95, &format!("cases that {method} answers in full"));
+        }
+    }
+}
+
 #[test]
 fn the_promise_that_is_named_for_a_stall_ends_the_wait_and_can_be_kept() {
     let mut stalls = Share::default();

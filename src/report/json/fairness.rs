@@ -40,6 +40,9 @@ struct Port {
     /// How bad each unknown figure is proved to be.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     bounds: ByFigure<FigureValue>,
+    /// How bad each unknown figure is proved to be at worst.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    at_worst: ByFigure<FigureValue>,
     can_ask: bool,
     locked: Locked,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -65,6 +68,8 @@ enum Cause {
 struct Promises {
     eventually: Vec<String>,
     has_service: bool,
+    /// Whether it is known if they can be kept.
+    checked: bool,
     unkept: Option<Unkept>,
 }
 
@@ -152,6 +157,7 @@ impl Fairness {
             promises: Promises {
                 eventually: fairness.promises.clone(),
                 has_service: fairness.has_service,
+                checked: fairness.are_promises_checked,
                 unkept,
             },
             conditions: figures.conditions(),
@@ -163,13 +169,15 @@ impl Fairness {
 
 impl Port {
     fn of(whole: &Figures, port: &PortFigures) -> Self {
-        let (mut figures, mut bounds) = (ByFigure::new(), ByFigure::new());
+        let [mut figures, mut bounds, mut at_worst] = [(); 3].map(|()| ByFigure::new());
         for measure in &port.measures {
             let (figure, value) = (measure.figure.to_string(), FigureValue::of(measure.amount));
             if measure.is_exact {
                 figures.insert(figure, value);
             } else {
                 figures.insert(figure.clone(), FigureValue::Word("unknown".to_owned()));
+                at_worst
+                    .extend(measure.at_worst.map(|worst| (figure.clone(), FigureValue::of(worst))));
                 bounds.insert(figure, value);
             }
         }
@@ -189,6 +197,7 @@ impl Port {
             client,
             figures,
             bounds,
+            at_worst,
             can_ask: port.can_ask,
             locked,
             endless_wait,

@@ -184,13 +184,13 @@ impl Figures {
             None if !self.limits.is_empty() => {
                 let is_said = self.fairness.keeps_limits == Some(true);
                 let provided = if is_said { String::new() } else { self.provided() };
-                worst.is_exact.then(|| format!("{nobody} starves{provided}."))
+                worst.keeps(Amount::Finite).then(|| format!("{nobody} starves{provided}."))
             }
-            None if !worst.is_exact => {
+            None if !worst.keeps(Amount::Finite) => {
                 Some(format!("UNKNOWN whether a port starves: {}.", self.why_unknown()))
             }
             None => {
-                let grants = match worst.amount {
+                let grants = match worst.at_worst.unwrap_or(worst.amount) {
                     Amount::Count(0) => "no grant goes".to_owned(),
                     Amount::Count(1) => "at most 1 grant goes".to_owned(),
                     Amount::Finite => "only finitely many grants go".to_owned(),
@@ -260,7 +260,7 @@ impl Figures {
         });
         let is_explained = self
             .worst(Figure::Overtaken)
-            .is_some_and(|worst| !worst.is_exact && worst.amount != Amount::Unbounded);
+            .is_some_and(|worst| !worst.keeps(Amount::Finite) && worst.amount != Amount::Unbounded);
         let bounds =
             self.fairness.incomplete.as_ref().filter(|_| !is_explained && self.limits.is_empty());
         let bounds =
@@ -272,17 +272,25 @@ impl Figures {
     }
 }
 
-/// It is exact only if all of `measures` are.
 fn worst_of(measures: impl Iterator<Item = Measure>) -> Option<Measure> {
     measures.reduce(|a, b| {
         let worse = if b.amount.severity(a.amount).is_gt() { b } else { a };
-        Measure { is_exact: a.is_exact && b.is_exact, ..worse }
+        let at_worst =
+            a.at_worst.zip(b.at_worst).map(|(a, b)| std::cmp::max_by(a, b, |a, b| a.severity(*b)));
+        Measure { is_exact: at_worst == Some(worse.amount), at_worst, ..worse }
     })
 }
 
 fn cell(measure: Measure) -> String {
     match measure.amount {
         amount if measure.is_exact || amount == Amount::Unbounded => amount.to_string(),
+        Amount::Count(0) if measure.at_worst == Some(Amount::Finite) => "finite".to_owned(),
+        Amount::Count(count) if measure.at_worst == Some(Amount::Finite) => {
+            format!("finite, {count} or more")
+        }
+        Amount::Count(count) if let Some(Amount::Count(most)) = measure.at_worst => {
+            format!("{count} to {most}")
+        }
         Amount::NoCycle | Amount::Count(0) => "unknown".to_owned(),
         Amount::Count(count) => format!("{count} or more"),
         Amount::Finite => "finite or more".to_owned(),

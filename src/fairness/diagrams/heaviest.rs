@@ -7,17 +7,11 @@
 use super::graph::{Edge, View};
 use super::scores::{Hidden, Score, Scores};
 use crate::budget::Work;
+use crate::fairness::figures::Weights;
 use crate::logic::Bits;
 use crate::symbolic::Bdd;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-
-/// A step weighs `step`, and more for each port that it grants.
-pub(super) struct Weights {
-    pub step: i64,
-    /// `None` if a stretch has no grant to that port.
-    pub grants: Vec<Option<i64>>,
-}
 
 pub(super) struct Search<'s> {
     view: &'s View<'s>,

@@ -1,31 +1,28 @@
 //! The figures on the traces that keep the neighbours' promises for ever.
 
+use super::Graph;
 use super::graph::{Edge, View};
-use super::heaviest::{Search, Weights};
+use super::heaviest::Search;
 use super::moves::{Direction, Moves};
-use super::{Arbiter, Graph};
 use crate::budget::{Meter, Stop, Work};
+use crate::fairness::figures::{Pump, Weights};
+use crate::fairness::{Arbiter, PromiseCheck};
 use crate::logic::Lit;
-use crate::model::Run;
 use crate::symbolic::Bdd;
 use itertools::Itertools;
 
 /// What the promises leave of an arbiter.
-pub(crate) struct Promised {
+pub(super) struct Promised {
     /// The states that lie on a trace that counts.
     pub(super) states: Bdd,
-    /// A run to a state from which the promises cannot be kept, and one promise that cannot even be
-    /// kept alone, by its position.
-    pub unkept: Option<(Run, Option<usize>)>,
-    /// Whether some trace that counts has a grant.
-    pub has_service: bool,
+    pub check: PromiseCheck,
 }
 
 impl Promised {
     /// With `has_deadlines`, the allowed steps include promises, so a dead end breaks one.
     pub fn of(arbiter: &Arbiter, graph: &Graph, has_deadlines: bool, meter: &Meter) -> Work<Self> {
         if arbiter.promises().is_empty() && !has_deadlines {
-            return Ok(Self { states: graph.reachable().clone(), unkept: None, has_service: true });
+            return Ok(Self { states: graph.reachable().clone(), check: PromiseCheck::PASSED });
         }
         meter.announce(None, "checking that the promises can be kept");
         let view = graph.view(Lit::TRUE, meter)?;
@@ -52,7 +49,7 @@ impl Promised {
         let has_service = !view.neighbours(&serving, Direction::Backward, &endless)?.is_empty();
         // Without a promise about the end, finite traces count too.
         let states = if goals.is_empty() { view.reachable.clone() } else { endless };
-        Ok(Self { states, unkept, has_service })
+        Ok(Self { states, check: PromiseCheck { unkept, has_service } })
     }
 }
 
@@ -73,12 +70,6 @@ pub(super) struct Pumps<'p> {
     region: Bdd,
 }
 
-/// A cycle, and a longer one that begins with it and keeps every promise.
-pub(super) struct Pump {
-    pub cycle: Vec<Edge>,
-    pub detour: Vec<Edge>,
-}
-
 impl<'p> Pumps<'p> {
     pub fn new(
         view: &'p View<'p>,
@@ -93,7 +84,7 @@ impl<'p> Pumps<'p> {
 
     /// A positive cycle can be repeated often enough to outweigh any detour. So it serves exactly if
     /// its strongly connected component has a step that keeps each promise.
-    pub fn find(&mut self, weights: &Weights) -> Work<Option<Pump>> {
+    pub fn find(&mut self, weights: &Weights) -> Work<Option<Pump<Edge>>> {
         let (view, moves, space) = (self.view, &self.moves, &self.view.layout.space);
         let positive = weights.grants.iter().positions(|weight| weight.is_some_and(|own| own > 0));
         let gaining =
@@ -119,7 +110,7 @@ impl<'p> Pumps<'p> {
         }
     }
 
-    fn with_detour(&self, cycle: Vec<Edge>, component: &Bdd) -> Work<Pump> {
+    fn with_detour(&self, cycle: Vec<Edge>, component: &Bdd) -> Work<Pump<Edge>> {
         let (view, mut state, mut edges) = (self.view, cycle[0].state.clone(), cycle.clone());
         let home = view.singleton(&state);
         view.visit(&self.moves, &self.goals, component, &mut state, &mut edges)?;

@@ -1,39 +1,22 @@
 //! Whether a port can get into a state in which it may ask for ever, and from which no trace grants it.
 
+use super::Graph;
 use super::graph::View;
 use super::moves::{Direction, Lasso};
-use super::stretch::Stretch;
-use super::{Arbiter, Findings, Graph};
-use crate::answer::{Amount, Figure};
 use crate::budget::{Meter, Work};
+use crate::fairness::stretch::Stretch;
+use crate::fairness::{Arbiter, Findings, Lock};
 use crate::logic::Lit;
-
-#[derive(Clone, Default)]
-pub(crate) enum Lock {
-    #[default]
-    Unknown,
-    Never,
-    /// The step that begins in such a state, and a cycle after it in which the port asks.
-    From(usize, Stretch),
-}
 
 /// Settles the ports for which that is unknown. A symmetry of traces does not carry it from port to
 /// port, since it is about all the traces from one state.
-pub(crate) fn find_lock_outs(
+pub(super) fn find_lock_outs(
     arbiter: &Arbiter,
     graph: &Graph,
     known: &mut [Findings],
     meter: &Meter,
 ) -> Work<()> {
-    // A port that is locked out waits for ever, though perhaps only on traces that break a promise.
-    for findings in known.iter_mut().filter(|_| arbiter.promises().is_empty()) {
-        if findings
-            .get(Figure::Wait)
-            .is_some_and(|wait| wait.is_exact && wait.amount != Amount::Unbounded)
-        {
-            findings.lock = Lock::Never;
-        }
-    }
+    known.iter_mut().for_each(|own| own.rule_out_a_lock_by_the_wait(arbiter.has_promises()));
     let mut open =
         known.iter_mut().filter(|findings| matches!(findings.lock, Lock::Unknown)).peekable();
     if open.peek().is_none() {

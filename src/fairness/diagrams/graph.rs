@@ -1,10 +1,10 @@
 //! An arbiter's steps and reachable states as BDDs. Further latches hold the last step's grants, so
 //! a weight is a condition on where a step leads, and the inputs can be quantified once and for all.
 
-use super::Arbiter;
 use super::moves::{Direction, Moves};
 use super::narrowed::Narrowed;
 use crate::budget::{Handicap, Meter, Work, first_answer};
+use crate::fairness::Arbiter;
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Latch, Run};
 use crate::symbolic::{Assignment, Bdd, Layout, Relation, Style, Var, variable_order};
@@ -15,8 +15,19 @@ use itertools::Itertools;
 const STYLES: [(Style, Handicap); 2] =
     [(Style::ByProcess, Handicap::NONE), (Style::DepthFirst, SECOND_ORDER)];
 
+/// Which states a graph has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::fairness) enum Grain {
+    /// The reachable ones.
+    Exact,
+    /// Every combination of values that the latches of each port can have. The sets on the way there stay
+    /// small, where the exact ones count how often each queue was served. No step leaves these states, so
+    /// a figure is no better than the true one. A run begins where its stretch does, reachable or not.
+    Coarse,
+}
+
 /// What all ports share.
-pub(crate) struct Graph {
+pub(super) struct Graph {
     circuit: Circuit,
     /// How many latches are the arbiter's own.
     own: usize,
@@ -25,6 +36,7 @@ pub(crate) struct Graph {
     narrowed: Narrowed,
     /// The states that at most 0, 1, 2 and so on steps reach. The last are all reachable states.
     rings: Vec<Bdd>,
+    grain: Grain,
     /// For tests: a small design takes the paths of a large one.
     feigns_size: bool,
 }
@@ -35,11 +47,11 @@ pub(super) struct Edge {
     pub state: Bits,
     input: Bits,
     choice: Bits,
-    grants: Bits,
+    pub grants: Bits,
 }
 
 impl Graph {
-    pub fn new(arbiter: &Arbiter, feigns_size: bool, meter: &Meter) -> Work<Self> {
+    pub fn new(arbiter: &Arbiter, grain: Grain, meter: &Meter) -> Work<Self> {
         meter.announce(None, "computing the reachable states");
         let (mut circuit, own) = (arbiter.core.clone(), arbiter.core.latches.len());
         for _ in arbiter.grants() {
@@ -47,22 +59,22 @@ impl Graph {
         }
         circuit.set_next(own, arbiter.grants());
         let job = |index: usize, meter: &Meter| {
-            Self::explore(circuit.clone(), own, STYLES[index].0, feigns_size, meter)
+            Self::explore(circuit.clone(), own, STYLES[index].0, grain, meter)
         };
-        first_answer(meter, &STYLES.map(|style| style.1), job, |_| true)
+        // Only the first order tells the ports apart.
+        let styles = if grain == Grain::Exact { STYLES.len() } else { 1 };
+        first_answer(meter, &STYLES.map(|style| style.1)[..styles], job, |_| true)
     }
 
     fn explore(
         circuit: Circuit,
         own: usize,
         style: Style,
-        feigns_size: bool,
+        grain: Grain,
         meter: &Meter,
     ) -> Work<Self> {
-        let order = variable_order(&circuit, style, meter)?
-            .into_iter()
-            .map(|placed| placed.leaf)
-            .collect_vec();
+        let (placed, feigns_size) = (variable_order(&circuit, style, meter)?, meter.cross_checks());
+        let order = placed.iter().map(|placed| placed.leaf).collect_vec();
         let layout = Layout::in_order(&circuit, order.iter().copied(), meter)?;
         let relation = Relation::new(&layout, &circuit, feigns_size, || {
             layout.evaluate(&circuit, &circuit.next_state()[own..])
@@ -71,16 +83,40 @@ impl Graph {
         let (now, next) = (layout.now(latches), layout.next(latches));
         let forward = relation.steps(space, &now, &layout.next(grants))?;
         let mut rings = vec![space.exists(&layout.start_states(&circuit)?, &layout.now(grants))?];
+        let blocks = placed.chunk_by(|a, b| a.process == b.process).map(|block| {
+            let block = block.iter().map(|own| layout.variable(own.leaf)).collect_vec();
+            now.iter().copied().filter(|var| !block.contains(var)).collect_vec()
+        });
+        let outside_blocks = blocks.filter(|_| grain == Grain::Coarse).collect_vec();
         let mut fresh = rings[0].clone();
         loop {
             let reached = &rings[rings.len() - 1];
-            fresh = space
-                .and_not(&space.rename(&forward.image(space, &fresh)?, &next, &now), reached)?;
+            let mut image = space.rename(&forward.image(space, &fresh)?, &next, &now);
+            if !outside_blocks.is_empty() {
+                let all = space.or(&image, reached)?;
+                image =
+                    outside_blocks.iter().try_fold(space.constant(true), |product, others| {
+                        space.and(&product, &space.exists(&all, others)?)
+                    })?;
+            }
+            fresh = space.and_not(&image, reached)?;
             if fresh.is_empty() {
                 let narrowed = Narrowed::new(&layout, latches, &relation, reached)?;
-                return Ok(Self { circuit, own, order, relation, narrowed, rings, feigns_size });
+                return Ok(Self {
+                    circuit,
+                    own,
+                    order,
+                    relation,
+                    narrowed,
+                    rings,
+                    grain,
+                    feigns_size,
+                });
             }
             rings.push(space.or(reached, &fresh)?);
+            if grain == Grain::Coarse {
+                fresh = image;
+            }
         }
     }
 
@@ -244,7 +280,8 @@ impl View<'_> {
     /// A shortest run from a start state to `state`.
     pub fn run_to(&self, mut state: Bits) -> Work<Run> {
         let (space, mut edges) = (&self.layout.space, Vec::new());
-        for ring in self.rings()[..self.depth(&state)].iter().rev() {
+        let depth = if self.graph.grain == Grain::Exact { self.depth(&state) } else { 0 };
+        for ring in self.rings()[..depth].iter().rev() {
             let (edge, _) = self.step_among(&space.and(ring, &space.point(&self.next, &state))?)?;
             state.clone_from(&edge.state);
             edges.push(edge);

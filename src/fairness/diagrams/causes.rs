@@ -2,9 +2,10 @@
 
 use super::graph::View;
 use super::moves::{Direction, Moves};
-use super::{Arbiter, Findings, Graph, Lock, Promised};
-use crate::answer::{Amount, EndlessWait, Figure};
+use super::{Graph, Promised};
+use crate::answer::{EndlessWait, Figure};
 use crate::budget::{Meter, Work};
+use crate::fairness::{Arbiter, Findings, Lock};
 use crate::logic::Lit;
 use crate::model::{Circuit, bus_name};
 use crate::symbolic::Bdd;
@@ -24,21 +25,18 @@ struct Candidate {
 
 /// With `rotates`, rotating the ports maps each trace to one with the same shared inputs. Then a
 /// symmetric promise that ends the wait of one port ends that of all.
-pub(crate) fn find_causes(
+pub(super) fn find_causes(
     arbiter: &Arbiter,
     (graph, promised): (&Graph, &Promised),
     known: &mut [Findings],
     rotates: bool,
     meter: &Meter,
 ) -> Work<()> {
-    let is_endless = |findings: &Findings, figure| {
-        findings.get(figure).is_some_and(|own| own.amount == Amount::Unbounded)
-    };
     let (mut candidates, mut for_all) = (candidates(arbiter), None);
-    for findings in known.iter_mut().filter(|findings| is_endless(findings, Figure::Wait)) {
+    for findings in known.iter_mut().filter(|findings| findings.is_endless(Figure::Wait)) {
         if !matches!(findings.lock, Lock::Never) {
             continue;
-        } else if is_endless(findings, Figure::Overtaken) {
+        } else if findings.is_endless(Figure::Overtaken) {
             findings.cause = Some(EndlessWait::Overtaken);
             continue;
         } else if for_all.is_some() {

@@ -1,0 +1,112 @@
+//! The table of methods, and the race between them.
+
+use super::{Aim, Measured, PromiseCheck, Task, cuts, diagrams, listing, proving, traffic};
+use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
+use crate::safety::Engine;
+use crate::tuning::fairness::{EQUAL_TERMS, LESSER_TERMS, TICKS_FOR_A_METHOD_ALONE};
+use itertools::Itertools;
+
+struct Method {
+    name: &'static str,
+    /// Adds to what is known until it has nothing more to add.
+    run: fn(&Task, &mut Measured, &Meter) -> Work<()>,
+    /// While a verdict is open, and when every figure is wanted.
+    terms: [Handicap; 2],
+}
+
+/// The diagrams start ahead, as they find out all there is about a small design, with the shortest traces.
+/// Only they and the listing find a share.
+const METHODS: [Method; 5] = [
+    Method { name: "diagrams", run: diagrams::measure, terms: [Handicap::NONE; 2] },
+    Method { name: "listing", run: listing::measure, terms: [EQUAL_TERMS; 2] },
+    Method { name: "ic3", run: proving::measure, terms: [EQUAL_TERMS, LESSER_TERMS] },
+    Method { name: "cuts", run: cuts::measure, terms: [EQUAL_TERMS, LESSER_TERMS] },
+    Method { name: "traffic", run: traffic::measure, terms: [LESSER_TERMS; 2] },
+];
+
+pub(crate) fn method_names() -> impl Iterator<Item = &'static str> {
+    METHODS.iter().map(|method| method.name)
+}
+
+/// Adds to `known` until the aim of `task` is reached.
+pub(crate) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
+    if task.arbiter.promises().is_empty() && !task.has_deadlines {
+        known.promises = Some(PromiseCheck::PASSED);
+    }
+    if let Some(name) = task.only {
+        let method =
+            METHODS.iter().find(|method| method.name == name).expect("a test names a method");
+        let mut own = known.clone();
+        meter.attempt(TICKS_FOR_A_METHOD_ALONE, |meter| run(method, task, &mut own, meter))?;
+        return known.merge(own);
+    }
+    if task.engine == Engine::Abc && task.aim == Aim::Limits {
+        proving::decide_limits_by_abc(task, known, meter)?;
+    }
+    while task.open_questions(known) > 0 {
+        race_once(task, known, meter)?;
+        known
+            .ports
+            .iter_mut()
+            .for_each(|own| own.rule_out_a_lock_by_the_wait(task.arbiter.has_promises()));
+    }
+    Ok(())
+}
+
+fn run(method: &Method, task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
+    (method.run)(task, known, meter)
+        .or_else(|stop| if stop == Stop::Answered { Ok(()) } else { Err(stop) })
+}
+
+/// Ends when one method has answered a question, so that the others go on from what it has found.
+/// Without such a winner, it takes what each has found, which may add up to an answer.
+fn race_once(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
+    let open = task.open_questions(known);
+    traffic::glance(task, known, meter)?;
+    let job = |index: usize, meter: &Meter| {
+        let mut own = known.clone();
+        if std::env::var("RS_ONLY").is_ok_and(|only| !only.contains(METHODS[index].name)) {
+            return Ok((own, Ok(())));
+        } // DEBUG
+        let (t0, k0) = (std::time::Instant::now(), meter.ticks()); // DEBUG
+        let outcome = run(&METHODS[index], task, &mut own, meter);
+        if std::env::var("RS_DEBUG").is_ok() {
+            eprintln!(
+                "aim {} {} {:?} {}M {:?} open {} latches {} nodes {}",
+                task.aim as u8,
+                METHODS[index].name,
+                t0.elapsed(),
+                meter.ticks().saturating_sub(k0) / 1000000,
+                outcome,
+                task.open_questions(&own),
+                task.arbiter.core.latches.len(),
+                task.arbiter.core.aig.node_count()
+            );
+        } // DEBUG
+        match outcome {
+            Err(fault @ Stop::Inconsistent(_)) => Err(fault),
+            _ => Ok((own, outcome)),
+        }
+    };
+    // To start anew costs the others their work, which is not worth it while the hard figures remain.
+    let enough = if task.aim == Aim::Limits { open - 1 } else { 0 };
+    let answers = |(own, _): &(Measured, Work<()>)| task.open_questions(own) <= enough;
+    let results = match race(
+        meter,
+        &METHODS.map(|method| method.terms[usize::from(task.aim == Aim::Everything)]),
+        job,
+        answers,
+    )? {
+        Race::Won(_, (own, _)) => return known.merge(own),
+        Race::Open(results) => results,
+    };
+    let mut stops = Vec::new();
+    for result in results.into_iter().rev().collect_vec() {
+        stops.extend(result.and_then(|(own, outcome)| known.merge(own).and(outcome)).err());
+    }
+    match Stop::gravest(stops) {
+        fault @ Stop::Inconsistent(_) => Err(fault),
+        _ if task.open_questions(known) < open => Ok(()),
+        stop => Err(stop),
+    }
+}
