@@ -22,6 +22,7 @@ mod machine;
 mod model;
 mod names;
 mod problem;
+mod protocol;
 mod readers;
 mod report;
 mod safety;
@@ -31,9 +32,9 @@ mod symmetry;
 mod tuning;
 
 pub use answer::{
-    Amount, Argument, Cell, Checked, Condition, Counterexample, EndlessWait, Fairness, Family,
-    Figure, Group, GroupShape, Limit, Mapping, Measure, Method, Mismatch, PortFigures, Proof,
-    Reordering, Segment, Subject, Trace, UnkeptPromise, Unknown, Verdict, Worst,
+    Amount, Argument, BusPromises, Cell, Checked, Condition, Counterexample, EndlessWait, Fairness,
+    Family, Figure, Group, GroupShape, Limit, Mapping, Measure, Method, Mismatch, PortFigures,
+    Proof, Reordering, Segment, Subject, Trace, UnkeptPromise, Unknown, Verdict, Worst,
 };
 pub use assumption::Assumption;
 pub use budget::{Budget, Progress};
@@ -49,6 +50,7 @@ pub use import::{load_word, parse_word};
 pub use inference::Inference;
 pub use machine::{Description, Field, Machine, Member, ProcessId, Side};
 pub use model::{Letter, Mode, Modes, Permutation};
+pub use protocol::protocols;
 pub use readers::VerilogOptions;
 pub use report::{Hint, Outcome, Report, Text, printable};
 pub use safety::Engine;

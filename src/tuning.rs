@@ -144,6 +144,16 @@ pub(crate) mod fairness {
     pub const BYTES_PER_RESULT: usize = 200;
 }
 
+/// Questions under the rules of buses.
+pub(crate) mod buses {
+    /// The effort under all rules, before a proof is tried with fewer. More answers more designs in full, and
+    /// delays the others.
+    pub const TICKS_BEFORE_A_ROUGH_TRY: u64 = 10_000_000;
+    /// The effort for showing that the bound on open requests is never reached, and for each look at
+    /// whether the design breaks a rule. When it is spent, the condition stays or the warning is not given.
+    pub const TICKS_FOR_A_RULE: u64 = 10_000_000;
+}
+
 /// Binary decision diagrams.
 pub(crate) mod bdd {
     /// A gate's BDD may be this many times as large as its operands before it is cut down to the

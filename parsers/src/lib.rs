@@ -19,6 +19,7 @@ pub mod kiss2;
 pub mod name;
 pub mod number;
 pub mod path;
+pub mod profile;
 pub mod rsm;
 pub mod rtlil;
 pub mod text;

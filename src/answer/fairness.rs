@@ -241,6 +241,8 @@ pub struct Fairness {
     pub lock_out: Option<Worst>,
     /// The guards that are promised to be true again and again, AIGER's fairness constraints included.
     pub promises: Vec<String>,
+    /// The buses whose rules the neighbours keep as well.
+    pub buses: Vec<BusPromises>,
     /// If the promises cannot always be kept. The figures then say nothing of what follows that trace.
     pub unkept: Option<UnkeptPromise>,
     /// Whether it is known if they can be kept.
@@ -255,6 +257,26 @@ pub struct Fairness {
     pub conditions: Vec<Condition>,
     /// Why some figure is not exact, or why a strict checker does not say that the limits are kept.
     pub incomplete: Option<Unknown>,
+}
+
+/// What was made of one bus.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BusPromises {
+    /// What the names of its signals have in common.
+    pub name: String,
+    /// The name of its profile.
+    pub protocol: String,
+    /// How many buses are packed side by side in its signals.
+    pub lanes: usize,
+    /// Whether the neighbours are its masters, or else its slaves.
+    pub has_masters: bool,
+    /// What they promise, in sentences.
+    pub promises: Vec<String>,
+    /// The required signals that were not found. No promise that needs one is made.
+    pub missing: Vec<String>,
+    /// The rules of its own side that the design is shown to break.
+    pub broken: Vec<String>,
 }
 
 /// A guess about a design that a good verdict rests on.

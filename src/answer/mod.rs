@@ -8,7 +8,8 @@ mod verdict;
 
 pub use counterexample::{Counterexample, Mismatch, Trace};
 pub use fairness::{
-    Amount, Condition, EndlessWait, Fairness, Figure, Measure, PortFigures, UnkeptPromise, Worst,
+    Amount, BusPromises, Condition, EndlessWait, Fairness, Figure, Measure, PortFigures,
+    UnkeptPromise, Worst,
 };
 pub use family::{Argument, Family, Segment};
 pub use group::{Group, GroupShape};

@@ -23,6 +23,7 @@ impl Checker {
             let Some((options, [request, grant])) = reading.without(guesses) else { return false };
             let mut question =
                 FairnessQuestion { request, grant, wants_every_figure: false, ..question.clone() };
+            question.clients.clone_from(&reading.clients);
             let is_a_choice = guesses.iter().any(|guess| guess.is_a_choice());
             if !keeps_limits || is_a_choice {
                 question.limits.clear();

@@ -18,6 +18,20 @@ impl Checker {
     /// # Errors
     /// If a guard does not fit the machine or lets no port ask.
     pub fn fairness(&self, machine: &Machine, question: &FairnessQuestion) -> Result<Fairness> {
+        let mut fairness = match question.protocols.is_empty() {
+            true => self.fairness_as_posed(machine, question)?.0,
+            false => self.fairness_on_buses(machine, question)?,
+        };
+        self.vet_figures(&mut fairness);
+        Ok(fairness)
+    }
+
+    /// Also returns the literals of the question in the answer's machine.
+    pub(super) fn fairness_as_posed(
+        &self,
+        machine: &Machine,
+        question: &FairnessQuestion,
+    ) -> Result<(Fairness, Clients)> {
         let in_file = |error: Error| error.in_file(machine.name());
         let (figures, meter) = (question.figures()?, self.meter());
         let (watched, clients, positions) =
@@ -45,11 +59,13 @@ impl Checker {
             .iter()
             .map(|known| port_figures(known, &clients, question))
             .collect_vec();
-        let mut fairness = Fairness {
+        let of_the_user = clients.promises.iter().filter(|promise| !promise.is_of_a_bus);
+        let fairness = Fairness {
             request: question.request.clone(),
             grant: question.grant.clone(),
             clients: question.clients.clone(),
-            promises: clients.promises.iter().map(|promise| promise.text.clone()).dedup().collect(),
+            promises: of_the_user.map(|promise| promise.text.clone()).dedup().collect(),
+            buses: Vec::new(),
             machine: watched.into(),
             port_count: clients.numbers.len(),
             keeps_limits: keep_their_limits(&ports),
@@ -63,8 +79,7 @@ impl Checker {
             conditions: Vec::new(),
             incomplete: outcome.err().map(|stop| unknown(&stop, &meter)),
         };
-        self.vet_figures(&mut fairness);
-        Ok(fairness)
+        Ok((fairness, clients))
     }
 }
 

@@ -6,9 +6,14 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::machine::Machine;
 use crate::model::listing;
-use crate::problem::Clients;
+use crate::problem::{Clients, Terms};
 use crate::spec::{Arbitration, Client, Guard, Setting};
 use itertools::Itertools;
+
+/// Two are the fewest with which answers can come out of order.
+const USUALLY_OPEN: usize = 2;
+/// The gates of a ledger are quadratic in its slots.
+const MOST_OPEN: usize = 256;
 
 /// What [`Checker::fairness`](super::Checker::fairness) measures.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +28,11 @@ pub struct FairnessQuestion {
     /// Guards that the neighbours promise to make true again and again, for every port. Only endless
     /// traces on which they do so count.
     pub eventually: Vec<String>,
+    /// The buses whose rules the neighbours keep: `auto` for all that their names show, or the name of a
+    /// [protocol](crate::protocols) or the path of a profile, and perhaps `:` and a prefix of its signals.
+    pub protocols: Vec<String>,
+    /// How many requests may be open on a bus at a time, where its profile counts them. 2 by default.
+    pub max_open: Option<usize>,
     /// If there are any, the only processes that are measured.
     pub ports: Vec<usize>,
     /// If there are any, the only figures that are measured, each with the worst amount allowed.
@@ -40,6 +50,10 @@ pub struct FairnessQuestion {
     pub skips_lock_outs: bool,
     /// Whether the figures without a limit are measured all the same.
     pub(super) wants_every_figure: bool,
+    /// As in [`Terms`].
+    pub(super) is_rough: bool,
+    /// Whether little effort is to go into lock-outs once the limits are decided.
+    pub(crate) is_hasty: bool,
 }
 
 impl FairnessQuestion {
@@ -78,6 +92,13 @@ impl FairnessQuestion {
         }
     }
 
+    pub(super) fn terms(&self) -> Result<Terms> {
+        match self.max_open.unwrap_or(USUALLY_OPEN) {
+            most_open @ 1..=MOST_OPEN => Ok(Terms { most_open, is_rough: self.is_rough }),
+            _ => Err(Error::usage(format!("`{}` must be from 1 to {MOST_OPEN}", Setting::MaxOpen))),
+        }
+    }
+
     /// Those that have to be measured.
     pub(super) fn figures(&self) -> Result<Vec<Figure>> {
         let own = self
@@ -110,7 +131,12 @@ impl FairnessQuestion {
         let promises =
             self.eventually.iter().unique().map(|text| Guard::parse(Setting::Eventually, text));
         let promises: Vec<Guard> = promises.try_collect()?;
-        let (watched, clients) = machine.with_clients(&arbitration, &promises, budget)?;
+        let (watched, clients) = machine.with_clients(
+            &arbitration,
+            &promises,
+            (&self.protocols, self.terms()?),
+            budget,
+        )?;
         let Some(clients) = clients else {
             if !arbitration.has_port() && watched.problem.inner.bits.is_empty() {
                 processes_to_permute(machine)?;

@@ -52,7 +52,9 @@ impl Checker {
         }
         pursue(Aim::Limits, None)?;
         // A strict checker has no verdict without this.
-        pursue(Aim::Service, (!self.is_strict).then_some(TICKS_AFTER_THE_VERDICT))?;
+        let ticks =
+            if question.is_hasty { TICKS_AFTER_THE_VERDICT / 10 } else { TICKS_AFTER_THE_VERDICT };
+        pursue(Aim::Service, (!self.is_strict).then_some(ticks))?;
         if question.wants_every_figure {
             pursue(Aim::Everything, Some(TICKS_AFTER_THE_VERDICT))?;
         }

@@ -1,5 +1,6 @@
 //! The way in for callers: questions, and the checker that answers them within a budget.
 
+mod buses;
 mod compare;
 mod conditions;
 mod fairness;

@@ -44,6 +44,7 @@ impl Checker {
             let guards = FairnessQuestion {
                 request: reading.request.clone(),
                 grant: reading.grant.clone(),
+                clients: reading.clients.clone(),
                 ..question.clone()
             };
             checker.fairness(&reading.machine, &guards)
@@ -62,7 +63,8 @@ impl Checker {
                 return Err(Error::usage(problem).in_file(first.machine.name()));
             }
         }
-        fairness.conditions = checker.conditions(first, question, &fairness);
+        let guesses = checker.conditions(first, question, &fairness);
+        fairness.conditions.splice(..0, guesses);
         self.vet_figures(&mut fairness);
         Ok(fairness)
     }

@@ -13,8 +13,7 @@ use roundsym::{
 pub fn fair(job: &Fair, session: &Session) -> Answer {
     let mut readings = infer(job, session, has_both_guards(job))?;
     let session = session.under(&readings[0].options);
-    let (checker, question) =
-        (session.checker(Some(&job.assume))?, question(job, &readings[0].machine)?);
+    let (checker, question) = (session.checker(Some(&job.assume))?, question(job, &readings[0])?);
     let fairness = checker.fairness_as_inferred(&readings, &question)?;
     let reading = readings.swap_remove(0);
     let report = match has_both_guards(job) && reading.flags.is_empty() {
@@ -33,7 +32,7 @@ pub fn check(job: &Fair, session: &Session) -> Answer {
     let readings = infer(job, session, !job.client.is_empty())?;
     let (reading, machine) = (&readings[0], &readings[0].machine);
     let session = session.under(&reading.options);
-    let (checker, question) = (session.checker(Some(&job.assume))?, question(job, machine)?);
+    let (checker, question) = (session.checker(Some(&job.assume))?, question(job, reading)?);
     let report_of = |survey: &Survey| as_chosen(Report::of_survey(reading, &question, survey), job);
     let survey = checker.survey(&readings, &question, |part| {
         let output = Output::from(report_of(part));
@@ -94,6 +93,12 @@ fn infer(job: &Fair, session: &Session, only_the_reset: bool) -> Result<Vec<Infe
     let (mut options, guards) = (session.load_options(), guards(job));
     options.count = options.count.or(Some(guards.clients.len()).filter(|&count| count > 0));
     if !only_the_reset {
+        let is_open = job.request.is_none() && job.grant.is_none();
+        let by_buses =
+            machine.infer_from_buses(&options, if is_open { &guards.protocols } else { &[] })?;
+        if !by_buses.is_empty() {
+            return Ok(by_buses);
+        }
         return Ok(machine.infer(&options, job.request.as_deref(), job.grant.as_deref())?);
     }
     Ok(machine.infer_reset(&options, &guards, job.assume.assumption()?.as_ref())?)
@@ -105,12 +110,14 @@ fn guards(job: &Fair) -> FairnessQuestion {
     let mut question = FairnessQuestion::new(request, grant);
     let client = |[name, request, grant]: &[String; 3]| Client::new(name, request, grant);
     question.eventually = job.common.load.eventually.clone();
+    (question.protocols, question.max_open) = (job.buses.protocol.clone(), job.buses.max_open);
     question.clients = job.client.as_chunks().0.iter().map(client).collect();
     question
 }
 
-fn question(job: &Fair, machine: &Machine) -> Result<FairnessQuestion, Refusal> {
-    let mut question = guards(job);
+fn question(job: &Fair, reading: &Inference) -> Result<FairnessQuestion, Refusal> {
+    let (mut question, machine) = (guards(job), &reading.machine);
+    question.clients.clone_from(&reading.clients);
     let names = match question.clients.is_empty() {
         true => machine.describe().process_names,
         false => question.clients.iter().map(|client| client.name.clone()).collect(),

@@ -1,7 +1,8 @@
 //! The commands and their arguments. The comments here are the text of `--help`.
 
 use super::flags::{
-    AssumeFlags, CounterexampleFlags, FormatName, LimitFlags, LoadFlags, TraceFlags, WordFlags,
+    AssumeFlags, BusFlags, CounterexampleFlags, FormatName, LimitFlags, LoadFlags, TraceFlags,
+    WordFlags,
 };
 use super::values;
 use clap::builder::PossibleValuesParser;
@@ -45,6 +46,13 @@ pub enum Command {
     /// Check that a certificate proves a miter safe, without the engine
     #[command(after_help = "Example:\n  roundsym certify miter.aig certificate.aig")]
     Certify(Certify),
+    /// Print the profile of a bus protocol, or list those that are built in
+    #[command(after_help = "Example:\n  roundsym protocol wishbone > house.txt")]
+    Protocol {
+        /// The protocol
+        #[arg(value_parser = PossibleValuesParser::new(roundsym::protocols().into_iter().map(|own| own.0)))]
+        name: Option<String>,
+    },
     /// Print the completion script for a shell
     #[command(after_help = "Example:\n  roundsym completions bash > roundsym.bash")]
     Completions {
@@ -214,6 +222,8 @@ pub struct Fair {
     pub min_share: Vec<Amount>,
     #[command(flatten)]
     pub assume: AssumeFlags,
+    #[command(flatten)]
+    pub buses: BusFlags,
     /// List the requests and grants that were considered, and why each was kept or dropped
     #[arg(long)]
     pub explain: bool,

@@ -24,6 +24,16 @@ impl AssumeFlags {
 }
 
 #[derive(Args)]
+pub struct BusFlags {
+    /// The neighbours keep the rules of this bus; NAME may be a profile's file, `auto` or `none` (repeatable)
+    #[arg(long, value_name = "NAME[:PREFIX]")]
+    pub protocol: Vec<String>,
+    /// How many requests may be open on a bus at a time [default: 2]
+    #[arg(long, value_name = "N", value_parser = values::positive)]
+    pub max_open: Option<usize>,
+}
+
+#[derive(Args)]
 #[group(required = true, multiple = false)]
 pub struct WordFlags {
     /// The input letters: 'a b a', or '{r0,r1} {} {r2}'

@@ -43,3 +43,12 @@ fn write_verbatim(page: &mut Vec<u8>, text: &str) -> io::Result<()> {
     }
     writeln!(page, ".fi")
 }
+
+/// The profile of a protocol, or without a `name` the list of them.
+pub fn profile(name: Option<&str>) -> String {
+    let all = roundsym::protocols();
+    match all.iter().find(|own| Some(own.0) == name) {
+        Some((_, text)) => (*text).to_owned(),
+        None => all.iter().map(|own| format!("{}\n", own.0)).collect(),
+    }
+}

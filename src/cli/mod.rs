@@ -37,6 +37,9 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => {
             terminal::print(&manual::completions(shell), Exit::Success)
         }
+        Command::Protocol { name } => {
+            terminal::print(manual::profile(name.as_deref()).as_bytes(), Exit::Success)
+        }
         Command::Man => terminal::print(&manual::man_page(), Exit::Success),
     };
     ExitCode::from(exit as u8)

@@ -2,6 +2,7 @@
 
 use super::trial::Trials;
 use crate::inference::vocabulary::{Role, suggests, suggests_any};
+use crate::protocol::{AUTO, find_buses};
 use crate::report::hint::{Effect, Hint, Promise, Suggestion};
 use crate::tuning::fairness::LONG_TRACE;
 use crate::{
@@ -12,6 +13,21 @@ use std::collections::VecDeque;
 
 const MAX_TRIALS: usize = 32;
 const MAX_PROMISES: usize = 3;
+
+/// A figure may be unbounded only because the neighbours were let to break the rules of their buses.
+pub fn about_buses(
+    machine: &Machine,
+    fairness: &Fairness,
+    question: &FairnessQuestion,
+) -> Option<Hint> {
+    let is_endless = fairness.worst.iter().any(|worst| worst.amount == Amount::Unbounded);
+    if !is_endless || !question.protocols.is_empty() {
+        return None;
+    }
+    let buses = find_buses(&[AUTO.to_owned()], &machine.problem.wires()).ok()?;
+    let protocols = buses.iter().map(|bus| bus.profile.name.clone()).unique().collect_vec();
+    (!protocols.is_empty()).then(|| Hint::untried(Suggestion::KeepProtocols(protocols)))
+}
 
 pub fn after_fairness(
     machine: &Machine,
@@ -34,6 +50,7 @@ pub fn after_fairness(
     let hint = |worst: &Worst| {
         let mut narrow = FairnessQuestion::new(&fairness.request, &fairness.grant);
         narrow.eventually.clone_from(&question.eventually);
+        (narrow.protocols, narrow.max_open) = (question.protocols.clone(), question.max_open);
         narrow.clients.clone_from(&fairness.clients);
         (narrow.ports, narrow.limits) =
             (question.ports.clone(), vec![(worst.figure, Amount::Unbounded)]);

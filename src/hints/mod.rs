@@ -59,7 +59,11 @@ impl Adviser {
         question: &FairnessQuestion,
         fairness: &Fairness,
     ) -> Vec<Hint> {
-        fairness::after_fairness(machine, fairness, question, &self.trials(1))
+        let buses = fairness::about_buses(machine, fairness, question);
+        buses
+            .into_iter()
+            .chain(fairness::after_fairness(machine, fairness, question, &self.trials(1)))
+            .collect()
     }
 
     /// The same, and the promises under which the group of `survey` is larger. The machine and the

@@ -6,6 +6,7 @@
 
 mod acknowledgements;
 mod buses;
+mod channels;
 mod counters;
 mod flow;
 mod grant;
@@ -31,7 +32,7 @@ use crate::model::Symbol;
 use crate::names::shell_word;
 use crate::spec::Guard;
 use crate::spec::Setting::{Grant, Id, Ports, PortsRegex, Request, Reset, ResetCycles, Tie, Valid};
-use crate::spec::{LoadOptions, Start};
+use crate::spec::{Client, LoadOptions, Start};
 use itertools::Itertools;
 use readings::Subject;
 
@@ -49,6 +50,8 @@ pub struct Inference {
     pub request: String,
     /// The guard under which it is granted.
     pub grant: String,
+    /// The ports, if each has guards of its own. Then `request` and `grant` are empty.
+    pub clients: Vec<Client>,
     /// Why a guard has more than one signal, and what the guards leave out.
     pub reasons: Vec<String>,
     /// `grant` is true where all of these are.
@@ -136,6 +139,7 @@ impl Machine {
                 options,
                 request: question.request.clone(),
                 grant: question.grant.clone(),
+                clients: question.clients.clone(),
                 reasons: Vec::new(),
                 terms: vec![question.grant.clone()],
                 guesses,

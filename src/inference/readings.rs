@@ -124,6 +124,7 @@ impl Subject<'_> {
                 options,
                 request: guards[0].map_or_else(|| handshake.request(), str::to_owned),
                 grant: terms.join(" & "),
+                clients: Vec::new(),
                 reasons,
                 terms,
                 guesses: [self.guesses.clone(), guesses].concat(),

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use std::ops::Not;
 
 /// A node of an [`Aig`], or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Lit(u32);
 
 impl Lit {

@@ -1,6 +1,7 @@
 //! Numbers in and-inverter graphs: comparing, selecting and counting. Lowest bit first.
 
 use super::{Aig, Bits, Lit};
+use std::cmp::Ordering;
 
 /// How many bits tell `count` values apart.
 pub(crate) fn bits_for(count: usize) -> usize {
@@ -37,6 +38,18 @@ impl Aig {
             differences.push(differs);
         }
         (less, !self.any(differences))
+    }
+
+    /// Whether the outcome of comparing `a` with `b` is one of those `accepted`.
+    pub fn is_ordered(&mut self, a: &[Lit], b: &[Lit], accepted: &[Ordering]) -> Lit {
+        let (less, equal) = self.compare(a, b);
+        let greater = self.and(!less, !equal);
+        // The single outcome that is accepted, or the single one that is not, is the smallest circuit.
+        let outcomes =
+            [(Ordering::Less, less), (Ordering::Equal, equal), (Ordering::Greater, greater)];
+        let is_single = accepted.len() == 1;
+        let odd = outcomes.into_iter().find(|outcome| accepted.contains(&outcome.0) == is_single);
+        odd.map_or(Lit::TRUE, |outcome| outcome.1.is(is_single))
     }
 
     pub fn has_value(&mut self, bits: &[Lit], value: &[bool]) -> Lit {

@@ -4,7 +4,8 @@ use super::Machine;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::names::Lookups;
-use crate::problem::{Clients, Problem};
+use crate::problem::{Clients, Problem, Terms};
+use crate::protocol::find_buses;
 use crate::spec::{Arbitration, Guard, Spec};
 
 impl Machine {
@@ -14,6 +15,7 @@ impl Machine {
         &self,
         arbitration: &Arbitration,
         promises: &[Guard],
+        (protocols, terms): (&[String], Terms),
         budget: &Budget,
     ) -> Result<(Machine, Option<Clients>)> {
         let counted = self.specs.iter().rev().find_map(|spec| spec.interface.port_numbers.clone());
@@ -48,10 +50,18 @@ impl Machine {
             let exposure =
                 |problem: &Problem| problem.taps.undefined.as_ref().map(|all| all.in_state);
             let before = exposure(&problem);
-            let clients = problem.add_clients(arbitration, promises, numbers.as_deref())?;
+            let mut clients = problem.add_clients(arbitration, promises, numbers.as_deref())?;
             if problem.is_draft() {
                 problem = remade(&specs, &problem)?;
                 continue;
+            }
+            if let Some(clients) = clients.as_mut().filter(|_| !protocols.is_empty()) {
+                problem.add_buses(
+                    &find_buses(protocols, &problem.wires())?,
+                    terms,
+                    clients,
+                    budget,
+                );
             }
             if exposure(&problem) != before {
                 problem.review_undefined(budget);

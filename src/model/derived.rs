@@ -109,9 +109,8 @@ impl Circuit {
         (joint, parts)
     }
 
-    /// The part that `roots` and the constraints depend on, with `roots` as its outputs, and which
-    /// latches it keeps. It has the same inputs and choices, and allows and accepts the same runs.
-    pub fn slice(&self, roots: &[Lit]) -> (Circuit, Vec<usize>) {
+    /// For each node, whether `roots` or the constraints depend on it, over any number of steps.
+    pub fn influence(&self, roots: &[Lit]) -> Vec<bool> {
         let next_of: FxHashMap<usize, Lit> =
             self.latches.iter().map(|latch| (latch.value.node(), latch.next)).collect();
         let mut needed = vec![false; self.aig.node_count()];
@@ -123,6 +122,13 @@ impl Circuit {
                 );
             }
         }
+        needed
+    }
+
+    /// The part that `roots` and the constraints depend on, with `roots` as its outputs, and which
+    /// latches it keeps. It has the same inputs and choices, and allows and accepts the same runs.
+    pub fn slice(&self, roots: &[Lit]) -> (Circuit, Vec<usize>) {
+        let needed = self.influence(roots);
         let mut part = self.clone();
         part.outputs = Alphabet::anonymous(roots.iter().map(|_| None));
         part.output_bits = roots.to_vec();

@@ -1,7 +1,7 @@
 //! The request and the grant of each port, and the promises about progress, as literals of a problem's circuit.
 
-use super::Problem;
 use super::guards::{Condition, Lowering, Scope, ports_of_handshake};
+use super::{Applied, Problem};
 use crate::error::{Error, Result};
 use crate::logic::Lit;
 use crate::spec::{Arbitration, Guard, Handshake, Setting};
@@ -13,6 +13,7 @@ pub(crate) struct Clients {
     pub requests: Vec<Lit>,
     pub grants: Vec<Lit>,
     pub promises: Vec<Promise>,
+    pub buses: Vec<Applied>,
 }
 
 /// Something that is true again and again on the traces that count.
@@ -22,6 +23,8 @@ pub(crate) struct Promise {
     /// `None` if its guard is the same for all ports.
     pub port: Option<usize>,
     pub value: Lit,
+    /// Then `text` is a sentence, and no guard.
+    pub is_of_a_bus: bool,
 }
 
 impl Clients {
@@ -67,7 +70,12 @@ impl Problem {
         let Some(mut clients) = clients else { return Ok(None) };
         for guard in promises {
             lowering.lower(guard, numbers.filter(|_| guard.has_port()))?.map(|port, value| {
-                clients.promises.push(Promise { text: guard.text.clone(), port, value });
+                clients.promises.push(Promise {
+                    text: guard.text.clone(),
+                    port,
+                    value,
+                    is_of_a_bus: false,
+                });
                 value
             });
         }
@@ -76,6 +84,7 @@ impl Problem {
             text,
             port: None,
             value,
+            is_of_a_bus: false,
         }));
         Ok(Some(clients))
     }
@@ -97,7 +106,7 @@ fn alike(
         ))
     })?;
     let (numbers, grants) = grants.into_iter().unzip();
-    Ok(Some(Clients { numbers, requests, grants, promises: Vec::new() }))
+    Ok(Some(Clients { numbers, requests, grants, ..Clients::default() }))
 }
 
 /// A bus of a client is its own and has no bit for each port, so it is refused and not indexed.

@@ -1,6 +1,7 @@
 //! The third stage: the circuit that the engine needs, and the way back to the design's names.
 
 mod advice;
+mod buses;
 mod clients;
 mod dead_ends;
 mod exposure;
@@ -20,6 +21,7 @@ mod taps;
 mod values;
 
 pub(crate) use advice::likely_reset;
+pub(crate) use buses::{Applied, Terms};
 pub(crate) use clients::Clients;
 pub(crate) use naming::Naming;
 pub(crate) use origin::{Feed, Origin, ResetRun, Wiring};

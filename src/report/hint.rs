@@ -17,6 +17,8 @@ pub struct Hint {
 pub(crate) enum Suggestion {
     Raise(Setting),
     Observe,
+    /// The protocols that the ports are named like.
+    KeepProtocols(Vec<String>),
     AskInMode {
         is_symmetry: bool,
         modes: Modes,
@@ -145,6 +147,11 @@ impl Hint {
         let effect = self.effect.clause();
         match (&self.suggestion, &self.effect) {
             (Suggestion::Raise(limit), _) => format!("raise `{limit}`"),
+            (Suggestion::KeepProtocols(names), _) => format!(
+                "the ports are named like buses of {}; `{} auto` has the neighbours keep their rules",
+                super::wording::and(names),
+                Setting::Protocol
+            ),
             (Suggestion::Observe, _) => {
                 format!("`{} GLOB` makes outputs of latches or bad states", Setting::Observe)
             }

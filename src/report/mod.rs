@@ -201,6 +201,7 @@ impl Report {
 
     fn with_notes_on(self, fairness: &Fairness) -> Self {
         let mut report = self.with_notes_of(&Question::symmetry(&fairness.machine));
+        report.warnings.extend(text::buses::warnings(&fairness.buses));
         if fairness.keeps_limits == Some(true)
             && fairness.ports.iter().any(|port| port.is_locked_out.is_none())
         {

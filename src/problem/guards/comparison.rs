@@ -48,15 +48,7 @@ impl Lowering<'_> {
         let left = self.side(&sides[0], &sides[1], port)?;
         let right = self.side(&sides[1], &sides[0], port)?;
         let (left, right) = (left.bits_beside(&right)?, right.bits_beside(&left)?);
-        let aig = self.aig();
-        let (less, equal) = aig.compare(&left, &right);
-        let greater = aig.and(!less, !equal);
-        // The single outcome that is accepted, or the single one that is not, is the smallest circuit.
-        let outcomes =
-            [(Ordering::Less, less), (Ordering::Equal, equal), (Ordering::Greater, greater)];
-        let is_single = accepted.len() == 1;
-        let odd = outcomes.into_iter().find(|outcome| accepted.contains(&outcome.0) == is_single);
-        Ok(odd.map_or(Lit::TRUE, |outcome| outcome.1.is(is_single)))
+        Ok(self.aig().is_ordered(&left, &right, accepted))
     }
 
     fn side(&mut self, operand: &Operand, other: &Operand, port: Option<usize>) -> Built<Side> {

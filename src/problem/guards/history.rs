@@ -38,7 +38,7 @@ impl Lowering<'_> {
         self.aig().or(!has_past, same)
     }
 
-    pub(super) fn pending(&mut self, name: &str, begins: Lit, ends: Lit) -> Lit {
+    pub fn pending(&mut self, name: &str, begins: Lit, ends: Lit) -> Lit {
         let circuit = &mut self.problem.circuit;
         let latch = circuit.add_latch(name, Some(false));
         let is_open = circuit.aig.or(latch, begins);
@@ -48,7 +48,7 @@ impl Lowering<'_> {
     }
 
     /// A latch that holds `value` a step later.
-    pub(super) fn delayed(&mut self, name: &str, value: Lit) -> Lit {
+    pub fn delayed(&mut self, name: &str, value: Lit) -> Lit {
         let circuit = &mut self.problem.circuit;
         *self.delays.entry(value).or_insert_with(|| {
             let latch = circuit.add_latch(name, Some(false));

@@ -58,7 +58,7 @@ impl<'p> Lowering<'p> {
         self.formula(&guard.formula).map_err(|fault| guard.error(&fault))
     }
 
-    pub(super) fn aig(&mut self) -> &mut Aig {
+    pub fn aig(&mut self) -> &mut Aig {
         &mut self.problem.circuit.aig
     }
 
@@ -134,7 +134,7 @@ impl<'p> Lowering<'p> {
         self.problem.inner.show(&selection.name, selection.inner_bits(), port);
     }
 
-    pub(super) fn value(&mut self, bit: Bit) -> Lit {
+    pub fn value(&mut self, bit: Bit) -> Lit {
         match bit {
             Bit::Inner(bit) => self.problem.read_inner(bit),
             Bit::Signal(signal) => {

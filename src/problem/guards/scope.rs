@@ -5,6 +5,7 @@ use crate::design::{BitId, Design};
 use crate::model::listing;
 use crate::names::{select, suggestion};
 use crate::problem::Problem;
+use crate::protocol::Wire;
 use itertools::Itertools;
 use num_bigint::BigUint;
 use roundsym_parsers::number::Number;
@@ -58,6 +59,37 @@ impl Scope {
                 && !elements.eq(port.signals.iter().cloned().sorted())
         });
         Self { flattened: flattened.map(|port| port.name.clone()).collect(), signals, design }
+    }
+
+    /// The problem's own signals, each in its port or in its member of a structure.
+    pub fn port_wires(&self) -> Vec<Wire> {
+        let signals = &self.signals;
+        let whole = |at: usize| {
+            let mut name = signals.field(at);
+            while let Some((bus, _)) = name.strip_suffix(']').and_then(|rest| rest.rsplit_once('['))
+            {
+                name = bus;
+            }
+            (name, signals.is_input(at))
+        };
+        let groups = (0..signals.values.len()).into_group_map_by(|&at| whole(at));
+        let wire = |((name, is_input), members): ((&str, bool), Vec<usize>)| {
+            let members = signals.as_number(&members).unwrap_or(members);
+            let inner = self
+                .design
+                .bus(name)
+                .filter(|bus| self.flattened.contains(name) && bus.bits.len() == members.len());
+            let spelled = |(place, at): (usize, usize)| match &inner {
+                Some(bus) => (at, self.design.bit_path(bus.bits[place])),
+                None => (at, signals.field(at).to_owned()),
+            };
+            Wire {
+                name: name.to_owned(),
+                is_input,
+                bits: members.into_iter().enumerate().map(spelled).collect(),
+            }
+        };
+        groups.into_iter().sorted_by_key(|group| group.1[0]).map(wire).collect()
     }
 
     /// The bits of `path` for one port.

@@ -89,6 +89,16 @@ impl Signals {
         }
     }
 
+    pub fn field(&self, signal: usize) -> &str {
+        &self.fields[signal]
+    }
+
+    /// Of those in neither alphabet, the constant ones were tied.
+    pub fn is_input(&self, signal: usize) -> bool {
+        self.inputs.contains(&signal)
+            || signal >= self.outputs.end && self.values[signal].as_constant().is_some()
+    }
+
     fn name(&self, signal: usize) -> &str {
         &self.symbols[signal].name
     }

@@ -23,6 +23,7 @@ pub(super) struct Fairness {
     #[serde(skip_serializing_if = "ByFigure::is_empty")]
     breach: ByFigure<Worst>,
     promises: Promises,
+    buses: Vec<Bus>,
     conditions: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     considered: Option<Vec<String>>,
@@ -71,6 +72,34 @@ struct Promises {
     /// Whether it is known if they can be kept.
     checked: bool,
     unkept: Option<Unkept>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Bus {
+    name: String,
+    protocol: String,
+    lanes: usize,
+    /// `master` or `slave`.
+    neighbour: &'static str,
+    promises: Vec<String>,
+    missing: Vec<String>,
+    broken: Vec<String>,
+}
+
+impl Bus {
+    pub fn of(bus: &crate::BusPromises) -> Self {
+        let crate::BusPromises { name, protocol, lanes, has_masters, promises, missing, broken } =
+            bus.clone();
+        Self {
+            name,
+            protocol,
+            lanes,
+            neighbour: if has_masters { "master" } else { "slave" },
+            promises,
+            missing,
+            broken,
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -160,6 +189,7 @@ impl Fairness {
                 checked: fairness.are_promises_checked,
                 unkept,
             },
+            buses: fairness.buses.iter().map(Bus::of).collect(),
             conditions: figures.conditions(),
             considered: figures.explanation().map(<[String]>::to_vec),
             breach: fairness.breach.iter().map(worst).collect(),

@@ -1,7 +1,7 @@
 //! Whether a port starves, the table of figures, and the worst trace.
 
-use super::Page;
 use super::worst::{caption, traces};
+use super::{Page, buses};
 use crate::report::figures::Figures;
 use crate::report::{ports, wording};
 use crate::spec::Setting;
@@ -68,7 +68,13 @@ impl Figures {
         let further = self.conditions().into_iter().skip(MOST_CONDITIONS);
         let further =
             further.map(|text| format!("The verdict also rests on the guess that {text}."));
-        lines.into_iter().chain(own).chain(promises).chain(further).collect()
+        lines
+            .into_iter()
+            .chain(own)
+            .chain(promises)
+            .chain(buses::lines(&self.fairness.buses))
+            .chain(further)
+            .collect()
     }
 
     fn considered(&self) -> Vec<String> {

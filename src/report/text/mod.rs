@@ -1,5 +1,6 @@
 //! A report in words. Each kind of answer has a file, which writes a `Page`.
 
+pub(super) mod buses;
 mod claims;
 mod compare;
 pub(super) mod counterexample;
