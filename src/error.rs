@@ -10,6 +10,14 @@ pub struct Error {
     message: String,
     file: Option<String>,
     position: Option<(usize, usize)>,
+    topic: Option<Topic>,
+}
+
+/// The errors that a scan goes on from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Topic {
+    SeveralClocks,
+    NobodyAsks,
 }
 
 /// The broad cause of an [`Error`].
@@ -36,7 +44,7 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), file: None, position: None }
+        Self { kind, message: message.into(), file: None, position: None, topic: None }
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -55,6 +63,14 @@ impl Error {
             Stop::Cancelled => Self::new(ErrorKind::Cancelled, format!("{program} was cancelled")),
             _ => Self::new(ErrorKind::Tool, format!("{program} did not finish: {stop}")),
         }
+    }
+
+    pub(crate) fn about(self, topic: Topic) -> Self {
+        Self { topic: Some(topic), ..self }
+    }
+
+    pub(crate) fn is_about(&self, topic: Topic) -> bool {
+        self.topic == Some(topic)
     }
 
     /// Names the file, unless one is named already.

@@ -26,6 +26,7 @@ mod protocol;
 mod readers;
 mod report;
 mod safety;
+mod scan;
 mod spec;
 mod symbolic;
 mod symmetry;
@@ -36,6 +37,7 @@ pub use answer::{
     Family, Figure, Group, GroupShape, Limit, Mapping, Measure, Method, Mismatch, PortFigures,
     Proof, Reordering, Segment, Subject, Trace, UnkeptPromise, Unknown, Verdict, Worst,
 };
+pub use answer::{Policy, Scan, Scanned, Standing};
 pub use assumption::Assumption;
 pub use budget::{Budget, Progress};
 pub use builder::{MachineBuilder, Symbols, TableBuilder, Wire};
@@ -54,6 +56,7 @@ pub use protocol::protocols;
 pub use readers::VerilogOptions;
 pub use report::{Hint, Outcome, Report, Text, printable};
 pub use safety::Engine;
+pub use scan::ScanQuestion;
 pub use spec::{Client, LoadOptions, Sample, Start};
 
 /// Has `cargo test` run the code in the manual.

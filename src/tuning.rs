@@ -118,6 +118,8 @@ pub(crate) mod fairness {
     pub const LONGEST_TALLY: usize = 128;
     /// A wider register is taken for a counter, and not tried as a pointer that comes to rest.
     pub const WIDEST_POINTER: usize = 16;
+    /// How many values of the still latches are ruled out one by one. A crossbar needs one for each output.
+    pub const MOST_CASES: usize = 128;
     /// The most steps of a cycle with its approach that are unrolled. Longer ones are left to simulation.
     pub const LONGEST_LASSO: usize = 96;
     /// How many states may refute a guess at inputs that are allowed in all, before it is given up.
@@ -152,6 +154,32 @@ pub(crate) mod buses {
     /// The effort for showing that the bound on open requests is never reached, and for each look at
     /// whether the design breaks a rule. When it is spent, the condition stays or the warning is not given.
     pub const TICKS_FOR_A_RULE: u64 = 10_000_000;
+}
+
+/// The search for arbiters, and the verdicts on a whole block.
+pub(crate) mod scan {
+    /// More bits than this are taken for data, and not tried as requests. Each port adds to the simulation.
+    pub const MOST_PORTS: usize = 64;
+    /// The same for bits that differ in a word of their names.
+    pub const MOST_NAMED_PORTS: usize = 8;
+    /// A wider inner wire is not looked at. That spares the payload, and misses a matrix of more bits.
+    pub const WIDEST_WIRE: u64 = 4096;
+    /// The widest wire that is tried as an encoded grant. Each bit doubles the work.
+    pub const WIDEST_OWNER: usize = 6;
+    /// The runs for each port, and their least length. More see a grant that needs rarer inputs.
+    pub const LANES_PER_PORT: usize = 16;
+    pub const STEPS: usize = 32;
+    /// The effort for the wires of one module, after which a report says that it was not searched in full.
+    pub const TICKS_PER_SCOPE: u64 = 1_000_000_000;
+    /// The effort for each verdict in the first round, by what it grows, and without a timeout up to where. A
+    /// greater factor repeats less work, and lets a hard verdict hold up the others for longer.
+    pub const FIRST_EFFORT: u64 = 40_000_000;
+    pub const EFFORT_FACTOR: u64 = 8;
+    pub const LAST_EFFORT: u64 = 400_000_000;
+    /// The least effort for a cut between an arbiter and the top. It is lost if the proof needs promises.
+    pub const TICKS_FOR_A_CUT: u64 = 5_000_000;
+    /// Once all verdicts are known, the effort for each of the figures, the group and a lost answer.
+    pub const TICKS_FOR_FIGURES: u64 = 10_000_000;
 }
 
 /// Binary decision diagrams.

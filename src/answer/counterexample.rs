@@ -4,7 +4,7 @@ use super::{Family, Subject};
 use crate::model::{Letter, Run};
 
 /// What a machine read and wrote, step by step.
-#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Trace {
     /// The input letters.

@@ -216,6 +216,8 @@ pub struct Worst {
     pub pumped: Option<usize>,
     /// Whether no trace from the beginning of the stretch ever grants the port.
     pub is_lock_out: bool,
+    /// Whether anybody is granted in the stretch.
+    pub(crate) serves_others: bool,
 }
 
 /// The answer to a [`FairnessQuestion`](crate::FairnessQuestion).

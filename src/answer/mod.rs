@@ -4,6 +4,7 @@ mod counterexample;
 mod fairness;
 mod family;
 mod group;
+mod scan;
 mod verdict;
 
 pub use counterexample::{Counterexample, Mismatch, Trace};
@@ -13,6 +14,7 @@ pub use fairness::{
 };
 pub use family::{Argument, Family, Segment};
 pub use group::{Group, GroupShape};
+pub use scan::{Policy, Scan, Scanned, Standing};
 pub use verdict::{
     Cell, Checked, Limit, Mapping, Method, Proof, Reordering, Subject, Unknown, Verdict,
 };

@@ -171,6 +171,11 @@ impl Meter {
         self.clock.get() / self.context.pace
     }
 
+    /// Fails once the timeout has passed or the question is cancelled.
+    pub fn has_time(&self) -> Work<()> {
+        self.context.shared.check_time()
+    }
+
     pub fn cross_checks(&self) -> bool {
         self.context.shared.budget.cross_checks
     }

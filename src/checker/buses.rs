@@ -65,10 +65,7 @@ impl Checker {
         if !question.has_limits() || question.wants_every_figure {
             return self.fairness_as_posed(machine, question);
         }
-        let mut hasty = self.clone();
-        hasty.budget.effort =
-            Some(TICKS_BEFORE_A_ROUGH_TRY.min(self.budget.effort.unwrap_or(u64::MAX)));
-        let first = hasty.fairness_as_posed(machine, question)?;
+        let first = self.within(TICKS_BEFORE_A_ROUGH_TRY).fairness_as_posed(machine, question)?;
         let is_cut_short = first.0.incomplete.as_ref().is_some_and(|why| why.limit == Limit::Time);
         match first.0.keeps_limits {
             Some(true) if is_cut_short && !question.is_hasty => {}

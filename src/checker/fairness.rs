@@ -3,7 +3,7 @@
 use super::{Checker, FairnessQuestion, unknown};
 use crate::answer::{Fairness, Figure, Measure, PortFigures, UnkeptPromise, Worst};
 use crate::budget::{Budget, Meter, Stop, Work};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Topic};
 use crate::fairness::{Arbiter, Finding, Findings, Lock, Measured};
 use crate::machine::Machine;
 use crate::model::{Circuit, Run};
@@ -90,6 +90,7 @@ fn nobody_asks(question: &FairnessQuestion) -> Error {
         false => "each request".to_owned(),
     };
     Error::usage(format!("{which} can ever ask: {request} is false in every allowed step"))
+        .about(Topic::NobodyAsks)
 }
 
 /// [`Fairness`] says what these are.

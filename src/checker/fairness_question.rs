@@ -49,9 +49,9 @@ pub struct FairnessQuestion {
     #[doc(hidden)]
     pub skips_lock_outs: bool,
     /// Whether the figures without a limit are measured all the same.
-    pub(super) wants_every_figure: bool,
+    pub(crate) wants_every_figure: bool,
     /// As in [`Terms`].
-    pub(super) is_rough: bool,
+    pub(crate) is_rough: bool,
     /// Whether little effort is to go into lock-outs once the limits are decided.
     pub(crate) is_hasty: bool,
 }
@@ -122,7 +122,7 @@ impl FairnessQuestion {
     }
 
     /// `machine` with the guards built in, their literals, and the positions of the ports to measure.
-    pub(super) fn posed(
+    pub(crate) fn posed(
         &self,
         machine: &Machine,
         budget: &Budget,

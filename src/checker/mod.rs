@@ -46,9 +46,9 @@ const DEFAULT_MAX_K: usize = 128;
 pub struct Checker {
     modes: Modes,
     assumption: Option<Assumption>,
-    budget: Budget,
+    pub(crate) budget: Budget,
     methods: Methods,
-    is_strict: bool,
+    pub(crate) is_strict: bool,
     cross_checks: bool,
     listener: Option<Listener>,
 }
@@ -195,7 +195,14 @@ impl Checker {
         Claim { obligations, modes: self.modes, methods: self.methods }
     }
 
-    fn meter(&self) -> Meter {
+    /// The same, with no more than so many `ticks` for a question.
+    pub(crate) fn within(&self, ticks: u64) -> Self {
+        let mut checker = self.clone();
+        checker.budget.effort = Some(ticks.min(self.budget.effort.unwrap_or(u64::MAX)));
+        checker
+    }
+
+    pub(crate) fn meter(&self) -> Meter {
         let budget = Budget { cross_checks: self.cross_checks, ..self.budget.clone() };
         Meter::new(&budget, self.listener.clone())
     }
@@ -244,7 +251,7 @@ fn check_length(k: usize) -> Result<()> {
     Err(Error::usage(format!("a round has from 1 to {MAX_K} steps, so k cannot be {k}")))
 }
 
-fn unknown(stop: &Stop, meter: &Meter) -> Unknown {
+pub(crate) fn unknown(stop: &Stop, meter: &Meter) -> Unknown {
     Unknown {
         limit: limit(stop),
         reason: stop.to_string(),

@@ -61,9 +61,13 @@ fn add_evidence(
     (fairness, question): (&Fairness, &FairnessQuestion),
     session: &Session,
 ) {
-    evidence::of_worst(output, &job.evidence, &fairness.machine, session);
+    let report = output.report.clone();
+    evidence::of_worst(output, &report, &job.evidence, &fairness.machine, session);
     let mut question = question.clone();
     (question.request, question.grant) = (fairness.request.clone(), fairness.grant.clone());
+    evidence::add(output, session, "assertions", &job.emit_sva, || {
+        Ok(fairness.assertions(machine, &question)?.into_bytes())
+    });
     let checker = || -> Result<Checker, Refusal> {
         fairness.keeps_limits.filter(|&is_kept| is_kept).ok_or("no limits are proved")?;
         if fairness.unkept.is_some() && !fairness.promises.is_empty() {

@@ -1,8 +1,8 @@
 //! The commands and their arguments. The comments here are the text of `--help`.
 
 use super::flags::{
-    AssumeFlags, BusFlags, CounterexampleFlags, FormatName, LimitFlags, LoadFlags, TraceFlags,
-    WordFlags,
+    AssumeFlags, BusFlags, CounterexampleFlags, FormatName, LimitFlags, LoadFlags, ReportFlags,
+    TraceFlags, WordFlags,
 };
 use super::values;
 use clap::builder::PossibleValuesParser;
@@ -10,7 +10,7 @@ use clap::{ArgAction, Args, Parser, Subcommand};
 use roundsym::{Amount, Checker, Figure, MethodName, Modes};
 use std::path::PathBuf;
 
-/// Proves or refutes that a machine treats its processes alike, up to reordering within rounds
+/// Proves that no master starves and that an arbiter treats its ports alike, or shows why not
 ///
 /// A model is a Verilog, VHDL, AIGER, HOA, KISS2, DOT or .rsm file, a .f file list, or `-` for
 /// standard input.
@@ -21,6 +21,7 @@ use std::path::PathBuf;
     max_term_width = 100,
     after_help = "\
 Examples:
+  roundsym scan interconnect.sv
   roundsym check arbiter.sv
   roundsym sym models/round-robin.rsm
   roundsym group arbiter.v --reset rst --start reachable -k 1
@@ -43,6 +44,18 @@ pub struct Cli {
 pub enum Command {
     #[command(flatten)]
     Job(Box<Job>),
+    /// Run the checks of a project file
+    #[command(
+        after_help = "Examples:\n  roundsym test\n  roundsym test checks.toml --junit report.xml --launcher srun"
+    )]
+    Test(Test),
+    /// What a launcher starts
+    #[command(hide = true)]
+    Worker {
+        result: PathBuf,
+        #[arg(last = true)]
+        words: Vec<String>,
+    },
     /// Check that a certificate proves a miter safe, without the engine
     #[command(after_help = "Example:\n  roundsym certify miter.aig certificate.aig")]
     Certify(Certify),
@@ -59,6 +72,9 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// Print the JSON schema of what --json prints
+    #[command(after_help = "Example:\n  roundsym schema > report.schema.json")]
+    Schema,
     /// Print the man page
     #[command(after_help = "Example:\n  roundsym man > roundsym.1")]
     Man,
@@ -67,6 +83,11 @@ pub enum Command {
 /// The commands that work on models.
 #[derive(Subcommand)]
 pub enum Job {
+    /// Find every arbiter of a block, and say whether any master can starve. Needs no flags
+    #[command(after_help = "Examples:
+  roundsym scan interconnect.f --top crossbar -P MASTERS=3
+  roundsym scan hub.v --allow debug.pick --save roundsym.toml")]
+    Scan(Scan),
     /// Can a port starve, how long can it wait, and are the ports treated alike? Needs no flags
     #[command(after_help = "Examples:
   roundsym check arbiter.sv
@@ -193,6 +214,7 @@ pub struct Claim {
 }
 
 #[derive(Args)]
+#[command(args_override_self = true)]
 pub struct Fair {
     /// The arbiter
     pub model: PathBuf,
@@ -232,6 +254,9 @@ pub struct Fair {
     pub show: Option<Figure>,
     #[command(flatten)]
     pub evidence: TraceFlags,
+    /// Write the proved bounds and the promises as SystemVerilog assertions
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub emit_sva: Option<PathBuf>,
     /// If the limits are kept, write them as a binary AIGER safety problem
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub emit_miter: Option<PathBuf>,
@@ -240,6 +265,50 @@ pub struct Fair {
     pub certificate: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Scan {
+    /// The block
+    pub model: PathBuf,
+    /// Only find the arbiters and the masters
+    #[arg(long)]
+    pub list: bool,
+    /// This instance or master is meant to starve; it is still shown (repeatable)
+    #[arg(long, value_name = "PATH")]
+    pub allow: Vec<String>,
+    /// Write the checks as a project, with today's bounds as their limits
+    #[arg(long, value_name = "FILE", conflicts_with = "list")]
+    pub save: Option<PathBuf>,
+    #[command(flatten)]
+    pub buses: BusFlags,
+    #[command(flatten)]
+    pub reports: ReportFlags,
+    #[command(flatten)]
+    pub evidence: TraceFlags,
+    /// Write the proved bounds and the promises as SystemVerilog assertions
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub emit_sva: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// The project file
+    #[arg(default_value = "roundsym.toml")]
+    pub project: PathBuf,
+    /// Run only the checks with this in their names
+    #[arg(long, value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// How many runs go at a time [default: 1, or 16 with --launcher]
+    #[arg(long, value_name = "N", value_parser = values::positive)]
+    pub jobs: Option<usize>,
+    /// Print one JSON object and nothing else on standard output
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub reports: ReportFlags,
 }
 
 #[derive(Args)]
@@ -375,6 +444,7 @@ impl Job {
             | Job::Sim(Pair { claim, .. })
             | Job::Equiv(Pair { claim, .. }) => &claim.common,
             Job::Check(Fair { common, .. })
+            | Job::Scan(Scan { common, .. })
             | Job::Fair(Fair { common, .. })
             | Job::Compare(Compare { common, .. })
             | Job::Group(Group { common, .. })

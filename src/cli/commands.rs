@@ -10,13 +10,16 @@ use std::path::Path;
 pub type Answer = Result<Output, Refusal>;
 
 pub fn execute(job: &Job, session: &Session) -> Answer {
-    if !job.common().load.eventually.is_empty() && !matches!(job, Job::Check(_) | Job::Fair(_)) {
-        let problem = "`--eventually` is about endless traces, and only `fair` and `check` look at those; \
+    if !job.common().load.eventually.is_empty()
+        && !matches!(job, Job::Check(_) | Job::Fair(_) | Job::Scan(_))
+    {
+        let problem = "`--eventually` is about endless traces, and only `fair`, `check` and `scan` look at those; \
                        `--within N GUARD` is a promise about finite ones";
         return Err(problem.into());
     }
     match job {
         Job::Check(job) => arbiter::check(job, session),
+        Job::Scan(job) => super::scan::scan(job, session),
         Job::Fair(job) => arbiter::fair(job, session),
         Job::Sym(job) => {
             let machine = session.load(&job.model)?;

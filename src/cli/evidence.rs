@@ -4,7 +4,7 @@ use super::Refusal;
 use super::flags::{CounterexampleFlags, TraceFlags};
 use super::output::{File, Output};
 use super::session::Session;
-use roundsym::{Counterexample, Machine, Question};
+use roundsym::{Counterexample, Machine, Question, Report};
 use std::path::PathBuf;
 
 const NO_TRACE: &str = "there is no trace";
@@ -33,11 +33,17 @@ pub fn of_counterexample(
     });
 }
 
-pub fn of_worst(output: &mut Output, flags: &TraceFlags, machine: &Machine, session: &Session) {
-    let worst = output.report.shown_trace().cloned();
-    let worst = worst.as_ref().ok_or(NO_TRACE);
+/// Of the trace that `report` shows.
+pub fn of_worst(
+    output: &mut Output,
+    report: &Report,
+    flags: &TraceFlags,
+    machine: &Machine,
+    session: &Session,
+) {
+    let worst = report.shown_trace().ok_or(NO_TRACE);
     add(output, session, "waveform", &flags.vcd, || Ok(worst?.vcd(machine)));
-    picture(output, session, &flags.svg);
+    add(output, session, "picture", &flags.svg, || Ok(report.svg().ok_or(NO_TRACE)?.into_bytes()));
     add(output, session, "testbench", &flags.testbench, || {
         Ok(worst?.testbench(machine, &session.budget())?)
     });

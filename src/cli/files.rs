@@ -1,7 +1,8 @@
 //! An output file is written whole or not at all, and never over an input.
 
 use super::Refusal;
-use super::args::{Claim, Job};
+use super::args::{Claim, Job, Scan};
+use super::batch::save::refuse_an_edited_file;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,6 +10,14 @@ use std::path::{Path, PathBuf};
 pub fn check(job: &Job) -> Result<(), Refusal> {
     let (mut inputs, outputs) = paths(job);
     inputs.extend(&job.common().load.source);
+    check_paths(inputs, outputs)?;
+    match job {
+        Job::Scan(Scan { save: Some(path), .. }) => refuse_an_edited_file(path),
+        _ => Ok(()),
+    }
+}
+
+pub fn check_paths(inputs: Vec<&PathBuf>, outputs: Vec<&PathBuf>) -> Result<(), Refusal> {
     if inputs.iter().filter(|path| is_stream(path)).count() > 1 {
         return Err("only one input can come from standard input".into());
     }
@@ -45,7 +54,10 @@ fn is_foreign_source(path: &Path) -> bool {
     let is_source = ["v", "sv", "vh", "svh", "vhd", "vhdl", "f", "vc", "scr"]
         .iter()
         .any(|source| extension.eq_ignore_ascii_case(source));
-    let is_own = |text: Vec<u8>| text.is_empty() || text.starts_with(b"// A testbench by roundsym");
+    let heads = ["// A testbench by roundsym", "// Assertions by roundsym"];
+    let is_own = |text: Vec<u8>| {
+        text.is_empty() || heads.iter().any(|head| text.starts_with(head.as_bytes()))
+    };
     is_source && path.is_file() && !std::fs::read(path).is_ok_and(is_own)
 }
 
@@ -54,6 +66,9 @@ pub fn is_stream(path: &Path) -> bool {
 }
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Refusal> {
+    if is_foreign_source(path) {
+        return Err(unwritable(path, "it is a source file that roundsym did not write"));
+    }
     replace(path, bytes).map_err(|error| unwritable(path, error))
 }
 
@@ -104,7 +119,12 @@ fn paths(job: &Job) -> (Vec<&PathBuf>, Vec<&PathBuf>) {
         Job::Check(job) | Job::Fair(job) => (
             vec![&job.model],
             vec![&job.assume.assume_file],
-            [job.evidence.paths(), vec![&job.emit_miter, &job.certificate]].concat(),
+            [job.evidence.paths(), vec![&job.emit_miter, &job.certificate, &job.emit_sva]].concat(),
+        ),
+        Job::Scan(job) => (
+            vec![&job.model],
+            vec![],
+            [job.evidence.paths(), job.reports.paths(), vec![&job.save, &job.emit_sva]].concat(),
         ),
         Job::Sym(sym) => {
             (vec![&sym.model], vec![&sym.claim.assume.assume_file], evidence(&sym.claim))

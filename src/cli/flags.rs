@@ -2,6 +2,7 @@
 
 use super::{Refusal, values};
 use clap::{Args, ValueEnum};
+use itertools::Itertools;
 use roundsym::{Assumption, Engine, Error, Format, Letter, LoadOptions, Sample, Start};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -69,7 +70,7 @@ pub struct CounterexampleFlags {
     pub testbench: Option<PathBuf>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct TraceFlags {
     /// Write the trace as a waveform
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
@@ -80,6 +81,25 @@ pub struct TraceFlags {
     /// Write a Verilog testbench that replays it on the design's own source
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub testbench: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct ReportFlags {
+    /// Write a JUnit XML report
+    #[arg(long, value_name = "FILE", help_heading = "Reports")]
+    pub junit: Option<PathBuf>,
+    /// Write a report as one HTML page
+    #[arg(long, value_name = "FILE", help_heading = "Reports")]
+    pub html: Option<PathBuf>,
+    /// Start each run through this command, such as 'srun --mem 8G'; the files must be shared
+    #[arg(long, value_name = "COMMAND")]
+    pub launcher: Option<String>,
+}
+
+impl ReportFlags {
+    pub fn paths(&self) -> Vec<&Option<PathBuf>> {
+        vec![&self.junit, &self.html]
+    }
 }
 
 impl CounterexampleFlags {
@@ -224,7 +244,7 @@ impl LoadFlags {
     pub fn options(&self) -> Result<LoadOptions, Refusal> {
         let mut options = LoadOptions::default();
         options.renames = self.rename.clone();
-        options.resets = self.reset.clone();
+        options.resets = self.reset.iter().unique().cloned().collect();
         options.reset_cycles = self.reset_cycles.unwrap_or(options.reset_cycles);
         for (name, value) in self.tie.iter().cloned() {
             match values::level(&value) {
@@ -256,11 +276,11 @@ impl LoadFlags {
         };
         (options.verilog.top, options.verilog.right_top) = left_and_right(self.top.as_deref());
         (options.instance, options.right_instance) = left_and_right(self.instance.as_deref());
-        options.verilog.parameters = self.parameter.clone();
+        options.verilog.parameters = self.parameter.iter().unique().cloned().collect();
         options.verilog.same_clocks = self.same_clock.clone();
         options.verilog.widths = self.width.clone();
-        options.verilog.defines = self.define.clone();
-        options.verilog.sources = self.source.clone();
+        options.verilog.defines = self.define.iter().unique().cloned().collect();
+        options.verilog.sources = self.source.iter().unique().cloned().collect();
         options.verilog.include_folders = self.include.clone();
         options.verilog.library_folders = self.library.clone();
         Ok(options)

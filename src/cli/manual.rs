@@ -52,3 +52,18 @@ pub fn profile(name: Option<&str>) -> String {
         None => all.iter().map(|own| format!("{}\n", own.0)).collect(),
     }
 }
+
+/// The JSON schema of all that `--json` prints.
+pub fn schema() -> String {
+    /// What `roundsym --json` prints.
+    #[derive(schemars::JsonSchema)]
+    #[schemars(untagged)]
+    #[expect(dead_code, reason = "only its schema is used")]
+    enum Printed<'p> {
+        Test(super::batch::TestReport<'p>),
+        Command(super::output::Json<'p>),
+    }
+    let generator = schemars::generate::SchemaSettings::default().for_serialize().into_generator();
+    let schema = generator.into_root_schema_for::<Printed>();
+    serde_json::to_string_pretty(&schema).expect("every key is a string") + "\n"
+}

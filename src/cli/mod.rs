@@ -2,12 +2,14 @@
 
 mod arbiter;
 mod args;
+mod batch;
 mod commands;
 mod evidence;
 mod files;
 mod flags;
 mod manual;
 mod output;
+mod scan;
 mod session;
 mod supervisor;
 mod terminal;
@@ -16,7 +18,9 @@ mod values;
 use args::{Cli, Command, Job};
 use clap::Parser;
 use output::{Exit, Output};
+use session::Session;
 use std::process::ExitCode;
+use supervisor::Watch;
 
 /// Why a command has no answer: bad usage or bad input.
 pub struct Refusal(Box<dyn std::error::Error + Send + Sync>);
@@ -40,6 +44,9 @@ pub fn main() -> ExitCode {
         Command::Protocol { name } => {
             terminal::print(manual::profile(name.as_deref()).as_bytes(), Exit::Success)
         }
+        Command::Test(job) => batch::test(&job),
+        Command::Worker { result, words } => refusing(batch::work(&result, &words), false),
+        Command::Schema => terminal::print(manual::schema().as_bytes(), Exit::Success),
         Command::Man => terminal::print(&manual::man_page(), Exit::Success),
     };
     ExitCode::from(exit as u8)
@@ -47,13 +54,22 @@ pub fn main() -> ExitCode {
 
 fn run(job: Job) -> Exit {
     let as_json = job.common().json;
-    let answer = files::check(&job).and_then(|()| supervisor::supervise(job));
-    let mut output = answer.unwrap_or_else(Output::from);
-    for file in std::mem::take(&mut output.files) {
-        match files::write(&file.path, &file.bytes) {
-            Ok(()) => output.written.push(file),
-            Err(refusal) => output.errors.push(refusal.0.to_string()),
+    let exit = files::check(&job).and_then(|()| {
+        if let Job::Scan(scan) = &job
+            && let Some(command) = &scan.reports.launcher
+        {
+            return batch::launch_scan(scan, command);
         }
-    }
-    terminal::show(&output, as_json)
+        let (session, watch) = (Session::new(job.common())?, Watch::begin()?);
+        let answer = watch.supervise(job, session);
+        watch.end();
+        let mut output = answer?;
+        output.write_files();
+        Ok(terminal::show(&output, as_json))
+    });
+    refusing(exit, as_json)
+}
+
+fn refusing(exit: Result<Exit, Refusal>, as_json: bool) -> Exit {
+    exit.unwrap_or_else(|refusal| terminal::show(&Output::from(refusal), as_json))
 }

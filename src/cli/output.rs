@@ -1,7 +1,8 @@
 //! Everything that a command has to say or to write: the library's report, and what the program adds.
 
-use super::Refusal;
+use super::{Refusal, files};
 use indexmap::IndexMap;
+use itertools::Itertools;
 use roundsym::{Outcome, Report, Text, printable};
 use serde::Serialize;
 use std::path::PathBuf;
@@ -34,13 +35,13 @@ pub enum Exit {
     Unknown = 3,
 }
 
-#[derive(Serialize)]
-struct Json<'o> {
+#[derive(Serialize, schemars::JsonSchema)]
+pub struct Json<'o> {
     #[serde(skip_serializing_if = "String::is_empty")]
     error: String,
     #[serde(flatten)]
     report: &'o Report,
-    /// The path of each written file, by its kind.
+    /// The path of the first written file of each kind.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     files: IndexMap<&'static str, String>,
 }
@@ -58,6 +59,15 @@ impl From<Refusal> for Output {
 }
 
 impl Output {
+    pub fn write_files(&mut self) {
+        for file in std::mem::take(&mut self.files) {
+            match files::write(&file.path, &file.bytes) {
+                Ok(()) => self.written.push(file),
+                Err(refusal) => self.errors.push(refusal.0.to_string()),
+            }
+        }
+    }
+
     pub fn exit(&self) -> Exit {
         match self.report.outcome() {
             _ if !self.errors.is_empty() => Exit::Refused,
@@ -68,7 +78,11 @@ impl Output {
     }
 
     pub fn json(&self) -> String {
-        let files = self.written.iter().map(|file| (file.kind, file.path.display().to_string()));
+        let files = self
+            .written
+            .iter()
+            .unique_by(|file| file.kind)
+            .map(|file| (file.kind, file.path.display().to_string()));
         let json =
             Json { report: &self.report, files: files.collect(), error: self.errors.join("\n") };
         serde_json::to_string(&json).expect("every key is a string")

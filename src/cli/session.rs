@@ -20,7 +20,12 @@ pub struct Session {
     is_strict: bool,
     pub options: LoadOptions,
     status: Arc<Mutex<Status>>,
+    /// Set for a run of a project.
+    shared: Option<SharedDesign>,
 }
+
+/// The design of several runs, once the first of them has read it.
+pub type SharedDesign = Arc<Mutex<Option<Design>>>;
 
 #[derive(Default)]
 pub struct Status {
@@ -31,6 +36,8 @@ pub struct Status {
     pub answer: Option<Output>,
     /// A part of the answer that may be printed now. The whole can only have further paragraphs.
     pub unprinted: Option<Report>,
+    /// Lines for standard error, which say what has been decided meanwhile.
+    pub news: Vec<String>,
 }
 
 impl Session {
@@ -51,7 +58,16 @@ impl Session {
             is_strict: common.strict,
             options,
             status: Arc::default(),
+            shared: None,
         })
+    }
+
+    pub fn among_others(self, shared: Option<SharedDesign>) -> Self {
+        Self { shared, ..self }
+    }
+
+    pub fn is_among_others(&self) -> bool {
+        self.shared.is_some()
     }
 
     pub fn status(&self) -> MutexGuard<'_, Status> {
@@ -90,13 +106,27 @@ impl Session {
 
     pub fn load(&self, path: &Path) -> Result<Machine, Refusal> {
         self.announce("reading the model");
-        Ok(Machine::load(path, &self.load_options())?)
+        let design = self.shared.as_ref().map(|_| self.read(path)).transpose()?;
+        // Only `load` refuses the options for RTL where they would be idle.
+        Ok(match design.filter(|own| own.tree().is_ok()) {
+            Some(design) => Machine::of(&design, &self.load_options())?,
+            None => Machine::load(path, &self.load_options())?,
+        })
+    }
+
+    /// The design, under no option.
+    pub fn read(&self, path: &Path) -> Result<Design, Refusal> {
+        self.announce("reading the model");
+        let shared = self.shared.clone().unwrap_or_default();
+        let mut known = shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let read = || Design::read(path, &self.options.verilog, &self.budget());
+        let design = known.clone().map_or_else(read, Ok)?;
+        Ok(known.insert(design).clone())
     }
 
     /// The design or the chosen instance, under no other option.
     pub fn design(&self, path: &Path) -> Result<Design, Refusal> {
-        self.announce("reading the model");
-        let design = Design::read(path, &self.options.verilog, &self.budget())?;
+        let design = self.read(path)?;
         let inner = self.options.instance.as_ref().map(|instance| design.instance(instance));
         Ok(inner.transpose()?.unwrap_or(design))
     }

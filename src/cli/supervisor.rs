@@ -1,12 +1,11 @@
 //! Runs a command on a thread of its own and watches it. The library keeps to its budget where it
 //! can, but not inside a reader or a single BDD operation; this thread answers in time regardless.
 
-use super::Refusal;
 use super::args::Job;
 use super::commands::{self, Answer};
 use super::output::Output;
 use super::session::Session;
-use super::terminal;
+use super::{Refusal, batch, terminal};
 use indicatif::{ProgressBar, ProgressStyle};
 use roundsym::{ErrorKind, Limit, Report};
 use signal_hook::consts;
@@ -24,26 +23,46 @@ const CLEAN_UP: Duration = Duration::from_millis(300);
 const QUIET_START: Duration = Duration::from_millis(400);
 const STACK_BYTES: usize = 256 << 20;
 
-pub fn supervise(job: Job) -> Answer {
-    let session = Session::new(job.common())?;
-    let signals = Signals::catch()?;
-    let scratch = Scratch::adopt();
-    let (sender, receiver) = mpsc::channel();
-    let worker = session.clone();
-    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-    thread.spawn(move || sender.send(commands::execute(&job, &worker)).is_ok())?;
+/// What all commands of a process share: the signals that are held back, and the temporary files.
+pub struct Watch {
+    signals: Signals,
+    scratch: Option<Scratch>,
+}
 
-    let mut printed = 0;
-    let ended = watch(&session, &receiver, &signals, &mut printed);
-    if ended.is_err() {
-        session.cancel();
-        let _ = receiver.recv_timeout(CLEAN_UP);
+impl Watch {
+    pub fn begin() -> std::io::Result<Self> {
+        Ok(Self { signals: Signals::catch()?, scratch: Scratch::adopt() })
     }
-    drop(scratch);
-    signals.release();
-    let mut output = ended.unwrap_or_else(|limit| Ok(cut_short(&session, limit)))?;
-    output.printed = printed;
-    Ok(output)
+
+    pub fn is_interrupted(&self) -> bool {
+        self.signals.caught().is_some()
+    }
+
+    /// It does not return if there was a signal.
+    pub fn end(self) {
+        drop(self.scratch);
+        self.signals.release();
+    }
+
+    pub fn supervise(&self, job: Job, session: Session) -> Answer {
+        let (sender, receiver) = mpsc::channel();
+        let (worker, job) = (session.clone(), Arc::new(job));
+        let (own, thread) = (job.clone(), std::thread::Builder::new().stack_size(STACK_BYTES));
+        thread.spawn(move || sender.send(commands::execute(&own, &worker)).is_ok())?;
+
+        let mut printed = 0;
+        let ended = watch(&session, &receiver, &self.signals, &mut printed);
+        if ended.is_err() {
+            session.cancel();
+            let _ = receiver.recv_timeout(CLEAN_UP);
+        }
+        let mut output = ended.unwrap_or_else(|limit| Ok(cut_short(&session, limit)))?;
+        output.printed = printed;
+        if let Job::Scan(scan) = &*job {
+            batch::add_reports(&mut output, scan, &session);
+        }
+        Ok(output)
+    }
 }
 
 /// The command's answer, or the limit that it ran into. Counts the paragraphs `printed` meanwhile.
@@ -81,6 +100,10 @@ fn watch(
             spinner = Spinner::default();
             *printed = terminal::show_part(&part, *printed);
         }
+        for line in std::mem::take(&mut session.status().news) {
+            spinner = Spinner::default();
+            terminal::tell(&line);
+        }
         spinner.update(session);
     }
 }
@@ -102,6 +125,7 @@ fn cut_short(session: &Session, limit: Limit) -> Output {
     let cause = match limit {
         Limit::Time => "the time ran out",
         Limit::Memory => "the memory limit was reached",
+        Limit::Cancelled => "the check was cancelled",
         _ => "internal error, please report it: the check crashed",
     };
     let mut status = session.status();
@@ -192,7 +216,7 @@ struct Spinner(Option<ProgressBar>);
 
 impl Spinner {
     fn update(&mut self, session: &Session) {
-        if session.elapsed() < QUIET_START {
+        if session.elapsed() < QUIET_START || session.is_among_others() {
             return;
         }
         let bar = self.0.get_or_insert_with(|| {

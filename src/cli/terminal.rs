@@ -58,7 +58,7 @@ fn unprinted(text: &Text, outcome: Outcome, printed: usize) -> String {
 }
 
 /// JSON allows some characters that a terminal would act on, but has an escape for each.
-fn printable_json(json: &str) -> String {
+pub fn printable_json(json: &str) -> String {
     let mut safe = String::with_capacity(json.len());
     for c in json.chars() {
         if c.is_ascii_graphic() || printable(&c.to_string()).starts_with(c) {
@@ -70,7 +70,13 @@ fn printable_json(json: &str) -> String {
     safe
 }
 
-fn complain(label: &str, message: &str) {
+/// A line of progress.
+pub fn tell(line: &str) {
+    // If standard error is closed, there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{}", printable(line));
+}
+
+pub fn complain(label: &str, message: &str) {
     let style = if wants_colour(&io::stderr()) { Style::new().bold() } else { Style::new() };
     let message = message.split('\n').map(printable).join("\n  ");
     // If standard error is closed, there is nobody left to tell.

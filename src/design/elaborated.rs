@@ -1,8 +1,9 @@
 //! All that a reader of RTL hands over: one flat netlist, and what ties it to the source.
 
+use super::Ground;
 use super::{Extract, Hierarchy, Note, Place, Places, Rejection, Type, Wanted, lower};
 use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Topic};
 use crate::names::Lookups;
 use crate::spec::Setting;
 use roundsym_parsers::rtlil::{Bit, Module};
@@ -151,9 +152,12 @@ impl Elaborated {
     ) -> Result<Extract> {
         let mut extract = match &self.top {
             Some(top) if scope == 0 && *wanted == Wanted::default() => top.clone(),
-            _ => {
-                lower::extract(self, scope, wanted, budget).map_err(|rejection| rejection.error)?
-            }
+            _ => lower::extract(self, scope, wanted, budget).map_err(
+                |Rejection { ground, error }| match ground {
+                    Ground::SeveralEdges => error.about(Topic::SeveralClocks),
+                    _ => error,
+                },
+            )?,
         };
         extract.name.clone_from(&self.name);
         if let Some(rtl) = &mut extract.rtl {

@@ -166,6 +166,13 @@ impl Hierarchy {
         present.filter_map(move |signal| below(&self.scopes[scope].path, &signal.path))
     }
 
+    /// Each with the ids of its bits.
+    pub(super) fn signals(&self) -> impl Iterator<Item = (&Signal, impl Iterator<Item = BitId>)> {
+        self.signals.iter().map(|(first, signal)| {
+            (signal, (*first..).take(signal.declared.width() as usize).map(BitId))
+        })
+    }
+
     /// The signal that has `bit`, and the position in it.
     pub(super) fn locate(&self, BitId(bit): BitId) -> (&Signal, u32) {
         let (first, signal) = &self.signals[self.signals.partition_point(|s| s.0 <= bit) - 1];

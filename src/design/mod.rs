@@ -5,6 +5,7 @@ mod extract;
 mod hierarchy;
 mod lower;
 mod note;
+mod outline;
 mod place;
 mod rtl;
 #[cfg(test)]
@@ -16,6 +17,7 @@ pub(crate) use extract::{Extract, Probe, Table, Undefined, state_name};
 pub(crate) use hierarchy::{Hierarchy, Parameter, Port, Scope, Signal, Storage};
 pub(crate) use lower::{Ground, HALT_ATTRIBUTE, Rejection, Usage};
 pub(crate) use note::{Doubt, Note, NoteKind, Notes};
+pub(crate) use outline::{Direction, Outline};
 pub(crate) use place::{Place, Places};
 pub(crate) use rtl::{Rtl, RtlPort};
 pub(crate) use types::Type;
@@ -74,6 +76,8 @@ pub(crate) struct Bus {
 pub(crate) struct Wanted {
     pub bits: Vec<BitId>,
     pub every_register: bool,
+    /// Whether `bits` are only looked at where the circuit has them anyway. The others read as false.
+    pub is_passive: bool,
 }
 
 impl Design {

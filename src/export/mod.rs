@@ -1,6 +1,7 @@
 //! Writes machines and evidence in other tools' formats.
 
 pub(crate) mod aiger;
+mod assertions;
 mod dot;
 mod format;
 mod guards;

@@ -116,6 +116,7 @@ impl Arbiter {
             loop_from: stretch.is_cycle.then_some(stretch.from),
             pumped: stretch.pumped,
             is_lock_out: false,
+            serves_others: in_part.first_granted(&part, self.processes.len()).is_some(),
         };
         Ok((worst, stretch.run))
     }
@@ -167,7 +168,7 @@ impl Arbiter {
 /// Unless the user groups them, the bits of a packed bus each count as a process. Here such a bus is
 /// split evenly among the ports, or else shared. That decides the variable order and which symmetry is
 /// tried, and so only the speed.
-fn regroup(inputs: &mut Alphabet, processes: &[usize]) {
+pub(crate) fn regroup(inputs: &mut Alphabet, processes: &[usize]) {
     let is_numbered = inputs.is_signals && inputs.ids.is_empty();
     let symbols = inputs.symbols.iter_mut().filter(|symbol| is_numbered && symbol.port.is_some());
     let families = symbols.into_group_map_by(|symbol| symbol.port.clone().map(|port| port.family));

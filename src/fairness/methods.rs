@@ -1,10 +1,14 @@
 //! The table of methods, and the race between them.
 
-use super::{Aim, Measured, PromiseCheck, Task, cuts, diagrams, listing, proving, traffic};
+use super::{
+    Aim, Findings, Lock, Measured, PromiseCheck, Task, cuts, diagrams, listing, proving, traffic,
+};
+use crate::answer::Figure;
 use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
 use crate::safety::Engine;
-use crate::tuning::fairness::{EQUAL_TERMS, LESSER_TERMS, TICKS_FOR_A_METHOD_ALONE};
-use itertools::Itertools;
+use crate::tuning::fairness::{
+    EQUAL_TERMS, LESSER_TERMS, TICKS_AFTER_THE_VERDICT, TICKS_FOR_A_METHOD_ALONE,
+};
 
 struct Method {
     name: &'static str,
@@ -49,6 +53,17 @@ pub(crate) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
             .ports
             .iter_mut()
             .for_each(|own| own.rule_out_a_lock_by_the_wait(task.arbiter.has_promises()));
+    }
+    let is_unexplained = |own: &Findings| {
+        own.is_endless(Figure::Wait) && own.cause.is_none() && matches!(own.lock, Lock::Never)
+    };
+    if task.aim == Aim::Everything && known.ports.iter().any(is_unexplained) {
+        // The figures stand without their explanation.
+        let outcome =
+            meter.attempt(TICKS_AFTER_THE_VERDICT, |meter| diagrams::explain(task, known, meter));
+        if let Err(fault @ Stop::Inconsistent(_)) = outcome {
+            return Err(fault);
+        }
     }
     Ok(())
 }
@@ -101,7 +116,7 @@ fn race_once(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
         Race::Open(results) => results,
     };
     let mut stops = Vec::new();
-    for result in results.into_iter().rev().collect_vec() {
+    for result in results.into_iter().rev() {
         stops.extend(result.and_then(|(own, outcome)| known.merge(own).and(outcome)).err());
     }
     match Stop::gravest(stops) {

@@ -17,7 +17,7 @@ mod stretch;
 mod task;
 mod traffic;
 
-pub(crate) use arbiter::Arbiter;
+pub(crate) use arbiter::{Arbiter, regroup};
 pub(crate) use cuts::invariant_of_a_cut;
 pub(crate) use findings::{Finding, Findings, Lock, Measured, PromiseCheck};
 pub(crate) use limits::with_counter;

@@ -6,6 +6,8 @@ mod remedy;
 mod symmetry;
 mod trial;
 
+use crate::inference::vocabulary::{Role, suggests};
+use crate::report::hint::Suggestion;
 use crate::{
     Checker, Fairness, FairnessQuestion, Group, GroupShape, Hint, LoadOptions, Machine, Question,
     Start, Survey, Verdict,
@@ -75,6 +77,12 @@ impl Adviser {
         survey: &Survey,
     ) -> Vec<Hint> {
         let mut hints = self.after_fairness(machine, question, &survey.fairness);
+        let is_an_arbiter = |inner: &crate::Instance| suggests(&inner.module, Role::Arbiter);
+        let has_several = machine
+            .design()
+            .tree()
+            .is_ok_and(|top| top.children.len() > 1 || top.children.iter().any(is_an_arbiter));
+        hints.extend(has_several.then(|| Hint::untried(Suggestion::Scan)));
         if let Some(Ok(group)) = &survey.group
             && survey.ignored.is_empty()
             && let Some(found) = &group.counterexample

@@ -1,7 +1,7 @@
 //! The ports of a design whose buses are known. Their profiles say what a request and a turn are, so only
 //! the reset is guessed.
 
-use super::{Guess, Inference, flags, without_interface};
+use super::{Guess, Inference, without_interface};
 use crate::checker::FairnessQuestion;
 use crate::error::Result;
 use crate::machine::Machine;
@@ -56,7 +56,7 @@ impl Machine {
             grant: own.turn.clone(),
         });
         for reading in &mut readings {
-            reading.flags = flags(&reading.options, given);
+            reading.flags = reading.options.flags_beyond(given);
             reading.guesses.extend(left_out.clone());
         }
         Ok(readings)

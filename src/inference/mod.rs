@@ -24,6 +24,7 @@ pub(crate) mod vocabulary;
 pub(crate) use grouping::credible_processes;
 pub(crate) use guess::Guess;
 
+use crate::answer::Condition;
 use crate::assumption::Assumption;
 use crate::checker::FairnessQuestion;
 use crate::error::{Error, Result};
@@ -31,7 +32,7 @@ use crate::machine::Machine;
 use crate::model::Symbol;
 use crate::names::shell_word;
 use crate::spec::Guard;
-use crate::spec::Setting::{Grant, Id, Ports, PortsRegex, Request, Reset, ResetCycles, Tie, Valid};
+use crate::spec::Setting::{Grant, Ports, PortsRegex, Request};
 use crate::spec::{Client, LoadOptions, Start};
 use itertools::Itertools;
 use readings::Subject;
@@ -92,14 +93,7 @@ impl Machine {
         for (mut options, mut guesses) in self.with_resets(given, |_| false)? {
             let is_guarded =
                 |name: &str| guards.iter().flat_map(Guard::paths).any(|path| path.root() == name);
-            let machine = self.rewired(&without_interface(&options))?;
-            let test_modes = machine.circuit().inputs.names();
-            for name in
-                test_modes.filter(|name| vocabulary::is_test_mode(name) && !is_guarded(name))
-            {
-                options.ties.push((name.to_owned(), false));
-                guesses.push(Guess::TestMode(name.to_owned()));
-            }
+            self.tie_test_modes(&mut options, &mut guesses, is_guarded)?;
             let subject = Subject { original: self, given, options, guesses, guards: &guards };
             readings.extend(subject.readings([request, grant])?);
         }
@@ -107,9 +101,12 @@ impl Machine {
             return self.infer_reset(given, &FairnessQuestion::new(request, grant), None);
         }
         if readings.is_empty() {
+            let is_rtl = self.problem.source.rtl.is_some();
+            let inside =
+                if is_rtl { ". `roundsym scan` finds the arbiters inside a design" } else { "" };
             return Err(Error::usage(format!(
                 "no inputs and outputs act like the requests and grants of two or more ports; pass `{Request} GUARD` and \
-                 `{Grant} GUARD`, with `{Ports}` or `{PortsRegex}` if the names do not show the ports",
+                 `{Grant} GUARD`, with `{Ports}` or `{PortsRegex}` if the names do not show the ports{inside}",
             ))
             .in_file(self.name()));
         }
@@ -135,7 +132,7 @@ impl Machine {
         let reading = |(options, guesses): (LoadOptions, Vec<Guess>)| {
             Ok(Inference {
                 machine: self.rewired(&options)?,
-                flags: flags(&options, given),
+                flags: options.flags_beyond(given),
                 options,
                 request: question.request.clone(),
                 grant: question.grant.clone(),
@@ -158,6 +155,31 @@ impl Machine {
         }
     }
 
+    /// `given` with its likeliest reset and no scan chain, and what that takes for granted.
+    pub(crate) fn with_likely_reset(
+        &self,
+        given: &LoadOptions,
+    ) -> Result<(LoadOptions, Vec<Condition>)> {
+        let (mut options, mut guesses) = self.with_resets(given, |_| false)?.swap_remove(0);
+        self.tie_test_modes(&mut options, &mut guesses, |_| false)?;
+        Ok((options, guesses.iter().map(Guess::condition).collect()))
+    }
+
+    fn tie_test_modes(
+        &self,
+        options: &mut LoadOptions,
+        guesses: &mut Vec<Guess>,
+        is_guarded: impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        let machine = self.rewired(&without_interface(options))?;
+        let inputs = machine.circuit().inputs.names();
+        for name in inputs.filter(|name| vocabulary::is_test_mode(name) && !is_guarded(name)) {
+            options.ties.push((name.to_owned(), false));
+            guesses.push(Guess::TestMode(name.to_owned()));
+        }
+        Ok(())
+    }
+
     /// `given` with each likely reset, or else as it is.
     fn with_resets(
         &self,
@@ -178,37 +200,7 @@ impl Machine {
 }
 
 /// Guards and ids have to wait, as they may need the ports that are yet to be found.
-fn without_interface(options: &LoadOptions) -> LoadOptions {
+pub(crate) fn without_interface(options: &LoadOptions) -> LoadOptions {
     let (always, within, valid, ids) = Default::default();
     LoadOptions { always, within, valid, ids, start: Start::Reset, ..options.clone() }
-}
-
-/// What `options` has beyond `given`.
-fn flags(options: &LoadOptions, given: &LoadOptions) -> Vec<String> {
-    let resets = options.resets[given.resets.len()..]
-        .iter()
-        .map(|(name, active)| (Reset, format!("{name}{}", if *active { "" } else { "=0" })));
-    let cycles = (options.reset_cycles != given.reset_cycles)
-        .then(|| (ResetCycles, options.reset_cycles.to_string()));
-    let ties = options.ties[given.ties.len()..]
-        .iter()
-        .map(|(name, level)| (Tie, format!("{name}={}", u8::from(*level))));
-    let port = |(name, width): &(String, usize)| {
-        if *width == 1 { name.clone() } else { format!("{name}:{width}") }
-    };
-    let ports =
-        (options.ports != given.ports).then(|| (Ports, options.ports.iter().map(port).join(",")));
-    let regex = options
-        .ports_regex
-        .clone()
-        .filter(|_| given.ports_regex.is_none())
-        .map(|regex| (PortsRegex, regex));
-    let ids = options.ids[given.ids.len()..]
-        .iter()
-        .map(|(bus, valid)| (Id, [Some(bus), valid.as_ref()].into_iter().flatten().join(":")));
-    let valid = options.valid[given.valid.len()..]
-        .iter()
-        .map(|(bus, guard)| (Valid, format!("{bus}:{guard}")));
-    let all = resets.chain(cycles).chain(ties).chain(ports).chain(regex).chain(ids).chain(valid);
-    all.flat_map(|(flag, value)| [flag.to_string(), value]).collect()
 }

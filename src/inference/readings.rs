@@ -3,7 +3,7 @@
 use super::groupings::{self, Scheme};
 use super::handshake::{self, Handshake, active};
 use super::probe::Probe;
-use super::{Guess, Inference, buses, flags, grant, qualifiers, without_interface};
+use super::{Guess, Inference, buses, grant, qualifiers, without_interface};
 use crate::budget::Meter;
 use crate::error::{Error, Result};
 use crate::machine::Machine;
@@ -120,7 +120,7 @@ impl Subject<'_> {
             }));
             readings.push(Inference {
                 machine: self.original.rewired(&options)?,
-                flags: flags(&options, self.given),
+                flags: options.flags_beyond(self.given),
                 options,
                 request: guards[0].map_or_else(|| handshake.request(), str::to_owned),
                 grant: terms.join(" & "),

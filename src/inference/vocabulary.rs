@@ -26,6 +26,8 @@ pub(crate) enum Role {
     /// It ends a transfer, well or badly.
     Answer,
     Enable,
+    /// Of a module.
+    Arbiter,
 }
 
 /// The lower-case words of a name, without numbers: `s_axis_tvalid`, `In_Req`, `HRESETn`, `reqValid`.
@@ -37,7 +39,7 @@ pub(super) fn words(name: &str) -> Vec<String> {
 
 pub(crate) fn suggests(name: &str, role: Role) -> bool {
     // A letter or two in front may give a direction or a channel, as in `tvalid` and `arready`.
-    static PATTERNS: LazyLock<[Regex; 13]> = LazyLock::new(|| {
+    static PATTERNS: LazyLock<[Regex; 14]> = LazyLock::new(|| {
         [
             "[ahnps]?(rst|reset|por)[bln]?",
             "[as]?clr|clear|flush|init",
@@ -52,6 +54,7 @@ pub(crate) fn suggests(name: &str, role: Role) -> bool {
             "acks?|acknowledge|take|taken|accept|yumi",
             "acks?|acknowledge|take|taken|accept|yumi|pop|deq|done|err|error|rty|retry",
             "en|ena|enable|ce",
+            "(rr)?arb|.*arbit(er|or|rator|ration)",
         ]
         .map(|pattern| Regex::new(&format!("^({pattern})$")).expect("it is valid"))
     });
@@ -63,7 +66,7 @@ pub(crate) fn suggests_any(name: &str, roles: &[Role]) -> bool {
 }
 
 /// `req_n`, `gnt_no`, `req_n_i`. A stall lets a transfer happen while it is low, so it counts too.
-pub(super) fn is_active_low(name: &str) -> bool {
+pub(crate) fn is_active_low(name: &str) -> bool {
     let is_marked =
         words(name).iter().skip(1).any(|word| ["n", "ni", "no"].contains(&word.as_str()));
     is_marked != suggests(name, Role::Stall)
@@ -99,7 +102,7 @@ pub(super) fn may_be_active_low(name: &str) -> bool {
 }
 
 /// The last word that is no direction: `last` for both `s_last_i` and `m_last_o`.
-pub(super) fn stem(name: &str) -> Option<String> {
+pub(crate) fn stem(name: &str) -> Option<String> {
     words(name).into_iter().rfind(|word| !DIRECTIONS.contains(&word.as_str()))
 }
 

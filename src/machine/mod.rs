@@ -5,6 +5,7 @@ mod description;
 mod fields;
 mod inner;
 mod load;
+mod observer;
 
 pub use description::{Description, Member, ProcessId, Side};
 pub use fields::Field;

@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 use std::fmt;
 
 /// What a machine reads or writes in one step.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, schemars::JsonSchema,
+)]
 #[serde(untagged)]
 pub enum Letter {
     /// The signals that are high.

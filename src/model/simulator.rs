@@ -65,6 +65,11 @@ impl<'c> Simulator<'c> {
         }
     }
 
+    /// The lanes of any literal in the last step.
+    pub fn lanes(&self, lit: Lit) -> u64 {
+        lit.lanes(&self.nodes)
+    }
+
     pub fn accepting_lanes(&mut self, state: &[u64]) -> u64 {
         if self.circuit.accepting.as_constant().is_none() {
             self.step_lanes(state, &[], &[]);

@@ -68,7 +68,7 @@ impl Problem {
         lookups: &mut Lookups,
     ) -> Result<Self> {
         let every_register = specs.iter().any(|spec| !spec.observed.is_empty());
-        let wanted = Wanted { bits: inner.to_vec(), every_register };
+        let wanted = Wanted { bits: inner.to_vec(), every_register, is_passive: false };
         let mut problem = Self::of(design, design.extract(&wanted, budget)?, inner);
         for (number, spec) in (1..).zip(specs) {
             let ignored = &mut Lookups::default();

@@ -69,6 +69,7 @@ pub(super) enum Answer {
         group: Box<Group>,
     },
     Fairness(Figures),
+    Scan(Box<super::scanned::ScanReport>),
     /// A part that is `None` is yet to be answered.
     Survey {
         figures: Figures,
@@ -95,6 +96,7 @@ impl Answer {
             Answer::Mapping { .. } => Outcome::Fails,
             Answer::Verdict { verdict, .. } => Outcome::of(verdict),
             Answer::Fairness(figures) | Answer::Survey { figures, .. } => figures.outcome(),
+            Answer::Scan(scan) => scan.outcome(),
             // No budget would make this group exact, so its lower bound is the whole answer.
             Answer::Group { .. }
                 if self.unknown().is_some_and(|why| why.limit == Limit::Method) =>
@@ -115,6 +117,7 @@ impl Answer {
                 Verdict::Unknown(unknown) => Some(unknown),
                 _ => None,
             }),
+            Answer::Scan(scan) => scan.unknown.as_ref(),
             Answer::Group { group, .. } => group.incomplete.as_ref(),
             Answer::Fairness(figures) | Answer::Survey { figures, .. } => figures.unknown(),
             _ => None,

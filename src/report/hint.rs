@@ -17,6 +17,7 @@ pub struct Hint {
 pub(crate) enum Suggestion {
     Raise(Setting),
     Observe,
+    Scan,
     /// The protocols that the ports are named like.
     KeepProtocols(Vec<String>),
     AskInMode {
@@ -147,6 +148,7 @@ impl Hint {
         let effect = self.effect.clause();
         match (&self.suggestion, &self.effect) {
             (Suggestion::Raise(limit), _) => format!("raise `{limit}`"),
+            (Suggestion::Scan, _) => "this is about the top's own ports; `roundsym scan` checks the arbiters in its instances".to_owned(),
             (Suggestion::KeepProtocols(names), _) => format!(
                 "the ports are named like buses of {}; `{} auto` has the neighbours keep their rules",
                 super::wording::and(names),

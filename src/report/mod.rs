@@ -8,6 +8,7 @@ pub(crate) mod hint;
 mod json;
 mod pictures;
 mod ports;
+mod scanned;
 mod text;
 mod traces;
 mod wording;
@@ -192,6 +193,15 @@ impl Report {
     /// Its trace as a timing diagram, if it has one.
     pub fn svg(&self) -> Option<String> {
         pictures::of(&self.answer)
+    }
+
+    /// The timing diagram of each fault of a scan, or else the [`svg`](Self::svg).
+    pub fn pictures(&self) -> Vec<String> {
+        let Answer::Scan(report) = &self.answer else { return Vec::from_iter(self.svg()) };
+        report
+            .faults()
+            .filter_map(|fault| pictures::of(&Answer::Fairness(fault.1.clone())))
+            .collect()
     }
 
     fn new(answer: Answer) -> Self {

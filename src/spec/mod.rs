@@ -1,5 +1,6 @@
 //! The second stage: what the user says about a design, parsed, and not yet held against it.
 
+mod flags;
 mod guard;
 mod options;
 mod setting;

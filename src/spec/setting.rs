@@ -22,6 +22,10 @@ macro_rules! settings {
 }
 
 settings! {
+    Allow = "--allow",
+    MaxLag = "--max-lag",
+    MinShare = "--min-share",
+    Port = "--port",
     Always = "--always",
     Assume = "--assume",
     AssumeFile = "--assume-file",

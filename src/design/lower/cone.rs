@@ -23,8 +23,14 @@ pub(super) struct Cone {
 }
 
 impl Cone {
-    /// The registers in `kept` are part of it even if nothing reads them.
-    pub fn of(netlist: &Netlist, roots: &[Bit], kept: &[Bit], meter: &Meter) -> Work<Self> {
+    /// The registers in `kept` are part of it even if nothing reads them. The `passive` roots come
+    /// after the others and add nothing to it: those outside it are false.
+    pub fn of(
+        netlist: &Netlist,
+        [roots, passive]: [&[Bit]; 2],
+        kept: &[Bit],
+        meter: &Meter,
+    ) -> Work<Self> {
         let mut values = Values::new(netlist);
         let mut lits = roots.iter().chain(kept).map(|&bit| values.of(bit)).collect_vec();
         let (mut seen, mut registers) = (0, Vec::new());
@@ -41,9 +47,11 @@ impl Cone {
             _ => None,
         });
         let pending = pending.collect_vec();
+        let passive = passive.iter().map(|&bit| values.if_built(bit)).collect_vec();
         let Values { mut aig, mut leaves, compared_with_x, .. } = values;
-        lits.extend(compared_with_x);
+        lits.extend(compared_with_x.into_iter().chain(passive.iter().copied()));
         loops::resolve(&mut aig, &pending, &mut lits, meter)?;
+        let passive = lits.split_off(lits.len() - passive.len());
 
         let mut next = lits.split_off(roots.len() + kept.len());
         let compared_with_x = next.split_off(registers.len());
@@ -65,6 +73,11 @@ impl Cone {
         let registers =
             registers.map(|(number, leaf)| (number, leaf, next_of[&leaf.node()])).collect();
         let kept = lits.split_off(roots.len());
+        lits.extend(
+            passive
+                .into_iter()
+                .map(|lit| if lit.node() == 0 || is_read[lit.node()] { lit } else { Lit::FALSE }),
+        );
         Ok(Self { aig, roots: lits, kept, registers, leaves, compared_with_x })
     }
 

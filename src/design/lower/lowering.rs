@@ -77,7 +77,10 @@ impl Lowering<'_, '_> {
         if extract.circuit.allowed != Lit::TRUE && self.job.part.conditions.is_empty() {
             extract.notes.remark("its `assume` statements must hold in every step");
         }
-        if let Some(note) = self.undefined_note(&cone, roots) {
+        // What is looked at passively decides no verdict, and may well be undefined at times.
+        if !self.job.wanted.is_passive
+            && let Some(note) = self.undefined_note(&cone, roots)
+        {
             extract.notes.doubt(Doubt::Undefined, note.clone());
             let Extract { circuit, probes, .. } = &mut extract;
             extract.undefined = Some(undefined::exposure(&cone, circuit, probes, bindings, note));
@@ -94,8 +97,10 @@ impl Lowering<'_, '_> {
     fn cone(&self, kept: &[Bit]) -> Result<Cone> {
         let outputs = self.signals(false).into_iter().map(|output| output.1);
         let properties = self.properties.iter().map(|property| property.violated);
-        let roots = outputs.chain(properties).chain(self.probes.iter().copied()).collect_vec();
-        Cone::of(self.netlist, &roots, kept, &self.job.meter)
+        let (asked, passive) =
+            self.probes.split_at(if self.job.wanted.is_passive { 0 } else { self.probes.len() });
+        let roots = outputs.chain(properties).chain(asked.iter().copied()).collect_vec();
+        Cone::of(self.netlist, [&roots, passive], kept, &self.job.meter)
             .map_err(|stop| Error::stopped("The reader", stop))
     }
 

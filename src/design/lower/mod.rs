@@ -86,8 +86,7 @@ pub(super) fn extract(
         return Err(Error::input(problem).into());
     }
     let part = Part::of(design, scope, ports);
-    let job =
-        Job { design, scope, part: &part, bits: &wanted.bits, meter: Meter::new(budget, None) };
+    let job = Job { design, scope, part: &part, wanted, meter: Meter::new(budget, None) };
     let mut extract = match wanted.every_register {
         true => job.lower(Extra::All).or_else(|_| job.lower(Extra::Sound))?,
         false => job.lower(Extra::None)?,
@@ -109,8 +108,7 @@ struct Job<'m> {
     design: &'m Elaborated,
     scope: usize,
     part: &'m Part<'m>,
-    /// Those that are wanted as probes.
-    bits: &'m [BitId],
+    wanted: &'m Wanted,
     meter: Meter,
 }
 
@@ -165,7 +163,11 @@ impl Job<'_> {
         doubts.extend(lost.map(|property| {
             places.prefix(property.place, "this reader drops a property in the branch of a reset")
         }));
-        let probes = self.bits.iter().map(|&bit| self.net(bit, &netlist)).try_collect()?;
+        let net = |&bit: &BitId| match self.net(bit, &netlist) {
+            Err(_) if self.wanted.is_passive => Ok(netlist::LOW),
+            found => found,
+        };
+        let probes = self.wanted.bits.iter().map(net).try_collect()?;
         let names = Names::of(&netlist, self.design);
         let lowering = Lowering { job: self, netlist: &netlist, names, properties, probes };
         let mut extract = lowering.extract(extra)?;

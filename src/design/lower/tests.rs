@@ -73,7 +73,12 @@ fn lower(
     every_register: bool,
 ) -> Result<Extract, Rejection> {
     let bits = paths.iter().flat_map(|path| design.hierarchy.bus(scope, path).unwrap().bits);
-    extract(design, scope, &Wanted { bits: bits.collect(), every_register }, &Budget::default())
+    extract(
+        design,
+        scope,
+        &Wanted { bits: bits.collect(), every_register, is_passive: false },
+        &Budget::default(),
+    )
 }
 
 #[track_caller]

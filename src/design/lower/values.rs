@@ -97,6 +97,14 @@ impl<'n, 'm> Values<'n, 'm> {
         *self.pending.entry(net).or_insert(leaf)
     }
 
+    /// False unless it or what it is a copy of was needed.
+    pub fn if_built(&self, bit: Bit) -> Lit {
+        match self.netlist.source(bit) {
+            Bit::Net(net) => self.built[net as usize].unwrap_or(Lit::FALSE),
+            other => Lit::constant(other == Bit::Known(true)),
+        }
+    }
+
     /// The value of a net that was asked for.
     pub fn built(&self, net: u32) -> Lit {
         self.built[net as usize].expect("every open net is built in the end")

@@ -32,6 +32,13 @@ pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
     known.merge(own).and(outcome)
 }
 
+/// Finds why ports can wait for ever, where another method has found that they can.
+pub(super) fn explain(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
+    let graph = Graph::new(task.arbiter, Grain::Exact, meter)?;
+    let promised = Promised::of(task.arbiter, &graph, task.has_deadlines, meter)?;
+    find_causes(task.arbiter, (&graph, &promised), &mut known.ports, false, meter)
+}
+
 /// The figures of one port, and nothing else.
 pub(super) fn measure_port(
     arbiter: &Arbiter,

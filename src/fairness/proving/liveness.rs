@@ -4,19 +4,20 @@
 //! which meets all goals: that is k-liveness (Claessen and Sörensson). A counter makes that bound huge.
 //! But what cannot change on the cycle may be held still in the stretch, and so a counter goes bit by bit:
 //!
-//! - A latch that cannot rise there, or cannot fall, is still, since it has to come back.
+//! - A latch that cannot rise there, or cannot fall, is still. A [`Window`] finds those.
 //! - A register is still if the rounds in which it changes are bounded too, as with a pointer that has to
 //!   reach the waiting port.
 
 use super::Prover;
 use super::bounds::tally;
+use super::window::Window;
 use crate::answer::Figure;
 use crate::budget::{Meter, Work};
 use crate::fairness::Findings;
-use crate::logic::{Aig, ConeSat, EVERY_FRAME, Lit};
+use crate::logic::Lit;
 use crate::model::Circuit;
 use crate::names::bus_of;
-use crate::safety::{Ic3, Outcome, excluding};
+use crate::safety::{Ic3, Outcome};
 use crate::tuning::fairness::{LONGEST_TALLY, WIDEST_POINTER};
 use itertools::Itertools;
 
@@ -119,49 +120,16 @@ impl Liveness {
         self.moving.retain(|&other| other != latch);
     }
 
-    /// Looks at three steps of the cycle, and returns whether the middle one cannot meet some goal.
+    /// Returns whether that rules the cycle out.
     fn hold_monotone_latches_still(&mut self, prover: &Prover, meter: &Meter) -> Work<bool> {
         meter.spend(20 * self.circuit.aig.node_count())?;
-        let (mut aig, mut solver) = (Aig::default(), ConeSat::default());
-        let observed = Circuit {
-            output_bits: [&[self.stretch], &self.goals[..]].concat(),
-            ..self.circuit.clone()
-        };
-        let (mut states, mut goals) = (vec![aig.leaves(observed.latches.len())], Vec::new());
-        let mut demands = Vec::new();
-        for time in 0..3 {
-            let input = aig.leaves(observed.input_bits.len());
-            let mut step = observed.step(&mut aig, &states[time], &input, &[]);
-            goals.push(step.output.split_off(1));
-            demands.extend([step.allowed, step.output[0]]);
-            states.push(step.next);
+        let mut window = Window::new(&self.circuit, self.stretch, &self.goals, prover);
+        let mut moving = self.moving.clone();
+        if window.settle(&mut moving, meter)? || window.settles_in_every_case(&moving, meter)? {
+            return Ok(true);
         }
-        for cube in &prover.unreachable {
-            let bindings = self.circuit.state().into_iter().zip(states[0].iter().copied());
-            let terms = aig.embed(&self.circuit.aig, bindings, &excluding(cube));
-            solver.add_clause(&aig, &terms, EVERY_FRAME);
-        }
-        let mut is_news = true;
-        while std::mem::take(&mut is_news) {
-            for &goal in goals[1].iter().chain([&Lit::TRUE]) {
-                if !solver.can_hold(&aig, &[&demands[..], &[goal]].concat(), meter)? {
-                    return Ok(true);
-                }
-            }
-            // The highest bit of a counter goes first, and mostly comes last among the latches.
-            for latch in self.moving.clone().into_iter().rev() {
-                let [now, next] = [states[1][latch], states[2][latch]];
-                let mut can = |change: [Lit; 2]| {
-                    solver.can_hold(&aig, &[&demands[..], &change].concat(), meter)
-                };
-                if !can([now, !next])? || !can([!now, next])? {
-                    let history = states.iter().map(|state| state[latch]).collect_vec();
-                    demands.push(aig.equal(&history[1..], &history));
-                    self.hold_still(latch);
-                    is_news = true;
-                }
-            }
-        }
+        let still = self.moving.iter().copied().filter(|latch| !moving.contains(latch));
+        still.collect_vec().into_iter().for_each(|latch| self.hold_still(latch));
         Ok(false)
     }
 

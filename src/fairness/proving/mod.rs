@@ -7,6 +7,7 @@ mod bounds;
 mod lassos;
 mod liveness;
 mod service;
+mod window;
 
 pub(super) use bounds::decide_limits_by_abc;
 

@@ -7,7 +7,7 @@ use crate::machine::Machine;
 use crate::model::{Alphabet, Symbol, bus_name, listing, named_processes, processes};
 use crate::names::Lookups;
 use crate::names::shell_word;
-use crate::spec::{LoadOptions, Ports, Setting};
+use crate::spec::{LoadOptions, Ports};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::fmt;
@@ -70,7 +70,7 @@ impl Proposal {
                 &format!(", with which all processes share {}", listing(shared.iter().unique()));
         }
         let is_sound = has_processes(&regrouped(original, &options)?);
-        is_sound.then(|| Self { flags: flags(&options), effect })
+        is_sound.then(|| Self { flags: options.flags(), effect })
     }
 
     /// Leaves out the signals that only some processes have.
@@ -86,16 +86,16 @@ impl Proposal {
             ignored: strays(&machine.circuit().outputs),
             ..LoadOptions::default()
         };
-        let flags = flags(&options);
+        let flags = options.flags();
         let effect = " to leave out what only some of them have".to_owned();
-        (flags.len() <= 8 && has_processes(&machine.clone().configured(&options).ok()?))
+        (flags.len() <= 16 && has_processes(&machine.clone().configured(&options).ok()?))
             .then_some(Self { flags, effect })
     }
 }
 
 impl fmt::Display for Proposal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}`{}", self.flags.join(" "), self.effect)
+        write!(f, "`{}`{}", self.flags.iter().map(|word| shell_word(word)).join(" "), self.effect)
     }
 }
 
@@ -107,22 +107,6 @@ fn regrouped(machine: &Machine, options: &LoadOptions) -> Option<Machine> {
     let (mut machine, mut lookups) = (machine.clone(), Lookups::default());
     machine.problem.group(&Ports::of(options), &mut lookups).ok()?;
     lookups.finish().ok().map(|()| machine)
-}
-
-fn flags(options: &LoadOptions) -> Vec<String> {
-    let flag = |setting: Setting, value: &str| format!("{setting} {}", shell_word(value));
-    let port = |(bus, width): &(String, usize)| match width {
-        1 => bus.clone(),
-        _ => format!("{bus}:{width}"),
-    };
-    let ports = Some(options.ports.iter().map(port).unique().join(",")).filter(|p| !p.is_empty());
-    let ids = options.ids.iter().map(|(bus, valid)| [bus].into_iter().chain(valid).join(":"));
-    (options.ports_regex.iter().map(|regex| flag(Setting::PortsRegex, regex)))
-        .chain(ports.map(|ports| flag(Setting::Ports, &ports)))
-        .chain(ids.map(|id| flag(Setting::Id, &id)))
-        .chain(options.ties.iter().map(|(name, _)| flag(Setting::Tie, &format!("{name}=0"))))
-        .chain(options.ignored.iter().map(|name| flag(Setting::Ignore, name)))
-        .collect()
 }
 
 /// The ids, the families that a regular expression has found, the indexed buses, and the rest.

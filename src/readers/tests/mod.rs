@@ -22,7 +22,10 @@ fn read(name: &str, text: &str) -> Design {
 fn probing(design: &Design, paths: &[&str]) -> Result<Arc<Extract>> {
     let bits =
         paths.iter().flat_map(|path| design.bus(path).unwrap_or_else(|| panic!("{path}")).bits);
-    design.extract(&Wanted { bits: bits.collect(), every_register: false }, &Budget::default())
+    design.extract(
+        &Wanted { bits: bits.collect(), every_register: false, is_passive: false },
+        &Budget::default(),
+    )
 }
 
 #[track_caller]

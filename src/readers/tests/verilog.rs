@@ -210,7 +210,7 @@ fn a_shared_loop_variable_is_left_out_of_every_register() {
           always @(posedge clk) for (i = 0; i < 2; i = i + 1) y[i] <= a[i];
           always @(posedge clk) for (i = 0; i < 2; i = i + 1) spare[i] <= !a[i];
         endmodule";
-    let wanted = Wanted { bits: Vec::new(), every_register: true };
+    let wanted = Wanted { bits: Vec::new(), every_register: true, is_passive: false };
     let extract = read("top.v", text).extract(&wanted, &Budget::default()).unwrap();
     assert_eq!(latches(&extract), "spare[0] spare[1] y[0] y[1]");
 }

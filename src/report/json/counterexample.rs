@@ -5,9 +5,10 @@ use crate::report::text::family_recipes;
 use crate::{Letter, Trace};
 use indexmap::IndexMap;
 use itertools::Itertools;
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Counterexample {
     #[serde(flatten)]
     subject: Subject,
@@ -23,21 +24,21 @@ pub(super) struct Counterexample {
     instead: Option<Trace>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Subject {
     Permutation(String),
     Direction(Direction),
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Direction {
     LeftByRight,
     RightByLeft,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(tag = "mismatch", rename_all = "kebab-case")]
 enum Mismatch {
     Inputs,
@@ -48,7 +49,7 @@ enum Mismatch {
     Unexplained,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Family {
     base: usize,
     period: usize,
@@ -57,14 +58,14 @@ pub(super) struct Family {
     text: String,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Segment {
     #[serde(flatten)]
     trace: Trace,
     repeated: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Argument {
     FiniteState,

@@ -6,12 +6,13 @@ use crate::report::answer::Answer;
 use crate::report::figures::Figures;
 use crate::{Amount, EndlessWait, Figure, Group, Modes, PortFigures, Trace, Unknown, Verdict};
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// The keys are the names of figures.
 type ByFigure<T> = IndexMap<String, T>;
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Fairness {
     #[serde(skip_serializing_if = "Option::is_none")]
     inferred: Option<Vec<String>>,
@@ -29,7 +30,7 @@ pub(super) struct Fairness {
     considered: Option<Vec<String>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Port {
     port: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -50,14 +51,14 @@ struct Port {
     endless_wait: Option<Cause>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
 enum Locked {
     Known(bool),
     Unknown(VerdictName),
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(tag = "cause", rename_all = "kebab-case")]
 enum Cause {
     Overtaken,
@@ -65,7 +66,7 @@ enum Cause {
     Idle,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Promises {
     eventually: Vec<String>,
     has_service: bool,
@@ -74,7 +75,7 @@ struct Promises {
     unkept: Option<Unkept>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Bus {
     name: String,
     protocol: String,
@@ -102,7 +103,7 @@ impl Bus {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Unkept {
     guard: Option<String>,
     port: Option<usize>,
@@ -111,13 +112,13 @@ struct Unkept {
 }
 
 /// The guards of a port that has its own.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Client {
     request: String,
     grant: String,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
 enum FigureValue {
     Count(u64),
@@ -127,7 +128,7 @@ enum FigureValue {
     NoShare,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Worst {
     port: usize,
     value: FigureValue,
@@ -142,13 +143,13 @@ struct Worst {
     lag: Option<Lag>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Lag {
     /// The port that gets ahead.
     other: Option<usize>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Survey {
     inferred: Vec<String>,
     conditions: Vec<String>,
@@ -158,7 +159,7 @@ pub(super) struct Survey {
     ignored: Vec<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
 enum Part {
     Answered(Box<Document>),

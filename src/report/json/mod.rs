@@ -5,11 +5,13 @@
 mod counterexample;
 mod fairness;
 mod model;
+mod scan;
 mod symmetry;
 
 use super::answer::Answer;
 use super::{Hint, Outcome, Report};
 use crate::{Limit, Trace, Unknown};
+use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 
 impl Serialize for Report {
@@ -18,7 +20,17 @@ impl Serialize for Report {
     }
 }
 
-#[derive(Serialize)]
+impl JsonSchema for Report {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "Report".into()
+    }
+
+    fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        Document::json_schema(generator)
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
 struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     verdict: Option<VerdictName>,
@@ -31,11 +43,12 @@ struct Document {
     #[serde(skip_serializing_if = "Option::is_none")]
     doubts: Option<Vec<String>>,
     notes: Vec<String>,
+    #[schemars(with = "Vec<String>")]
     hints: Vec<Hint>,
     warnings: Vec<String>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum VerdictName {
     Holds,
@@ -44,7 +57,7 @@ enum VerdictName {
 }
 
 /// The keys that depend on the kind of answer.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
 enum Findings {
     Flaw { reason: String },
@@ -57,10 +70,11 @@ enum Findings {
     Group(symmetry::Group),
     Fairness(Box<fairness::Fairness>),
     Survey(fairness::Survey),
+    Scan(scan::Scan),
 }
 
 /// Why something is unknown.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Open {
     limit: LimitName,
     reason: String,
@@ -68,7 +82,7 @@ struct Open {
     fails_up_to: Option<usize>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum LimitName {
     Time,
@@ -114,6 +128,7 @@ impl Findings {
             Answer::Nothing | Answer::Unknown(_) | Answer::Certificate(None) => return None,
             Answer::Certificate(Some(flaw)) => Self::Flaw { reason: flaw.to_string() },
             Answer::Model(model) => Self::Model(Box::new(model::Model::of(model))),
+            Answer::Scan(report) => Self::Scan(scan::Scan::of(report)),
             Answer::Tree(top) => Self::Tree { tree: model::Instance::of(top) },
             Answer::Run { trace, .. } => Self::Run(trace.clone()),
             Answer::Mapping { k, modes, mapping, .. } => {

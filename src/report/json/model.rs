@@ -3,9 +3,10 @@
 use crate::report::about;
 use crate::report::ports::Ownership;
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Model {
     format: String,
     reader: Option<String>,
@@ -23,14 +24,14 @@ pub(super) struct Model {
     grouping: Option<Grouping>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(tag = "kind", content = "names", rename_all = "kebab-case")]
 enum Side {
     Signals(Vec<String>),
     Letters(Vec<String>),
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Grouping {
     processes: Vec<usize>,
     names: Vec<String>,
@@ -39,14 +40,14 @@ pub(super) struct Grouping {
     ids: Vec<Id>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Id {
     name: String,
     bits: Vec<String>,
     valid: Option<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Instance {
     path: String,
     module: String,

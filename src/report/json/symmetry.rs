@@ -8,9 +8,10 @@ use crate::report::answer::is_any_vacuous;
 use crate::report::text::group_name;
 use crate::{Cell, Checked, GroupShape, Method, Modes, Trace};
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::Serialize;
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Verdict {
     /// The given round length, or else the least that works.
     k: Option<usize>,
@@ -19,7 +20,7 @@ pub(super) struct Verdict {
     grounds: Option<Grounds>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
 enum Grounds {
     Proof {
@@ -33,7 +34,7 @@ enum Grounds {
     },
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Check {
     #[serde(flatten)]
     subject: Subject,
@@ -41,7 +42,7 @@ struct Check {
     reordering: Option<Reordering>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum MethodName {
     Counters,
@@ -50,13 +51,13 @@ enum MethodName {
     SetOfReorderings,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Reordering {
     input: Vec<usize>,
     output: Option<Vec<usize>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Comparison {
     k: usize,
     modes: IndexMap<String, VerdictName>,
@@ -65,7 +66,7 @@ pub(super) struct Comparison {
     vacuous: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Group {
     k: usize,
     mode: String,
@@ -79,7 +80,7 @@ pub(super) struct Group {
     counterexample: Option<Box<Counterexample>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Shape {
     None,
@@ -89,7 +90,7 @@ enum Shape {
     Other,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(super) struct Mapping {
     k: usize,
     mode: String,
@@ -98,7 +99,7 @@ pub(super) struct Mapping {
     given: Trace,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
 enum Match {
     Found(Trace),

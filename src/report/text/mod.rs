@@ -10,6 +10,7 @@ mod group;
 mod grouping;
 mod info;
 mod progress;
+mod scan;
 mod survey;
 mod tree;
 mod verdict;
@@ -85,6 +86,7 @@ impl Page {
                 Page::new(format!("The certificate is NOT valid: {flaw}."))
             }
             Answer::Model(model) => info::page(model),
+            Answer::Scan(report) => scan::page(report),
             Answer::Tree(top) => tree::page(top),
             Answer::Run { model, k, trace } => word::run(&model.description, *k, trace),
             Answer::Mapping { about, k, modes, mapping } => {

@@ -1,0 +1,299 @@
+//! Finds the arbiters of one scope by what its wires do. Names only order the search, and break ties.
+
+mod bench;
+mod families;
+mod grants;
+mod turns;
+
+use super::block::Block;
+use super::reading::{Port, Reading, Term};
+use crate::budget::{Meter, Work};
+use crate::design::Direction;
+use crate::inference::vocabulary::{Role, stem, suggests, suggests_any};
+use crate::logic::Lit;
+use crate::model::Circuit;
+use crate::tuning::scan::TICKS_PER_SCOPE;
+use families::Family;
+use grants::{Grants, Trial};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
+
+#[derive(Clone)]
+pub(super) struct Found {
+    pub readings: Vec<Reading>,
+    /// False if there was not time to try every family as the requests.
+    pub is_complete: bool,
+}
+
+struct Candidate<'c> {
+    requests: &'c Family,
+    reading: Reading,
+}
+
+/// The grants of `bus_outputs` are taken only if there are no others: they also wait for the slaves.
+pub(super) fn arbiters_of(
+    block: &Block,
+    scope: usize,
+    bus_outputs: &FxHashSet<usize>,
+    meter: &Meter,
+) -> Work<Found> {
+    let own = &block.scopes[scope];
+    let families = families::of(own);
+    let bits = own.wires.iter().flat_map(|wire| &wire.bits).map(|bit| bit.1).collect_vec();
+    let circuit = block.part(&block.border(scope), &bits);
+    meter.spend(10 * circuit.aig.node_count())?;
+    let likeliness = |family: &&Family| {
+        (
+            !suggests(&family.name, Role::Request),
+            family.direction != Some(Direction::Input),
+            family.members.len(),
+            family.name.len(),
+        )
+    };
+    let tried = families.iter().filter(|family| family.may_be_requests()).sorted_by_key(likeliness);
+    let tried = tried.unique_by(|family| family.live().map(|own| own.1.value).collect_vec());
+    let (mut candidates, readers) = (Vec::new(), Readers::of(&circuit));
+    let search = |meter: &Meter| {
+        for requests in tried {
+            let is_active_low = |own: &families::Member| matches!(own.term, Term::Bit(_, false));
+            let forced = requests
+                .live()
+                .map(|own| circuit.output_bits[own.1.position].negated_if(is_active_low(own.1)))
+                .collect_vec();
+            if forced.iter().any(|own| own.as_constant().is_some())
+                || !readers.may_compete(&forced, meter)? && !suggests(&requests.name, Role::Request)
+            {
+                continue;
+            }
+            let trial = Trial::of(&circuit, &forced, meter)?;
+            let all = trial
+                .one_hot(requests, &families, meter)
+                .into_iter()
+                .chain(trial.encoded(own, meter))
+                .collect_vec();
+            candidates.extend(
+                reading(block, scope, requests, all, bus_outputs)
+                    .map(|reading| Candidate { requests, reading }),
+            );
+        }
+        Ok(())
+    };
+    let is_complete = meter.attempt(TICKS_PER_SCOPE, search)?.is_some();
+    let mut readings = Vec::new();
+    let chosen = without_parts(block, scope, one_for_each_arbiter(block, scope, candidates));
+    for Candidate { requests, mut reading } in chosen {
+        let places = requests.live().map(|own| own.0).collect_vec();
+        turns::add_ends(block, scope, &mut reading, (&places, requests.members.len()), meter)?;
+        readings.push(reading);
+    }
+    Ok(Found { readings, is_complete })
+}
+
+/// Any two wires of a handshake compete in some way, such as the write and the read of a queue. So wires that
+/// differ in a word, and not in a number, are requests only if their names end so, or if they are ports.
+fn is_told_to_ask(requests: &Family) -> bool {
+    let asks = |own: &families::Member| {
+        stem(own.term.name()).is_some_and(|word| suggests_any(&word, &[Role::Request, Role::Valid]))
+    };
+    requests.members.iter().all(|own| own.label.parse::<usize>().is_ok() || asks(own))
+}
+
+fn is_between_ports(requests: &Family, grants: &Grants) -> bool {
+    (requests.direction, grants.direction) == (Some(Direction::Input), Some(Direction::Output))
+}
+
+/// With the likeliest of `all` as its grants.
+fn reading(
+    block: &Block,
+    scope: usize,
+    requests: &Family,
+    all: Vec<Grants>,
+    bus_outputs: &FxHashSet<usize>,
+) -> Option<Reading> {
+    let (own, border) = (&block.scopes[scope], block.border(scope));
+    let literals =
+        |grants: &Grants| grants.has.iter().flat_map(|terms| terms[0].literals(own)).collect_vec();
+    let is_request = |node: usize| requests.live().any(|member| member.1.value.node() == node);
+    let ends = |node: usize| is_request(node) || border.contains_key(&node);
+    let all = all
+        .into_iter()
+        // The first port of a fixed priority is granted whenever it asks.
+        .filter(|grants| literals(grants).iter().filter(|bit| is_request(bit.node())).count() < 2)
+        .filter(|grants| is_told_to_ask(requests) || is_between_ports(requests, grants))
+        .collect_vec();
+    let cones = all.iter().map(|grants| block.read_by(literals(grants), ends)).collect_vec();
+    // One of two encoders is not the grant, if a multiplexer chooses between them.
+    let is_a_part = |at: usize| {
+        let feeds = |other: usize| {
+            all[other].served > all[at].served
+                && literals(&all[at]).iter().any(|bit| cones[other].contains(&bit.node()))
+        };
+        (0..all.len()).any(feeds)
+    };
+    let rank = |&at: &usize| {
+        let grants = &all[at];
+        let is_of_a_bus = literals(grants).iter().any(|bit| bus_outputs.contains(&bit.node()))
+            && (suggests(&grants.name, Role::Answer) || !suggests(&grants.name, Role::Grant));
+        let is_output = grants.direction == Some(Direction::Output);
+        let is_named = suggests_any(&grants.name, &[Role::Grant, Role::Ready]);
+        let is_one_hot = matches!(grants.has[0][0], Term::Bit(..));
+        (
+            !is_of_a_bus,
+            is_output,
+            !is_a_part(at),
+            grants.served,
+            is_named,
+            is_one_hot,
+            !grants.may_park,
+            Reverse((grants.delay, grants.name.len())),
+        )
+    };
+    let best = (0..all.len()).rev().max_by_key(rank)?;
+    let port = |((_, member), has): ((usize, &families::Member), &Vec<Term>)| Port {
+        name: member.label.clone(),
+        request: member.term.clone(),
+        has: has.clone(),
+        ends: Vec::new(),
+    };
+    Some(Reading {
+        names: [requests.name.clone(), all[best].name.clone()],
+        ports: requests.live().zip(&all[best].has).map(port).collect(),
+        may_park: all[best].may_park,
+        is_stateless: !cones[best]
+            .iter()
+            .any(|&node| !ends(node) && block.is_latch(Lit::of_node(node))),
+        answers: all.iter().flat_map(|grants| &grants.has).map(|terms| terms[0].clone()).collect(),
+    })
+}
+
+/// Candidates that share a grant are one arbiter. Its requests are the earliest that show who waits: those
+/// before a mask, which could hide a port for ever, but after a register that keeps a pulse.
+fn one_for_each_arbiter<'c>(
+    block: &Block,
+    scope: usize,
+    mut candidates: Vec<Candidate<'c>>,
+) -> Vec<Candidate<'c>> {
+    let (own, mut chosen) = (&block.scopes[scope], Vec::new());
+    let nodes = |lits: Vec<Lit>| {
+        lits.into_iter().map(Lit::node).filter(|&node| node != 0).collect::<FxHashSet<_>>()
+    };
+    let answers = |candidate: &Candidate| {
+        nodes(candidate.reading.answers.iter().flat_map(|term| term.literals(own)).collect())
+    };
+    let requests = |candidate: &Candidate| nodes(candidate.reading.requests(own));
+    let border = block.border(scope);
+    while !candidates.is_empty() {
+        let (mut group, mut shared) = (Vec::new(), answers(&candidates[0]));
+        while let Some(at) = candidates
+            .iter()
+            .position(|other| group.is_empty() || !answers(other).is_disjoint(&shared))
+        {
+            shared.extend(answers(&candidates[at]));
+            group.push(candidates.remove(at));
+        }
+        let is_masked = |one: &Candidate| {
+            let cone = block.read_by(one.reading.requests(own), |node| border.contains_key(&node));
+            group.iter().any(|other| {
+                requests(other).is_disjoint(&requests(one)) && !requests(other).is_disjoint(&cone)
+            })
+        };
+        let is_kept_by = |one: &Candidate, other: &Candidate| {
+            let (kept, registers) = (other.reading.requests(own), requests(other));
+            let ends = |node: usize| registers.contains(&node) || border.contains_key(&node);
+            kept.iter().all(|&bit| block.is_latch(bit) && !border.contains_key(&bit.node()))
+                && !other.reading.may_park
+                && block.behind(other.reading.grants(own), ends).is_disjoint(&requests(one))
+        };
+        let rank = |one: &Candidate| {
+            let is_a_grant = requests(one).intersection(&shared).count() > 1;
+            let is_a_pulse = group
+                .iter()
+                .any(|other| requests(other).is_disjoint(&shared) && is_kept_by(one, other));
+            let is_input = one.requests.direction == Some(Direction::Input);
+            (
+                !is_a_grant,
+                one.reading.ports.len(),
+                !is_a_pulse,
+                !is_masked(one),
+                suggests(&one.requests.name, Role::Request),
+                is_input,
+                !one.reading.may_park,
+            )
+        };
+        let best = group
+            .iter()
+            .map(rank)
+            .rev()
+            .position_max()
+            .map_or(0, |from_the_end| group.len() - 1 - from_the_end);
+        chosen.push(group.swap_remove(best));
+    }
+    chosen
+}
+
+/// An encoder on the way from an arbiter's requests to its grants is a part of it, such as the one that finds
+/// the next pointer. A fault of the part that matters is a fault of the whole.
+fn without_parts<'c>(block: &Block, scope: usize, all: Vec<Candidate<'c>>) -> Vec<Candidate<'c>> {
+    let (own, border) = (&block.scopes[scope], block.border(scope));
+    let cone = |Candidate { reading, .. }: &Candidate| {
+        let requests = reading.requests(own).into_iter().map(Lit::node).collect_vec();
+        block.behind(reading.grants(own), |node| {
+            requests.contains(&node) || border.contains_key(&node)
+        })
+    };
+    let cones = all.iter().map(cone).collect_vec();
+    let is_a_part = |at: usize| {
+        let reading = &all[at].reading;
+        let within = |other: usize| {
+            let is_inner =
+                |bit: &Lit| cones[other].contains(&bit.node()) || bit.as_constant().is_some();
+            reading.grants(own).iter().any(is_inner) && reading.requests(own).iter().all(is_inner)
+        };
+        let is_whole = |other: &usize| !all[*other].reading.is_stateless && *other != at;
+        reading.is_stateless && (0..all.len()).filter(is_whole).any(within)
+    };
+    let parts = (0..all.len()).map(is_a_part).collect_vec();
+    all.into_iter().zip(parts).filter(|own| !own.1).map(|own| own.0).collect()
+}
+
+/// For each node, the nodes that read it, and whether they see it negated.
+struct Readers {
+    of: Vec<Vec<(u32, bool)>>,
+}
+
+impl Readers {
+    fn of(circuit: &Circuit) -> Self {
+        let mut of = vec![Vec::new(); circuit.aig.node_count()];
+        let gates = (0..of.len()).flat_map(|node| {
+            circuit.aig.gate(node).into_iter().flatten().map(move |own| (own, node))
+        });
+        for (operand, reader) in
+            gates.chain(circuit.latches.iter().map(|own| (own.next, own.value.node())))
+        {
+            of[operand.node()].push((reader as u32, operand.is_negated()));
+        }
+        Self { of }
+    }
+
+    /// A grant rises with one request and falls with another. Data that is only stored and selected reaches
+    /// every node with one sign, and so is spared the simulation.
+    fn may_compete(&self, requests: &[Lit], meter: &Meter) -> Work<bool> {
+        let mut seen = FxHashSet::default();
+        let mut pending =
+            requests.iter().map(|own| (own.node() as u32, own.is_negated())).collect_vec();
+        while let Some((node, is_negated)) = pending.pop() {
+            meter.spend(2)?;
+            if seen.contains(&(node, !is_negated)) {
+                return Ok(true);
+            } else if seen.insert((node, is_negated)) {
+                pending.extend(
+                    self.of[node as usize]
+                        .iter()
+                        .map(|&(reader, flips)| (reader, is_negated != flips)),
+                );
+            }
+        }
+        Ok(false)
+    }
+}
