@@ -81,7 +81,9 @@ impl Harness {
         };
         let text = match (report["order"].as_str(), report["verdict"].as_str()) {
             (Some(order), _) if report["exact"] == true => format!("order {order}"),
-            (None, Some("holds")) if !arguments.contains(" -k ") => format!("k = {}", report["k"]),
+            (None, Some("holds")) if report["k"].is_u64() && !arguments.contains(" -k ") => {
+                format!("k = {}", report["k"])
+            }
             (None, Some(verdict)) => verdict.to_owned(),
             _ => "unknown".to_owned(),
         };

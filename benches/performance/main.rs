@@ -2,7 +2,7 @@
 //!
 //! `cargo bench --bench performance` runs everything. Adding `-- targets scaling/tdma` runs only the
 //! rows whose name, `section/row`, contains one of those words. The sections are `targets`, `abc`,
-//! `wide`, `fairness`, `scaling`, `pairs` and `loading`.
+//! `wide`, `fairness`, `limits`, `timers`, `scan`, `scaling`, `pairs` and `loading`.
 //! It fails if any answer is wrong; a missed target is only reported.
 
 #[path = "../../tests/engine/circuits/mod.rs"]
@@ -10,6 +10,7 @@
 mod circuits;
 
 mod abc;
+mod blocks;
 mod fairness;
 mod harness;
 mod loading;
@@ -36,6 +37,7 @@ fn main() -> ExitCode {
             abc::run,
             wide::run,
             fairness::run,
+            blocks::run,
             scaling::run,
             pairs::run,
             loading::run,

@@ -80,24 +80,7 @@ fn race_once(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
     traffic::glance(task, known, meter)?;
     let job = |index: usize, meter: &Meter| {
         let mut own = known.clone();
-        if std::env::var("RS_ONLY").is_ok_and(|only| !only.contains(METHODS[index].name)) {
-            return Ok((own, Ok(())));
-        } // DEBUG
-        let (t0, k0) = (std::time::Instant::now(), meter.ticks()); // DEBUG
         let outcome = run(&METHODS[index], task, &mut own, meter);
-        if std::env::var("RS_DEBUG").is_ok() {
-            eprintln!(
-                "aim {} {} {:?} {}M {:?} open {} latches {} nodes {}",
-                task.aim as u8,
-                METHODS[index].name,
-                t0.elapsed(),
-                meter.ticks().saturating_sub(k0) / 1000000,
-                outcome,
-                task.open_questions(&own),
-                task.arbiter.core.latches.len(),
-                task.arbiter.core.aig.node_count()
-            );
-        } // DEBUG
         match outcome {
             Err(fault @ Stop::Inconsistent(_)) => Err(fault),
             _ => Ok((own, outcome)),

@@ -115,3 +115,19 @@ fn a_request_that_is_forgotten_after_the_reset_breaks_the_rotation() {
     let flags = "--reset rst --ports req,gnt,told,load:32 -k 1 --start reachable";
     assert_eq!(desk.json(&format!("group waking.v {flags}"))["order"], "1");
 }
+
+#[cfg(unix)]
+#[test]
+#[ignore = "needs ABC"]
+fn abc_decides_the_numeric_limits() {
+    let desk = Desk::new();
+    let abc = std::env::var("ROUNDSYM_ABC").unwrap_or("berkeley-abc".to_owned());
+    desk.script("abc", &format!("touch {}; exec {abc} \"$@\"", desk.path("was_run").display()));
+    for (most, code) in [(3, 0), (2, 1)] {
+        let arguments =
+            format!("fair models/circuits/matrix-4.aag --max-wait {most} --engine abc --json");
+        let ran = desk.command(&arguments).env("ROUNDSYM_ABC", desk.path("abc")).output().unwrap();
+        assert_eq!(ran.status.code(), Some(code), "{ran:?}");
+    }
+    assert!(desk.path("was_run").exists());
+}

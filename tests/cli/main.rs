@@ -1,6 +1,7 @@
 //! The command line, end to end.
 
 mod aiger;
+mod buses;
 #[cfg(target_os = "linux")]
 mod children;
 mod differential;
@@ -20,9 +21,11 @@ mod limits;
 mod manual;
 mod mutants;
 mod progress;
+mod projects;
 mod readers;
 mod released;
 mod reports;
+mod scan;
 mod simulation;
 mod sources;
 mod support;

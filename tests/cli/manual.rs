@@ -8,7 +8,11 @@ use crate::support::{Desk, ROOT, files_under};
 use itertools::Itertools;
 use std::path::Path;
 
-const COMMANDS: [&str; 14] = [
+const COMMANDS: [&str; 18] = [
+    "scan",
+    "test",
+    "protocol",
+    "schema",
     "certify",
     "check",
     "fair",

@@ -29,6 +29,7 @@ pub(super) struct Liveness {
     goals: Vec<Lit>,
     /// The positions of the latches that may change there.
     moving: Vec<usize>,
+    window: Option<Window>,
     /// The searches under this stretch, once no further latch is seen to be still. The first has no register.
     searches: Option<Vec<(Vec<usize>, Option<Rounds>)>>,
 }
@@ -40,6 +41,7 @@ impl Liveness {
             circuit,
             stretch,
             goals,
+            window: None,
             searches: None,
         }
     }
@@ -122,14 +124,16 @@ impl Liveness {
 
     /// Returns whether that rules the cycle out.
     fn hold_monotone_latches_still(&mut self, prover: &Prover, meter: &Meter) -> Work<bool> {
-        meter.spend(20 * self.circuit.aig.node_count())?;
-        let mut window = Window::new(&self.circuit, self.stretch, &self.goals, prover);
-        let mut moving = self.moving.clone();
-        if window.settle(&mut moving, meter)? || window.settles_in_every_case(&moving, meter)? {
+        let window = self.window.get_or_insert_with(|| {
+            meter.charge(20 * self.circuit.aig.node_count());
+            Window::new(&self.circuit, self.stretch, &self.goals, &self.moving, prover)
+        });
+        if window.rules_the_cycle_out(meter)? {
             return Ok(true);
         }
-        let still = self.moving.iter().copied().filter(|latch| !moving.contains(latch));
+        let still = self.moving.iter().copied().filter(|&latch| !window.may_move(latch));
         still.collect_vec().into_iter().for_each(|latch| self.hold_still(latch));
+        self.window = None;
         Ok(false)
     }
 

@@ -3,29 +3,42 @@
 
 use super::Prover;
 use crate::budget::{Meter, Work};
-use crate::logic::{Aig, ConeSat, EVERY_FRAME, Lit};
+use crate::logic::{Aig, Call, ConeSat, EVERY_FRAME, Lit};
 use crate::model::Circuit;
 use crate::names::bus_of;
 use crate::safety::excluding;
 use crate::tuning::fairness::MOST_CASES;
 use itertools::Itertools;
 
-pub(super) struct Window<'w> {
-    circuit: &'w Circuit,
+/// Its work can be stopped and taken up again.
+pub(super) struct Window {
     aig: Aig,
     solver: ConeSat,
     /// The latches before each step, and after the last.
     states: Vec<Vec<Lit>>,
-    /// The goals in the middle step.
+    /// In the middle step: the goals, and that each latch rises and that it falls.
     goals: Vec<Lit>,
+    changes: Vec<[Lit; 2]>,
+    /// The latches that may change, by registers.
+    moving: Vec<Vec<usize>>,
     demands: Vec<Lit>,
     /// The values of the still latches in the case at hand, each with whether a refutation has used it.
     case: Vec<(Lit, bool)>,
+    /// How many of the demands hold in all cases, once the cases have begun, and how many cases are closed.
+    common: Option<usize>,
+    closed: usize,
 }
 
-impl<'w> Window<'w> {
-    /// `stretch` holds in every step of the cycle, and each of `goals` in some step.
-    pub fn new(circuit: &'w Circuit, stretch: Lit, goals: &[Lit], prover: &Prover) -> Self {
+impl Window {
+    /// `stretch` holds in every step of the cycle, and each of `goals` in some step. Only the latches in
+    /// `moving` may change.
+    pub fn new(
+        circuit: &Circuit,
+        stretch: Lit,
+        goals: &[Lit],
+        moving: &[usize],
+        prover: &Prover,
+    ) -> Self {
         let (mut aig, mut solver) = (Aig::default(), ConeSat::default());
         let observed = Circuit { output_bits: [&[stretch], goals].concat(), ..circuit.clone() };
         let (mut states, mut goals) = (vec![aig.leaves(observed.latches.len())], Vec::new());
@@ -42,102 +55,120 @@ impl<'w> Window<'w> {
             let terms = aig.embed(&circuit.aig, bindings, &excluding(cube));
             solver.add_clause(&aig, &terms, EVERY_FRAME);
         }
+        let steps = states[1].iter().zip(&states[2]);
+        let changes =
+            steps.map(|(&now, &next)| [aig.and(!now, next), aig.and(now, !next)]).collect();
+        let name = |latch: &usize| bus_of(&circuit.latches[*latch].name);
+        let moving = moving.chunk_by(|a, b| name(a) == name(b)).map(<[_]>::to_vec).collect();
+        let goals = goals.swap_remove(1).into_iter().chain([Lit::TRUE]).collect();
         Self {
-            circuit,
             aig,
             solver,
             states,
-            goals: goals.swap_remove(1),
+            goals,
+            changes,
+            moving,
             demands,
             case: Vec::new(),
+            common: None,
+            closed: 0,
         }
     }
 
-    fn can(&mut self, also: &[Lit], meter: &Meter) -> Work<bool> {
-        let case = self.case.iter().map(|own| &own.0);
-        let all = self.demands.iter().chain(case).chain(also).copied().collect_vec();
-        let is_possible = self.solver.can_hold(&self.aig, &all, meter)?;
+    pub fn may_move(&self, latch: usize) -> bool {
+        self.moving.iter().any(|register| register.contains(&latch))
+    }
+
+    /// Whether there is no such cycle. A still latch keeps its value all the way round, so each value can be
+    /// ruled out by itself. In a crossbar those are the destinations of the waiting master.
+    pub fn rules_the_cycle_out(&mut self, meter: &Meter) -> Work<bool> {
+        if self.common.is_none() {
+            let mut moving = self.moving.clone();
+            if self.settle(&mut moving, meter)? {
+                return Ok(true);
+            }
+            self.moving = moving;
+        }
+        let still = (0..self.changes.len()).filter(|&latch| !self.may_move(latch));
+        let still = still.map(|latch| self.states[1][latch]).collect_vec();
+        while !still.is_empty() && self.closed < MOST_CASES {
+            self.demands.truncate(*self.common.get_or_insert(self.demands.len()));
+            self.case.clear();
+            if !self.can(Lit::TRUE, &[], meter)? {
+                return Ok(true);
+            }
+            let (values, common) = (self.solver.values(&still), self.demands.len());
+            self.case =
+                still.iter().zip(values).map(|(own, value)| (own.is(value), false)).collect();
+            if !self.settle(&mut self.moving.clone(), meter)? {
+                break;
+            }
+            self.demands.truncate(common);
+            let used = self.case.iter().filter(|own| own.1).map(|own| own.0);
+            self.demands.push(!self.aig.all(used));
+            (self.common, self.closed) = (Some(common + 1), self.closed + 1);
+        }
+        Ok(false)
+    }
+
+    /// The solver grants as many of `wishes` as it can.
+    fn can(&mut self, event: Lit, wishes: &[Lit], meter: &Meter) -> Work<bool> {
+        let case = self.case.iter().map(|own| own.0);
+        let assumptions = &self.demands.iter().copied().chain(case).chain([event]).collect_vec();
+        let is_possible =
+            self.solver.solve(&self.aig, Call { assumptions, wishes, ..Call::default() }, meter)?;
         for (value, is_used) in self.case.iter_mut().filter(|_| !is_possible) {
             *is_used |= self.solver.needed(*value);
         }
         Ok(is_possible)
     }
 
-    fn misses_a_goal(&mut self, meter: &Meter) -> Work<bool> {
-        for goal in self.goals.clone().into_iter().chain([Lit::TRUE]) {
-            if !self.can(&[goal], meter)? {
-                return Ok(true);
+    /// Takes events from the end of `open` up to one that cannot happen. One solution shows many that can.
+    fn next_impossible(&mut self, open: &mut Vec<Lit>, meter: &Meter) -> Work<Option<Lit>> {
+        while let Some(event) = open.pop() {
+            if !self.can(event, open, meter)? {
+                return Ok(Some(event));
             }
+            open.retain(|&other| self.solver.value(other) != Some(true));
         }
-        Ok(false)
+        Ok(None)
     }
 
-    /// Takes those of `tried` that are still out of `moving`, and returns whether there were any.
-    fn hold_still(
-        &mut self,
-        tried: &[usize],
-        moving: &mut Vec<usize>,
-        meter: &Meter,
-    ) -> Work<bool> {
-        let before = moving.len();
+    fn misses_a_goal(&mut self, meter: &Meter) -> Work<bool> {
+        Ok(self.next_impossible(&mut self.goals.clone(), meter)?.is_some())
+    }
+
+    /// Takes the latches that cannot rise or cannot fall out of `latches`. Returns whether there were any.
+    fn hold_still(&mut self, latches: &mut Vec<usize>, meter: &Meter) -> Work<bool> {
         // The highest bit of a counter goes first, and mostly comes last among the latches.
-        for &latch in tried.iter().rev() {
-            let [now, next] = [self.states[1][latch], self.states[2][latch]];
-            if !self.can(&[now, !next], meter)? || !self.can(&[!now, next], meter)? {
+        let (mut open, before) =
+            (latches.iter().flat_map(|&own| self.changes[own]).collect_vec(), latches.len());
+        while let Some(change) = self.next_impossible(&mut open, meter)? {
+            for latch in latches.extract_if(.., |own| self.changes[*own].contains(&change)) {
                 let history = self.states.iter().map(|state| state[latch]).collect_vec();
                 self.demands.push(self.aig.equal(&history[1..], &history));
-                moving.retain(|&other| other != latch);
+                open.retain(|other| !self.changes[latch].contains(other));
             }
         }
-        Ok(moving.len() < before)
+        Ok(latches.len() < before)
     }
 
     /// Takes the still latches out of `moving`, and returns whether that rules the cycle out. One still bit
-    /// mostly stills the next, so a register is followed up before the others have their turn.
-    pub fn settle(&mut self, moving: &mut Vec<usize>, meter: &Meter) -> Work<bool> {
-        let (circuit, mut is_news) = (self.circuit, true);
-        let name = |latch: &usize| bus_of(&circuit.latches[*latch].name);
-        if self.misses_a_goal(meter)? {
-            return Ok(true);
-        }
-        while std::mem::take(&mut is_news) {
-            let registers =
-                moving.chunk_by(|a, b| name(a) == name(b)).map(<[_]>::to_vec).collect_vec();
-            for mut register in registers.into_iter().rev() {
-                let width = register.len();
-                while self.hold_still(&register, moving, meter)? {
-                    register.retain(|latch| moving.contains(latch));
+    /// mostly stills the next, in one order or the other, so a register is followed up by itself.
+    fn settle(&mut self, moving: &mut [Vec<usize>], meter: &Meter) -> Work<bool> {
+        while !self.misses_a_goal(meter)? {
+            let mut all = moving.concat();
+            if !self.hold_still(&mut all, meter)? {
+                return Ok(false);
+            }
+            for register in &mut *moving {
+                let mut is_news = register.extract_if(.., |own| !all.contains(own)).count() > 0;
+                while is_news {
                     register.reverse();
-                }
-                is_news |= register.len() < width;
-                if register.len() < width && self.misses_a_goal(meter)? {
-                    return Ok(true);
+                    is_news = self.hold_still(register, meter)?;
                 }
             }
         }
-        Ok(false)
-    }
-
-    /// Whether the cycle is ruled out for each value that the latches outside `moving` can have, as they keep
-    /// it all the way round. In a crossbar that is the waiting master's destination.
-    pub fn settles_in_every_case(&mut self, moving: &[usize], meter: &Meter) -> Work<bool> {
-        let still = (0..self.states[1].len()).filter(|latch| !moving.contains(latch));
-        let still = still.map(|latch| self.states[1][latch]).collect_vec();
-        for _ in 0..if still.is_empty() { 0 } else { MOST_CASES } {
-            if !self.can(&[], meter)? {
-                return Ok(true);
-            }
-            let values = self.solver.values(&still);
-            self.case =
-                still.iter().zip(values).map(|(own, value)| (own.is(value), false)).collect();
-            let in_all_cases = self.demands.len();
-            if !self.settle(&mut moving.to_vec(), meter)? {
-                break;
-            }
-            self.demands.truncate(in_all_cases);
-            let used = self.case.drain(..).filter(|own| own.1).map(|own| own.0);
-            self.demands.push(!self.aig.all(used));
-        }
-        Ok(false)
+        Ok(true)
     }
 }

@@ -129,6 +129,14 @@ fn verdict(entry: &Scanned) -> String {
     };
     match entry.standing {
         Standing::Starves if entry.is_allowed => format!("{standing}, as allowed"),
+        Standing::Starves if entry.signals.is_some() => {
+            let ports =
+                entry.fairness.iter().flat_map(|own| &own.ports).filter(|port| port.starves());
+            format!(
+                "{standing} {}",
+                ports.map(|own| &entry.question.clients[own.port].name).join(", ")
+            )
+        }
         Standing::Fair if entry.signals.is_some() => {
             format!("{standing} {}", if entry.is_alone { "alone" } else { "in place" })
         }

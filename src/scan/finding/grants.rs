@@ -51,6 +51,13 @@ fn ever(steps: &[Vec<u64>], pattern: &[(usize, bool)]) -> u64 {
     steps.iter().fold(0, |any, step| any | lanes(step, pattern))
 }
 
+/// Whether two members of `family` are active at once in one of `steps`.
+pub(super) fn ever_meet(family: &Family, steps: &[Vec<u64>]) -> bool {
+    let members =
+        family.live().map(|(_, own)| (own.position, matches!(own.term, Term::Bit(_, true))));
+    members.collect_vec().into_iter().tuple_combinations().any(|(a, b)| ever(steps, &[a, b]) != 0)
+}
+
 impl Trial {
     /// The outputs of `circuit` are the bits of the scope.
     pub fn of(circuit: &Circuit, requests: &[Lit], meter: &Meter) -> Work<Self> {
@@ -62,6 +69,11 @@ impl Trial {
             Ok(Runs { lanes_of, solo: solo?, full: full?, idle: idle? })
         };
         Ok(Self { ports, batches: Batch::all(ports).map(runs).try_collect()? })
+    }
+
+    /// The steps of the scope with nothing forced.
+    pub fn unforced(circuit: &Circuit, meter: &Meter) -> Work<Vec<Vec<u64>>> {
+        Bench::new(circuit, &[]).run(Batch { number: 0, ports: 1 }, &[], &[], meter)
     }
 
     fn comes_unasked(&self, pattern: &[(usize, bool)]) -> bool {

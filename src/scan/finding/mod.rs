@@ -1,6 +1,7 @@
 //! Finds the arbiters of one scope by what its wires do. Names only order the search, and break ties.
 
 mod bench;
+mod choice;
 mod families;
 mod grants;
 mod turns;
@@ -14,7 +15,7 @@ use crate::logic::Lit;
 use crate::model::Circuit;
 use crate::tuning::scan::TICKS_PER_SCOPE;
 use families::Family;
-use grants::{Grants, Trial};
+use grants::{Grants, Trial, ever_meet};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
@@ -51,10 +52,14 @@ pub(super) fn arbiters_of(
             family.name.len(),
         )
     };
-    let tried = families.iter().filter(|family| family.may_be_requests()).sorted_by_key(likeliness);
+    let tried = families
+        .iter()
+        .filter(|family| family.may_be_requests() && !is_told_to_answer(family))
+        .sorted_by_key(likeliness);
     let tried = tried.unique_by(|family| family.live().map(|own| own.1.value).collect_vec());
     let (mut candidates, readers) = (Vec::new(), Readers::of(&circuit));
     let search = |meter: &Meter| {
+        let unforced = Trial::unforced(&circuit, meter)?;
         for requests in tried {
             let is_active_low = |own: &families::Member| matches!(own.term, Term::Bit(_, false));
             let forced = requests
@@ -64,6 +69,12 @@ pub(super) fn arbiters_of(
             if forced.iter().any(|own| own.as_constant().is_some())
                 || !readers.may_compete(&forced, meter)? && !suggests(&requests.name, Role::Request)
             {
+                continue;
+            }
+            // The lines of a decoder never meet, and nor do rare requests, but those have their names.
+            let is_vouched_for = requests.direction == Some(Direction::Input)
+                || suggests(&requests.name, Role::Request);
+            if !is_vouched_for && !ever_meet(requests, &unforced) {
                 continue;
             }
             let trial = Trial::of(&circuit, &forced, meter)?;
@@ -81,8 +92,7 @@ pub(super) fn arbiters_of(
     };
     let is_complete = meter.attempt(TICKS_PER_SCOPE, search)?.is_some();
     let mut readings = Vec::new();
-    let chosen = without_parts(block, scope, one_for_each_arbiter(block, scope, candidates));
-    for Candidate { requests, mut reading } in chosen {
+    for Candidate { requests, mut reading } in choice::chosen(block, scope, candidates) {
         let places = requests.live().map(|own| own.0).collect_vec();
         turns::add_ends(block, scope, &mut reading, (&places, requests.members.len()), meter)?;
         readings.push(reading);
@@ -97,6 +107,12 @@ fn is_told_to_ask(requests: &Family) -> bool {
         stem(own.term.name()).is_some_and(|word| suggests_any(&word, &[Role::Request, Role::Valid]))
     };
     requests.members.iter().all(|own| own.label.parse::<usize>().is_ok() || asks(own))
+}
+
+/// A `ready` on the way to an arbiter lets a request through, and so looks like one.
+fn is_told_to_answer(family: &Family) -> bool {
+    let is_answer = |word: String| suggests_any(&word, &[Role::Ready, Role::Stall]);
+    family.direction != Some(Direction::Input) && stem(&family.name).is_some_and(is_answer)
 }
 
 fn is_between_ports(requests: &Family, grants: &Grants) -> bool {
@@ -165,96 +181,6 @@ fn reading(
             .any(|&node| !ends(node) && block.is_latch(Lit::of_node(node))),
         answers: all.iter().flat_map(|grants| &grants.has).map(|terms| terms[0].clone()).collect(),
     })
-}
-
-/// Candidates that share a grant are one arbiter. Its requests are the earliest that show who waits: those
-/// before a mask, which could hide a port for ever, but after a register that keeps a pulse.
-fn one_for_each_arbiter<'c>(
-    block: &Block,
-    scope: usize,
-    mut candidates: Vec<Candidate<'c>>,
-) -> Vec<Candidate<'c>> {
-    let (own, mut chosen) = (&block.scopes[scope], Vec::new());
-    let nodes = |lits: Vec<Lit>| {
-        lits.into_iter().map(Lit::node).filter(|&node| node != 0).collect::<FxHashSet<_>>()
-    };
-    let answers = |candidate: &Candidate| {
-        nodes(candidate.reading.answers.iter().flat_map(|term| term.literals(own)).collect())
-    };
-    let requests = |candidate: &Candidate| nodes(candidate.reading.requests(own));
-    let border = block.border(scope);
-    while !candidates.is_empty() {
-        let (mut group, mut shared) = (Vec::new(), answers(&candidates[0]));
-        while let Some(at) = candidates
-            .iter()
-            .position(|other| group.is_empty() || !answers(other).is_disjoint(&shared))
-        {
-            shared.extend(answers(&candidates[at]));
-            group.push(candidates.remove(at));
-        }
-        let is_masked = |one: &Candidate| {
-            let cone = block.read_by(one.reading.requests(own), |node| border.contains_key(&node));
-            group.iter().any(|other| {
-                requests(other).is_disjoint(&requests(one)) && !requests(other).is_disjoint(&cone)
-            })
-        };
-        let is_kept_by = |one: &Candidate, other: &Candidate| {
-            let (kept, registers) = (other.reading.requests(own), requests(other));
-            let ends = |node: usize| registers.contains(&node) || border.contains_key(&node);
-            kept.iter().all(|&bit| block.is_latch(bit) && !border.contains_key(&bit.node()))
-                && !other.reading.may_park
-                && block.behind(other.reading.grants(own), ends).is_disjoint(&requests(one))
-        };
-        let rank = |one: &Candidate| {
-            let is_a_grant = requests(one).intersection(&shared).count() > 1;
-            let is_a_pulse = group
-                .iter()
-                .any(|other| requests(other).is_disjoint(&shared) && is_kept_by(one, other));
-            let is_input = one.requests.direction == Some(Direction::Input);
-            (
-                !is_a_grant,
-                one.reading.ports.len(),
-                !is_a_pulse,
-                !is_masked(one),
-                suggests(&one.requests.name, Role::Request),
-                is_input,
-                !one.reading.may_park,
-            )
-        };
-        let best = group
-            .iter()
-            .map(rank)
-            .rev()
-            .position_max()
-            .map_or(0, |from_the_end| group.len() - 1 - from_the_end);
-        chosen.push(group.swap_remove(best));
-    }
-    chosen
-}
-
-/// An encoder on the way from an arbiter's requests to its grants is a part of it, such as the one that finds
-/// the next pointer. A fault of the part that matters is a fault of the whole.
-fn without_parts<'c>(block: &Block, scope: usize, all: Vec<Candidate<'c>>) -> Vec<Candidate<'c>> {
-    let (own, border) = (&block.scopes[scope], block.border(scope));
-    let cone = |Candidate { reading, .. }: &Candidate| {
-        let requests = reading.requests(own).into_iter().map(Lit::node).collect_vec();
-        block.behind(reading.grants(own), |node| {
-            requests.contains(&node) || border.contains_key(&node)
-        })
-    };
-    let cones = all.iter().map(cone).collect_vec();
-    let is_a_part = |at: usize| {
-        let reading = &all[at].reading;
-        let within = |other: usize| {
-            let is_inner =
-                |bit: &Lit| cones[other].contains(&bit.node()) || bit.as_constant().is_some();
-            reading.grants(own).iter().any(is_inner) && reading.requests(own).iter().all(is_inner)
-        };
-        let is_whole = |other: &usize| !all[*other].reading.is_stateless && *other != at;
-        reading.is_stateless && (0..all.len()).filter(is_whole).any(within)
-    };
-    let parts = (0..all.len()).map(is_a_part).collect_vec();
-    all.into_iter().zip(parts).filter(|own| !own.1).map(|own| own.0).collect()
 }
 
 /// For each node, the nodes that read it, and whether they see it negated.

@@ -1,0 +1,132 @@
+//! Several families may act as the requests of one arbiter. This keeps one reading for each.
+
+use super::Candidate;
+use crate::design::Direction;
+use crate::inference::vocabulary::{Role, suggests};
+use crate::logic::Lit;
+use crate::scan::block::{Block, Scope};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+pub(super) fn chosen<'c>(
+    block: &Block,
+    scope: usize,
+    all: Vec<Candidate<'c>>,
+) -> Vec<Candidate<'c>> {
+    let all = without_masters(&block.scopes[scope], all);
+    without_parts(block, scope, one_for_each_arbiter(block, scope, all))
+}
+
+/// What is answered by several arbiters that are numbered alike, as the columns of a crossbar are, is a request
+/// for any of them. Its port does not wait at one while it asks for another.
+fn without_masters<'c>(scope: &Scope, all: Vec<Candidate<'c>>) -> Vec<Candidate<'c>> {
+    let answers = |own: &Candidate| {
+        own.reading
+            .answers
+            .iter()
+            .flat_map(|term| term.literals(scope))
+            .map(Lit::node)
+            .filter(|&node| node != 0)
+            .collect()
+    };
+    let answers: Vec<FxHashSet<usize>> = all.iter().map(answers).collect();
+    let shape = |at: usize| all[at].requests.name.replace(|c: char| c.is_ascii_digit(), "");
+    let is_a_master = |at: usize| {
+        let columns = (0..all.len()).filter(|&other| !answers[other].is_disjoint(&answers[at]));
+        columns
+            .tuple_combinations()
+            .any(|(a, b)| shape(a) == shape(b) && answers[a].is_disjoint(&answers[b]))
+    };
+    let masters = (0..all.len()).map(is_a_master).collect_vec();
+    all.into_iter().zip(masters).filter(|own| !own.1).map(|own| own.0).collect()
+}
+
+/// Candidates that share a grant are one arbiter. Its requests are the earliest that show who waits: those
+/// before a mask, which could hide a port for ever, but after a register that keeps a pulse.
+fn one_for_each_arbiter<'c>(
+    block: &Block,
+    scope: usize,
+    mut candidates: Vec<Candidate<'c>>,
+) -> Vec<Candidate<'c>> {
+    let (own, mut chosen) = (&block.scopes[scope], Vec::new());
+    let nodes = |lits: Vec<Lit>| {
+        lits.into_iter().map(Lit::node).filter(|&node| node != 0).collect::<FxHashSet<_>>()
+    };
+    let answers = |candidate: &Candidate| {
+        nodes(candidate.reading.answers.iter().flat_map(|term| term.literals(own)).collect())
+    };
+    let requests = |candidate: &Candidate| nodes(candidate.reading.requests(own));
+    let border = block.border(scope);
+    while !candidates.is_empty() {
+        let (mut group, mut shared) = (Vec::new(), answers(&candidates[0]));
+        while let Some(at) = candidates
+            .iter()
+            .position(|other| group.is_empty() || !answers(other).is_disjoint(&shared))
+        {
+            shared.extend(answers(&candidates[at]));
+            group.push(candidates.remove(at));
+        }
+        let is_masked = |one: &Candidate| {
+            let cone = block.read_by(one.reading.requests(own), |node| border.contains_key(&node));
+            group.iter().any(|other| {
+                requests(other).is_disjoint(&requests(one)) && !requests(other).is_disjoint(&cone)
+            })
+        };
+        let is_kept_by = |one: &Candidate, other: &Candidate| {
+            let (kept, registers) = (other.reading.requests(own), requests(other));
+            let ends = |node: usize| registers.contains(&node) || border.contains_key(&node);
+            kept.iter().all(|&bit| block.is_latch(bit) && !border.contains_key(&bit.node()))
+                && !other.reading.may_park
+                && block.behind(other.reading.grants(own), ends).is_disjoint(&requests(one))
+        };
+        let rank = |one: &Candidate| {
+            let is_a_grant = requests(one).intersection(&shared).count() > 1;
+            let is_a_pulse = group
+                .iter()
+                .any(|other| requests(other).is_disjoint(&shared) && is_kept_by(one, other));
+            let is_input = one.requests.direction == Some(Direction::Input);
+            (
+                !is_a_grant,
+                one.reading.ports.len(),
+                !is_a_pulse,
+                !is_masked(one),
+                suggests(&one.requests.name, Role::Request),
+                is_input,
+                !one.reading.may_park,
+            )
+        };
+        let best = group
+            .iter()
+            .map(rank)
+            .rev()
+            .position_max()
+            .map_or(0, |from_the_end| group.len() - 1 - from_the_end);
+        chosen.push(group.swap_remove(best));
+    }
+    chosen
+}
+
+/// An encoder on the way from an arbiter's requests to its grants is a part of it, such as the one that finds
+/// the next pointer. A fault of the part that matters is a fault of the whole.
+fn without_parts<'c>(block: &Block, scope: usize, all: Vec<Candidate<'c>>) -> Vec<Candidate<'c>> {
+    let (own, border) = (&block.scopes[scope], block.border(scope));
+    let cone = |Candidate { reading, .. }: &Candidate| {
+        let requests = reading.requests(own).into_iter().map(Lit::node).collect_vec();
+        block.behind(reading.grants(own), |node| {
+            requests.contains(&node) || border.contains_key(&node)
+        })
+    };
+    let cones = all.iter().map(cone).collect_vec();
+    let is_a_part = |at: usize| {
+        let reading = &all[at].reading;
+        let within = |other: usize| {
+            let is_inner =
+                |bit: &Lit| cones[other].contains(&bit.node()) || bit.as_constant().is_some();
+            reading.grants(own).iter().any(is_inner) && reading.requests(own).iter().all(is_inner)
+        };
+        let is_whole = |other: &usize| !all[*other].reading.is_stateless && *other != at;
+        reading.is_stateless && (0..all.len()).filter(is_whole).any(within)
+    };
+    let parts = (0..all.len()).map(is_a_part).collect_vec();
+    all.into_iter().zip(parts).filter(|own| !own.1).map(|own| own.0).collect()
+}
