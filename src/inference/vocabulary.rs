@@ -31,7 +31,7 @@ pub(crate) enum Role {
 }
 
 /// The lower-case words of a name, without numbers: `s_axis_tvalid`, `In_Req`, `HRESETn`, `reqValid`.
-pub(super) fn words(name: &str) -> Vec<String> {
+pub(crate) fn words(name: &str) -> Vec<String> {
     static WORD: LazyLock<Regex> =
         LazyLock::new(|| Regex::new("[A-Z]*[a-z]+|[A-Z]+").expect("it is valid"));
     WORD.find_iter(name).map(|word| word.as_str().to_lowercase()).collect()
@@ -99,6 +99,11 @@ pub(super) fn may_be_active_low(name: &str) -> bool {
         })
     };
     words(name).iter().any(|word| is_marked(word))
+}
+
+/// A name without the blocks and structures that hold it.
+pub(crate) fn leaf(name: &str) -> &str {
+    name.rsplit('.').next().unwrap_or(name)
 }
 
 /// The last word that is no direction: `last` for both `s_last_i` and `m_last_o`.

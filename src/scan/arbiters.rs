@@ -6,7 +6,7 @@ use super::nesting::Located;
 use super::reading::Counting;
 use super::{Top, standing_of};
 use crate::answer::{
-    Amount, Condition, Fairness, Figure, Group, GroupShape, Policy, Scanned, Standing,
+    Amount, Condition, Fairness, Figure, Group, GroupShape, Policy, PortFigures, Scanned, Standing,
 };
 use crate::checker::{Checker, FairnessQuestion};
 use crate::design::Extract;
@@ -243,7 +243,12 @@ fn policy(alone: &Fairness, group: Option<&Group>) -> Option<Policy> {
         // For two ports these are the same.
         Some(GroupShape::All) if is_fair && ports == 2 => Some(Policy::RoundRobin),
         Some(GroupShape::All) if is_fair => Some(Policy::LeastRecentlyGranted),
-        _ => (starving == ports - 1 && alone.ports.iter().any(|port| port.never_starves()))
+        // An input that clears a round robin also lets all ports but one starve, but that one has to wait.
+        _ => (starving == ports - 1 && alone.ports.iter().any(is_always_first))
             .then_some(Policy::FixedPriority),
     }
+}
+
+fn is_always_first(port: &PortFigures) -> bool {
+    port.measure(Figure::Overtaken).is_some_and(|own| own.at_worst == Some(Amount::Count(0)))
 }

@@ -5,7 +5,7 @@ use super::finding::{Found, arbiters_of};
 use super::reading::Reading;
 use crate::budget::{Meter, Work};
 use crate::design::Direction;
-use crate::inference::vocabulary::{Role, suggests, suggests_any};
+use crate::inference::vocabulary::{Role, leaf, suggests, suggests_any};
 use crate::logic::Lit;
 use crate::model::Simulator;
 use itertools::Itertools;
@@ -89,6 +89,8 @@ fn add(block: &Block, outer: Located, all: &mut Vec<Located>, bus_outputs: &FxHa
         requests.contains(&node) || border.contains_key(&node)
     });
     let is_output = grants.is_subset(&nodes(scope.bits(Direction::Output).map(|bit| bit.1)));
+    let [asked, granted] = outer.reading.names.each_ref().map(|name| leaf(name));
+    let is_named = suggests(asked, Role::Request) && suggests(granted, Role::Grant);
     let mut parts = Vec::new();
     for (at, inner) in all.iter().enumerate().filter(|own| own.1.scope != outer.scope) {
         let own = &block.scopes[inner.scope];
@@ -98,11 +100,14 @@ fn add(block: &Block, outer: Located, all: &mut Vec<Located>, bus_outputs: &FxHa
         let (is_alike, feeds) =
             (!inner_answers.is_disjoint(&answers), !inner_answers.is_disjoint(&cone));
         let is_left_to_the_masters = (is_alike || feeds) && !answers.is_disjoint(bus_outputs);
+        // Whatever an arbiter steers shows its contest too.
+        let is_an_echo = feeds && !is_named && inner_requests != requests;
         if inner_grants == grants {
             return;
         } else if !inner.reading.is_stateless {
             // With the same requests, the logic around a sound arbiter may yet spoil it.
             if is_left_to_the_masters
+                || is_an_echo
                 || is_alike && (inner_requests != requests || grants.is_subset(&inner_answers))
             {
                 return;

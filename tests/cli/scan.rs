@@ -131,7 +131,7 @@ fn slang_writes_assertions_that_fire_only_on_the_faulty_design() {
             .unwrap()
             .into();
         assert_eq!(
-            format!("{}{}", ran.stdout, ran.stderr).contains("roundsym: the overtaken"),
+            format!("{}{}", ran.stdout, ran.stderr).contains("wr_pick_i"),
             fair == 0,
             "{ran:?}"
         );

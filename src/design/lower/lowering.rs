@@ -101,7 +101,7 @@ impl Lowering<'_, '_> {
             self.probes.split_at(if self.job.wanted.is_passive { 0 } else { self.probes.len() });
         let roots = outputs.chain(properties).chain(asked.iter().copied()).collect_vec();
         Cone::of(self.netlist, [&roots, passive], kept, &self.job.meter)
-            .map_err(|stop| Error::stopped("The reader", stop))
+            .map_err(|stop| Error::stopped("the reader", stop))
     }
 
     fn named_registers(&self) -> Vec<Bit> {

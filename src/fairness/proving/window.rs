@@ -9,6 +9,7 @@ use crate::names::bus_of;
 use crate::safety::excluding;
 use crate::tuning::fairness::MOST_CASES;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 /// Its work can be stopped and taken up again.
 pub(super) struct Window {
@@ -16,7 +17,8 @@ pub(super) struct Window {
     solver: ConeSat,
     /// The latches before each step, and after the last.
     states: Vec<Vec<Lit>>,
-    /// In the middle step: the goals, and that each latch rises and that it falls.
+    /// In the middle step: the stretch, the goals, and that each latch rises and that it falls.
+    stretch: Lit,
     goals: Vec<Lit>,
     changes: Vec<[Lit; 2]>,
     /// The latches that may change, by registers.
@@ -42,12 +44,13 @@ impl Window {
         let (mut aig, mut solver) = (Aig::default(), ConeSat::default());
         let observed = Circuit { output_bits: [&[stretch], goals].concat(), ..circuit.clone() };
         let (mut states, mut goals) = (vec![aig.leaves(observed.latches.len())], Vec::new());
-        let mut demands = Vec::new();
+        let (mut demands, mut stretches) = (Vec::new(), Vec::new());
         for time in 0..3 {
             let input = aig.leaves(observed.input_bits.len());
             let mut step = observed.step(&mut aig, &states[time], &input, &[]);
             goals.push(step.output.split_off(1));
             demands.extend([step.allowed, step.output[0]]);
+            stretches.push(step.output[0]);
             states.push(step.next);
         }
         for cube in &prover.unreachable {
@@ -65,6 +68,7 @@ impl Window {
             aig,
             solver,
             states,
+            stretch: stretches[1],
             goals,
             changes,
             moving,
@@ -89,8 +93,9 @@ impl Window {
             }
             self.moving = moving;
         }
-        let still = (0..self.changes.len()).filter(|&latch| !self.may_move(latch));
-        let still = still.map(|latch| self.states[1][latch]).collect_vec();
+        let positions =
+            (0..self.changes.len()).filter(|&latch| !self.may_move(latch)).collect_vec();
+        let still = positions.iter().map(|&latch| self.states[1][latch]).collect_vec();
         while !still.is_empty() && self.closed < MOST_CASES {
             self.demands.truncate(*self.common.get_or_insert(self.demands.len()));
             self.case.clear();
@@ -100,7 +105,9 @@ impl Window {
             let (values, common) = (self.solver.values(&still), self.demands.len());
             self.case =
                 still.iter().zip(values).map(|(own, value)| (own.is(value), false)).collect();
-            if !self.settle(&mut self.moving.clone(), meter)? {
+            if !self.settle(&mut self.nearest(&positions), meter)?
+                && !self.settle(&mut self.moving.clone(), meter)?
+            {
                 break;
             }
             self.demands.truncate(common);
@@ -109,6 +116,33 @@ impl Window {
             (self.common, self.closed) = (Some(common + 1), self.closed + 1);
         }
         Ok(false)
+    }
+
+    /// The registers that the stretch still reads when the latches in `still` have the values of the last
+    /// solution. They mostly settle a case alone, and much sooner than all.
+    fn nearest(&self, still: &[usize]) -> Vec<Vec<usize>> {
+        let mut values = vec![None; self.aig.node_count()];
+        for next in still.iter().map(|&latch| self.states[2][latch]) {
+            values[next.node()] = self.solver.value(Lit::of_node(next.node()));
+        }
+        for node in 0..=self.stretch.node() {
+            let of = |operand: Lit| {
+                values[operand.node()].map(|value: bool| value != operand.is_negated())
+            };
+            let is_false =
+                self.aig.gate(node).is_some_and(|own| own.map(of).contains(&Some(false)));
+            let is_true = self.aig.gate(node).is_some_and(|own| own.map(of) == [Some(true); 2]);
+            values[node] = values[node].or((is_false || is_true).then_some(is_true));
+        }
+        let latches: FxHashSet<usize> = self.states[1].iter().map(|own| own.node()).collect();
+        let (mut read, mut pending) = (FxHashSet::default(), vec![self.stretch.node()]);
+        while let Some(node) = pending.pop() {
+            if values[node].is_none() && read.insert(node) && !latches.contains(&node) {
+                pending.extend(self.aig.gate(node).into_iter().flatten().map(Lit::node));
+            }
+        }
+        let is_read = |latch: &usize| read.contains(&self.states[1][*latch].node());
+        self.moving.iter().filter(|register| register.iter().any(is_read)).cloned().collect()
     }
 
     /// The solver grants as many of `wishes` as it can.

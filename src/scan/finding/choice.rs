@@ -2,7 +2,7 @@
 
 use super::Candidate;
 use crate::design::Direction;
-use crate::inference::vocabulary::{Role, suggests};
+use crate::inference::vocabulary::{Role, leaf, suggests, words};
 use crate::logic::Lit;
 use crate::scan::block::{Block, Scope};
 use itertools::Itertools;
@@ -84,13 +84,17 @@ fn one_for_each_arbiter<'c>(
             let is_a_pulse = group
                 .iter()
                 .any(|other| requests(other).is_disjoint(&shared) && is_kept_by(one, other));
+            // A wire that is simply called the request goes before its ingredients, such as a decoded address.
+            let name = leaf(&one.requests.name);
+            let is_plain = words(name).len() == 1 && suggests(name, Role::Request);
             let is_input = one.requests.direction == Some(Direction::Input);
             (
                 !is_a_grant,
                 one.reading.ports.len(),
                 !is_a_pulse,
+                is_input || is_plain,
                 !is_masked(one),
-                suggests(&one.requests.name, Role::Request),
+                suggests(name, Role::Request),
                 is_input,
                 !one.reading.may_park,
             )

@@ -10,7 +10,7 @@ use super::block::Block;
 use super::reading::{Port, Reading, Term};
 use crate::budget::{Meter, Work};
 use crate::design::Direction;
-use crate::inference::vocabulary::{Role, stem, suggests, suggests_any};
+use crate::inference::vocabulary::{Role, leaf, stem, suggests, suggests_any};
 use crate::logic::Lit;
 use crate::model::Circuit;
 use crate::tuning::scan::TICKS_PER_SCOPE;
@@ -46,7 +46,7 @@ pub(super) fn arbiters_of(
     meter.spend(10 * circuit.aig.node_count())?;
     let likeliness = |family: &&Family| {
         (
-            !suggests(&family.name, Role::Request),
+            !suggests(leaf(&family.name), Role::Request),
             family.direction != Some(Direction::Input),
             family.members.len(),
             family.name.len(),
@@ -73,7 +73,7 @@ pub(super) fn arbiters_of(
             }
             // The lines of a decoder never meet, and nor do rare requests, but those have their names.
             let is_vouched_for = requests.direction == Some(Direction::Input)
-                || suggests(&requests.name, Role::Request);
+                || suggests(leaf(&requests.name), Role::Request);
             if !is_vouched_for && !ever_meet(requests, &unforced) {
                 continue;
             }
