@@ -4,6 +4,7 @@
 //! that of the cut. The converse is not so: a trace of the cut is tried on the whole, and where the two
 //! part, the latches that made the difference are kept as well.
 
+use super::approach::approach;
 use super::diagrams::Grain;
 use super::stretch::Stretch;
 use super::task::Want;
@@ -13,8 +14,8 @@ use crate::answer::{Amount, Figure};
 use crate::budget::{Meter, Stop, Work};
 use crate::logic::{Aig, Lit};
 use crate::model::{Circuit, Run, Simulator};
-use crate::safety::{Invariant, Safety, check_by_bdds, closed, path_to};
-use crate::tuning::fairness::{SHARES_OF_PORTS, TICKS_FOR_AN_APPROACH};
+use crate::safety::{Invariant, Safety, check_by_bdds, closed};
+use crate::tuning::fairness::SHARES_OF_PORTS;
 use itertools::Itertools;
 
 pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
@@ -124,10 +125,7 @@ fn worst_of(
         if grain == Grain::Exact {
             return Ok(Some(stretch));
         }
-        let approach = meter.attempt(TICKS_FOR_AN_APPROACH, |meter| {
-            path_to(&cut.circuit, &stretch.run.start, meter)
-        })?;
-        if let Some(mut run) = approach.flatten() {
+        if let Some(mut run) = approach(&cut.circuit, &stretch, meter)? {
             let from = stretch.from + run.inputs.len();
             run.append(stretch.run);
             return Ok(Some(Stretch { run, from, ..stretch }));

@@ -48,14 +48,13 @@ pub(super) trait Asking {
 
     /// A search for cycles of positive weight that an endless trace can repeat while it keeps the
     /// promises. It is called with `weights`, and then with such as are positive on no further steps.
-    fn pumps(
-        &self,
-        weights: &Weights,
-    ) -> Work<impl FnMut(&Weights) -> Work<Option<Pump<Self::Edge>>>>;
+    fn pumps(&self, weights: &Weights) -> Work<impl FnMut(&Weights) -> Pumped<Self::Edge>>;
 
     /// `edges` as the end of a shortest run from a start state. A cycle may be turned.
     fn run_through(&self, edges: Vec<Self::Edge>, is_cycle: bool) -> Work<Run>;
 }
+
+type Pumped<Edge> = Work<Option<Pump<Edge>>>;
 
 /// Nothing may be known of the port's figures yet.
 pub(super) fn measure(arbiter: &Arbiter, steps: &impl Asking, known: &mut Findings) -> Work<()> {

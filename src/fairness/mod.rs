@@ -3,6 +3,7 @@
 //! All four are heaviest paths or cycles among the steps in which the port asks, under different
 //! weights. Several methods close in on them from both sides; `methods.rs` has the table.
 
+mod approach;
 mod arbiter;
 mod cuts;
 mod diagrams;

@@ -331,6 +331,10 @@ impl Scanner<'_> {
         match outcome {
             // Nobody who never asks can starve.
             Err(error) if error.is_about(Topic::NobodyAsks) => entry.standing = Standing::Fair,
+            // Fetching the wires of a question takes time too, and the other verdicts stand.
+            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::OutOfMemory) => {
+                return Ok(true);
+            }
             other => other?,
         }
         let is_open = entry.fairness.as_ref().is_some_and(|own| own.keeps_limits.is_none());

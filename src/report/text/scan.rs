@@ -146,15 +146,14 @@ fn verdict(entry: &Scanned) -> String {
 
 fn table(scan: &Scan, kind: &str, entries: &[Scanned]) -> Vec<String> {
     let cells = |entry: &Scanned| {
-        let signals = entry.signals.iter().map(|[request, grant]| {
+        let signals = entry.signals.as_ref().map(|[request, grant]| {
             format!("{} x {request} -> {grant}", entry.question.clients.len())
         });
         let proved =
             entry.fairness.as_deref().filter(|_| entry.standing == Standing::Fair).map(bounds);
         let policy = entry.policy.map(|own| own.to_string());
         let verdict = (!scan.is_a_list).then(|| verdict(entry));
-        [verdict, proved, policy, signals.last(), entry.place.clone()]
-            .map(Option::unwrap_or_default)
+        [verdict, proved, policy, signals, entry.place.clone()].map(Option::unwrap_or_default)
     };
     let groups = entries.iter().map(|entry| (cells(entry), entry.label())).into_group_map();
     let rows = entries.iter().filter_map(|entry| {

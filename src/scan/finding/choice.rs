@@ -30,12 +30,11 @@ fn without_masters<'c>(scope: &Scope, all: Vec<Candidate<'c>>) -> Vec<Candidate<
             .collect()
     };
     let answers: Vec<FxHashSet<usize>> = all.iter().map(answers).collect();
-    let shape = |at: usize| all[at].requests.name.replace(|c: char| c.is_ascii_digit(), "");
     let is_a_master = |at: usize| {
         let columns = (0..all.len()).filter(|&other| !answers[other].is_disjoint(&answers[at]));
         columns
             .tuple_combinations()
-            .any(|(a, b)| shape(a) == shape(b) && answers[a].is_disjoint(&answers[b]))
+            .any(|(a, b)| shape(&all[a]) == shape(&all[b]) && answers[a].is_disjoint(&answers[b]))
     };
     let masters = (0..all.len()).map(is_a_master).collect_vec();
     all.into_iter().zip(masters).filter(|own| !own.1).map(|own| own.0).collect()
@@ -84,7 +83,8 @@ fn one_for_each_arbiter<'c>(
             let is_a_pulse = group
                 .iter()
                 .any(|other| requests(other).is_disjoint(&shared) && is_kept_by(one, other));
-            // A wire that is simply called the request goes before its ingredients, such as a decoded address.
+            // A wire that is simply called the request goes before its ingredients, such as a decoded address. One
+            // of several that are numbered even goes before the inputs, which ask for any of them.
             let name = leaf(&one.requests.name);
             let is_plain = words(name).len() == 1 && suggests(name, Role::Request);
             let is_input = one.requests.direction == Some(Direction::Input);
@@ -92,6 +92,7 @@ fn one_for_each_arbiter<'c>(
                 !is_a_grant,
                 one.reading.ports.len(),
                 !is_a_pulse,
+                is_plain && shape(one) != one.requests.name,
                 is_input || is_plain,
                 !is_masked(one),
                 suggests(name, Role::Request),
@@ -105,7 +106,14 @@ fn one_for_each_arbiter<'c>(
             .rev()
             .position_max()
             .map_or(0, |from_the_end| group.len() - 1 - from_the_end);
-        chosen.push(group.swap_remove(best));
+        // A wire that several columns answer may have tied them into one group.
+        let best = group.swap_remove(best);
+        let is_a_sibling = |own: &Candidate| {
+            shape(own) == shape(&best) && answers(own).is_disjoint(&answers(&best))
+        };
+        group.retain(is_a_sibling);
+        chosen.push(best);
+        chosen.append(&mut group);
     }
     chosen
 }
@@ -133,4 +141,9 @@ fn without_parts<'c>(block: &Block, scope: usize, all: Vec<Candidate<'c>>) -> Ve
     };
     let parts = (0..all.len()).map(is_a_part).collect_vec();
     all.into_iter().zip(parts).filter(|own| !own.1).map(|own| own.0).collect()
+}
+
+/// The name of its requests, without numbers.
+fn shape(candidate: &Candidate) -> String {
+    candidate.requests.name.replace(|c: char| c.is_ascii_digit(), "")
 }

@@ -101,7 +101,8 @@ pub(super) fn arbiters_of(
 }
 
 /// Any two wires of a handshake compete in some way, such as the write and the read of a queue. So wires that
-/// differ in a word, and not in a number, are requests only if their names end so, or if they are ports.
+/// differ in a word, and not in a number, are requests only if their names end so, or if they are
+/// inputs, each with an output that has its word.
 fn is_told_to_ask(requests: &Family) -> bool {
     let asks = |own: &families::Member| {
         stem(own.term.name()).is_some_and(|word| suggests_any(&word, &[Role::Request, Role::Valid]))
@@ -116,7 +117,11 @@ fn is_told_to_answer(family: &Family) -> bool {
 }
 
 fn is_between_ports(requests: &Family, grants: &Grants) -> bool {
+    let is_own = |((_, member), has): ((usize, &families::Member), &Vec<Term>)| {
+        has[0].name().contains(&member.label)
+    };
     (requests.direction, grants.direction) == (Some(Direction::Input), Some(Direction::Output))
+        && requests.live().zip(&grants.has).all(is_own)
 }
 
 /// With the likeliest of `all` as its grants.
