@@ -10,9 +10,9 @@ use itertools::Itertools;
 
 /// A run after which the inputs of `stretch` give the same outputs, if one is found soon.
 pub(super) fn approach(circuit: &Circuit, stretch: &Stretch, meter: &Meter) -> Work<Option<Run>> {
-    match meter
-        .attempt(TICKS_FOR_AN_APPROACH, |meter| path_to(circuit, &stretch.run.start, meter))?
-    {
+    // A cycle has to come back to its very state. Otherwise this try is there for its quick refusals.
+    let ticks = TICKS_FOR_AN_APPROACH / if stretch.is_cycle { 1 } else { 10 };
+    match meter.attempt(ticks, |meter| path_to(circuit, &stretch.run.start, meter))? {
         None if !stretch.is_cycle => meter
             .attempt(TICKS_FOR_AN_APPROACH, |meter| to_a_like_state(circuit, &stretch.run, meter)),
         exact => Ok(exact.flatten()),

@@ -90,6 +90,7 @@ fn one_for_each_arbiter<'c>(
             let is_input = one.requests.direction == Some(Direction::Input);
             (
                 !is_a_grant,
+                one.do_meet,
                 one.reading.ports.len(),
                 !is_a_pulse,
                 is_plain && shape(one) != one.requests.name,

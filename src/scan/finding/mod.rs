@@ -29,6 +29,8 @@ pub(super) struct Found {
 
 struct Candidate<'c> {
     requests: &'c Family,
+    /// Whether two of them were seen at once, with nothing forced.
+    do_meet: bool,
     reading: Reading,
 }
 
@@ -74,7 +76,8 @@ pub(super) fn arbiters_of(
             // The lines of a decoder never meet, and nor do rare requests, but those have their names.
             let is_vouched_for = requests.direction == Some(Direction::Input)
                 || suggests(leaf(&requests.name), Role::Request);
-            if !is_vouched_for && !ever_meet(requests, &unforced) {
+            let do_meet = ever_meet(requests, &unforced);
+            if !is_vouched_for && !do_meet {
                 continue;
             }
             let trial = Trial::of(&circuit, &forced, meter)?;
@@ -84,15 +87,18 @@ pub(super) fn arbiters_of(
                 .chain(trial.encoded(own, meter))
                 .collect_vec();
             candidates.extend(
-                reading(block, scope, requests, all, bus_outputs)
-                    .map(|reading| Candidate { requests, reading }),
+                reading(block, scope, requests, all, bus_outputs).map(|reading| Candidate {
+                    requests,
+                    do_meet,
+                    reading,
+                }),
             );
         }
         Ok(())
     };
     let is_complete = meter.attempt(TICKS_PER_SCOPE, search)?.is_some();
     let mut readings = Vec::new();
-    for Candidate { requests, mut reading } in choice::chosen(block, scope, candidates) {
+    for Candidate { requests, mut reading, .. } in choice::chosen(block, scope, candidates) {
         let places = requests.live().map(|own| own.0).collect_vec();
         turns::add_ends(block, scope, &mut reading, (&places, requests.members.len()), meter)?;
         readings.push(reading);
