@@ -46,7 +46,11 @@ fn peers(harness: &Harness) -> [Option<f64>; 2] {
     let abc = find_tool("ROUNDSYM_ABC", &["yosys-abc", "berkeley-abc", "abc"]);
     let commands = [
         (abc, &["-c", "read miter.aig; scorr; pdr"][..], &["Property proved", "was asserted"][..]),
-        (find_tool("ROUNDSYM_RIC3", &["rIC3"]), &["-e", "ic3", "miter.aig"], &["safe"]),
+        (
+            find_tool("ROUNDSYM_RIC3", &["rIC3"]),
+            &["-e", "ic3", "miter.aig"],
+            &["RESULT: UNSAT", "RESULT: SAT"],
+        ),
     ];
     std::thread::scope(|scope| {
         let threads = commands.map(|(program, words, verdicts)| {

@@ -1,6 +1,6 @@
 //! Several families may act as the requests of one arbiter. This keeps one reading for each.
 
-use super::Candidate;
+use super::{Candidate, families};
 use crate::design::Direction;
 use crate::inference::vocabulary::{Role, leaf, suggests, words};
 use crate::logic::Lit;
@@ -93,7 +93,7 @@ fn one_for_each_arbiter<'c>(
                 one.do_meet,
                 one.reading.ports.len(),
                 !is_a_pulse,
-                is_plain && shape(one) != one.requests.name,
+                is_plain && families::is_a_column(&one.requests.name),
                 is_input || is_plain,
                 !is_masked(one),
                 suggests(name, Role::Request),
@@ -144,7 +144,6 @@ fn without_parts<'c>(block: &Block, scope: usize, all: Vec<Candidate<'c>>) -> Ve
     all.into_iter().zip(parts).filter(|own| !own.1).map(|own| own.0).collect()
 }
 
-/// The name of its requests, without numbers.
 fn shape(candidate: &Candidate) -> String {
-    candidate.requests.name.replace(|c: char| c.is_ascii_digit(), "")
+    families::shape(&candidate.requests.name)
 }

@@ -78,3 +78,13 @@ pub(super) fn of(scope: &Scope) -> Vec<Family> {
         };
     families.into_iter().map(family).collect()
 }
+
+/// The name of a family without its numbers, which the columns of one matrix share.
+pub(super) fn shape(name: &str) -> String {
+    name.replace(|c: char| c.is_ascii_digit(), "")
+}
+
+/// Whether the name of a family has a fixed index.
+pub(super) fn is_a_column(name: &str) -> bool {
+    shape(name).contains("[]")
+}

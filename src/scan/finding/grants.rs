@@ -59,13 +59,16 @@ pub(super) fn ever_meet(family: &Family, steps: &[Vec<u64>]) -> bool {
 }
 
 impl Trial {
-    /// The outputs of `circuit` are the bits of the scope.
-    pub fn of(circuit: &Circuit, requests: &[Lit], meter: &Meter) -> Work<Self> {
-        let (mut bench, ports) = (Bench::new(circuit, requests), requests.len());
+    /// The outputs of `circuit` are the bits of the scope. Those in `quiet` are kept false.
+    pub fn of(circuit: &Circuit, (requests, quiet): (&[Lit], &[Lit]), meter: &Meter) -> Work<Self> {
+        let forced = [requests, quiet].concat();
+        let (mut bench, ports) = (Bench::new(circuit, &forced), requests.len());
         let runs = |batch: Batch| {
             let lanes_of = batch.lanes_of_ports();
-            let [solo, full, idle] = [&lanes_of, &vec![u64::MAX; ports], &vec![0; ports]]
-                .map(|asking| bench.run(batch, requests, asking, meter));
+            let [solo, full, idle] =
+                [&lanes_of, &vec![u64::MAX; ports], &vec![0; ports]].map(|asking| {
+                    bench.run(batch, &forced, &[&asking[..], &vec![0; quiet.len()]].concat(), meter)
+                });
             Ok(Runs { lanes_of, solo: solo?, full: full?, idle: idle? })
         };
         Ok(Self { ports, batches: Batch::all(ports).map(runs).try_collect()? })

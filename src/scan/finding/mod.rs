@@ -14,7 +14,7 @@ use crate::inference::vocabulary::{Role, leaf, stem, suggests, suggests_any};
 use crate::logic::Lit;
 use crate::model::Circuit;
 use crate::tuning::scan::TICKS_PER_SCOPE;
-use families::Family;
+use families::{Family, is_a_column, shape};
 use grants::{Grants, Trial, ever_meet};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -60,14 +60,17 @@ pub(super) fn arbiters_of(
         .sorted_by_key(likeliness);
     let tried = tried.unique_by(|family| family.live().map(|own| own.1.value).collect_vec());
     let (mut candidates, readers) = (Vec::new(), Readers::of(&circuit));
+    let bits_of = |family: &Family| {
+        let is_active_low = |own: &families::Member| matches!(own.term, Term::Bit(_, false));
+        family
+            .live()
+            .map(|own| circuit.output_bits[own.1.position].negated_if(is_active_low(own.1)))
+            .collect_vec()
+    };
     let search = |meter: &Meter| {
         let unforced = Trial::unforced(&circuit, meter)?;
         for requests in tried {
-            let is_active_low = |own: &families::Member| matches!(own.term, Term::Bit(_, false));
-            let forced = requests
-                .live()
-                .map(|own| circuit.output_bits[own.1.position].negated_if(is_active_low(own.1)))
-                .collect_vec();
+            let forced = bits_of(requests);
             if forced.iter().any(|own| own.as_constant().is_some())
                 || !readers.may_compete(&forced, meter)? && !suggests(&requests.name, Role::Request)
             {
@@ -80,7 +83,14 @@ pub(super) fn arbiters_of(
             if !is_vouched_for && !do_meet {
                 continue;
             }
-            let trial = Trial::of(&circuit, &forced, meter)?;
+            // A master of a crossbar asks for one column at a time, and the design may rely on that.
+            let siblings =
+                families.iter().filter(|other| shape(&other.name) == shape(&requests.name));
+            let is_free = |bit: &Lit| {
+                bit.as_constant().is_none() && forced.iter().all(|own| own.node() != bit.node())
+            };
+            let quiet = siblings.flat_map(bits_of).filter(is_free).collect_vec();
+            let trial = Trial::of(&circuit, (&forced, &quiet), meter)?;
             let all = trial
                 .one_hot(requests, &families, meter)
                 .into_iter()
@@ -147,6 +157,8 @@ fn reading(
         .into_iter()
         // The first port of a fixed priority is granted whenever it asks.
         .filter(|grants| literals(grants).iter().filter(|bit| is_request(bit.node())).count() < 2)
+        // A column of a matrix of grants does not answer what asks for any column.
+        .filter(|grants| !is_a_column(&grants.name) || is_a_column(&requests.name))
         .filter(|grants| is_told_to_ask(requests) || is_between_ports(requests, grants))
         .collect_vec();
     let cones = all.iter().map(|grants| block.read_by(literals(grants), ends)).collect_vec();
