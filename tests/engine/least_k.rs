@@ -56,11 +56,11 @@ fn audit_family(case: &Case, modes: Modes, counterexample: &Counterexample) {
 }
 
 /// At least `refuted_percent` of the searches have to refute every k.
-fn searches_agree(count: u32, generator: Generator, refuted_percent: usize) {
+fn searches_agree(count: u32, generator: Generator, refuted_percent: usize, seconds: u64) {
     let (mut holding, mut never) = (Share::default(), Share::default());
     for_cases(count, generator, |case| {
         in_some_modes(case, |modes| {
-            let verdict = search(case, modes, case.k + 1, Some(Duration::from_secs(2)));
+            let verdict = search(case, modes, case.k + 1, Some(Duration::from_secs(seconds)));
             labelled("without -k", || audit_search(case, modes, &verdict));
             holding.count(matches!(verdict, Verdict::Holds(_)));
             never.count(matches!(verdict, Verdict::Fails(_)));
@@ -73,18 +73,19 @@ fn searches_agree(count: u32, generator: Generator, refuted_percent: usize) {
 /// Most pairs that no k suits differ only in their counts, which it takes a solver to show.
 #[test]
 fn the_search_is_right_on_random_pairs() {
-    searches_agree(30, random::pair, 5);
+    searches_agree(30, random::pair, 5, 2);
 }
 
 #[test]
 #[ignore = "needs z3"]
 fn with_a_solver_the_search_refutes_more_random_pairs() {
-    searches_agree(30, random::pair, 15);
+    // The solver's refutations take over a second each, and more on a busy machine.
+    searches_agree(30, random::pair, 15, 6);
 }
 
 #[test]
 fn the_search_is_right_on_random_machines() {
-    searches_agree(10, random::machine, 10);
+    searches_agree(10, random::machine, 10, 2);
 }
 
 /// Here the oracle reaches k = 8, so a false "never" has less room to hide.
