@@ -17,6 +17,22 @@ pub(crate) mod safety {
     pub const SAMPLED_GATES: usize = 1_000_000;
     /// The fewest and the most steps of that, whatever the size of the circuit.
     pub const SAMPLED_STEPS: [usize; 2] = [4, 128];
+    /// The steps of the runs whose states no lemma of IC3 may exclude. More spare it false lemmas about deeper
+    /// states, and each is looked at for every lemma.
+    pub const SIGHTED_STEPS: [usize; 8] = [16, 16, 16, 16, 32, 32, 64, 128];
+    /// For how long a bus of those runs stays mostly low or mostly high, and how often the inputs of a broken
+    /// constraint are drawn again before its lane waits for the next step.
+    pub const STEPS_PER_MOOD: usize = 16;
+    pub const REDRAWS: usize = 3;
+    /// From how many of its rarest values the unseen parts of a cube are sought.
+    pub const FIRST_VALUES: usize = 6;
+    /// How many pairs of values are conjectured to be unreachable, and how many further cubes of up to so many
+    /// values. More spare IC3 work, and delay it.
+    pub const CONJECTURES_PER_LATCH: usize = 16;
+    pub const TICKS_PER_TURN: u64 = 10_000_000;
+    /// A wider register is not tried as the pointer of a queue, and the effort for showing that one is.
+    pub const WIDEST_POINTER: usize = 10;
+    pub const TICKS_PER_QUEUE: u64 = 100_000_000;
     /// The effort for a plain violation, after which the noisy one that sampling found will do.
     pub const TICKS_FOR_A_PLAIN_VIOLATION: u64 = 50_000_000;
     /// The effort for proving that next-state functions agree, after which they count as different.
@@ -83,6 +99,8 @@ pub(crate) mod fairness {
     /// full, on a small design. It is also the least time that any other answer takes.
     pub const EQUAL_TERMS: Handicap = Handicap { delay: 4_000_000, pace: 1 };
     pub const LESSER_TERMS: Handicap = Handicap { delay: 4_000_000, pace: 5 };
+    /// The terms of a method that seldom wins. They cost the others a few percent.
+    pub const OUTSIDER_TERMS: Handicap = Handicap { delay: 4_000_000, pace: 16 };
     /// Among how many threads the other methods share the ports. More keep more cores busy, and share
     /// fewer lemmas.
     pub const SHARES_OF_PORTS: usize = 2;
@@ -108,6 +126,8 @@ pub(crate) mod fairness {
     /// The part of its effort that a port gets while an earlier one is open. More finds a fault of a later
     /// port sooner, and the first proof later.
     pub const EFFORT_OF_LATER_PORTS: u64 = 8;
+    /// The same for the unrolling that looks for a cycle, beside the proof that finds one too.
+    pub const EFFORT_OF_LASSOS: u64 = 4;
     /// The effort for reaching the state in which a trace of a coarse graph begins.
     pub const TICKS_FOR_AN_APPROACH: u64 = 30_000_000;
     /// A longer trace is dear, so it is spelled out only for the final share, and gets no hints.
@@ -116,8 +136,12 @@ pub(crate) mod fairness {
     pub const FIRST_EFFORT: u64 = 1_000_000;
     /// The greatest count that IC3 is asked about in unary. It needs a frame for each unit.
     pub const LONGEST_TALLY: usize = 128;
-    /// A wider register is taken for a counter, and not tried as a pointer that comes to rest.
-    pub const WIDEST_POINTER: usize = 16;
+    /// The steps after which a walk among the open states is first taken to wait for a counter. Fewer
+    /// give up on cycles that are merely long, and more spell out more of a count.
+    pub const FIRST_WALK: usize = 32;
+    /// How many registers are tried side by side, as ones that come to rest. Each takes as much time as the
+    /// proof that does without.
+    pub const REGISTERS_AT_A_TIME: usize = 2;
     /// How many values of the still latches are ruled out one by one. A crossbar needs one for each output.
     pub const MOST_CASES: usize = 128;
     /// The most steps of a cycle with its approach that are unrolled. Longer ones are left to simulation.
@@ -169,13 +193,15 @@ pub(crate) mod scan {
     /// The runs for each port, and their least length. More see a grant that needs rarer inputs.
     pub const LANES_PER_PORT: usize = 16;
     pub const STEPS: usize = 32;
+    /// The length of the runs that show whether two requests come at once.
+    pub const UNFORCED_STEPS: usize = 128;
     /// The effort for the wires of one module, after which a report says that it was not searched in full.
     pub const TICKS_PER_SCOPE: u64 = 1_000_000_000;
     /// The effort for each verdict in the first round, by what it grows, and without a timeout up to where. A
     /// greater factor repeats less work, and lets a hard verdict hold up the others for longer.
     pub const FIRST_EFFORT: u64 = 40_000_000;
-    pub const EFFORT_FACTOR: u64 = 8;
-    pub const LAST_EFFORT: u64 = 400_000_000;
+    pub const EFFORT_FACTOR: u64 = 25;
+    pub const LAST_EFFORT: u64 = 1_000_000_000;
     /// The least effort for a cut between an arbiter and the top. It is lost if the proof needs promises.
     pub const TICKS_FOR_A_CUT: u64 = 5_000_000;
     /// Once all verdicts are known, the effort for each of the figures, the group and a lost answer.

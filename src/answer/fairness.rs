@@ -186,6 +186,16 @@ impl PortFigures {
         self.measure(Figure::Overtaken).is_some_and(|own| own.keeps(Amount::Finite))
     }
 
+    /// Whether it has limits, and is proved to keep them.
+    pub(crate) fn keeps_its_limits(&self) -> bool {
+        let is_kept = |&(figure, limit): &(Figure, Amount)| {
+            self.measure(figure).is_some_and(|own| own.keeps(limit))
+        };
+        !self.limits.is_empty()
+            && self.limits.iter().all(is_kept)
+            && self.is_locked_out != Some(true)
+    }
+
     /// Whether others can be granted without end while it asks in vain.
     pub fn starves(&self) -> bool {
         self.measure(Figure::Overtaken).is_some_and(|measure| measure.amount == Amount::Unbounded)

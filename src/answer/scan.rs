@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::Arc;
 
 /// The answer of [`Checker::scan`](crate::Checker::scan).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Scan {
     /// The name of the design.
@@ -123,39 +123,6 @@ impl Scanned {
 }
 
 impl Scan {
-    pub(crate) fn empty(design: &str, is_a_list: bool, is_strict: bool) -> Self {
-        let (
-            reset,
-            buses,
-            arbiters,
-            masters,
-            unread,
-            unchecked,
-            conditions,
-            notes,
-            doubts,
-            incomplete,
-            machine,
-        ) = Default::default();
-        let design = design.to_owned();
-        Self {
-            design,
-            reset,
-            buses,
-            arbiters,
-            masters,
-            unread,
-            unchecked,
-            conditions,
-            notes,
-            doubts,
-            incomplete,
-            machine,
-            is_a_list,
-            is_strict,
-        }
-    }
-
     /// The arbiters, and then the masters.
     pub fn entries(&self) -> impl Iterator<Item = &Scanned> + Clone {
         self.arbiters.iter().chain(&self.masters)

@@ -29,7 +29,9 @@ impl Checker {
         if !question.is_hasty {
             checker.find_breaches(circuit, &clients.buses, &mut fairness.buses);
         }
-        let is_good = fairness.keeps_limits == Some(true)
+        let is_good = fairness.keeps_limits != Some(false)
+            && fairness.ports.iter().any(PortFigures::keeps_its_limits)
+            || fairness.keeps_limits == Some(true)
             || fairness.ports.iter().all(PortFigures::never_starves);
         let at_the_bound = clients.buses.iter().map(|bus| bus.is_at_the_bound).collect_vec();
         if is_good && checker.can_any_happen(circuit, &at_the_bound) != Some(false) {
@@ -66,16 +68,18 @@ impl Checker {
             return self.fairness_as_posed(machine, question);
         }
         let first = self.within(TICKS_BEFORE_A_ROUGH_TRY).fairness_as_posed(machine, question)?;
-        let is_cut_short = first.0.incomplete.as_ref().is_some_and(|why| why.limit == Limit::Time);
+        let is_cut_short =
+            |own: &Fairness| own.incomplete.as_ref().is_some_and(|why| why.limit == Limit::Time);
         match first.0.keeps_limits {
-            Some(true) if is_cut_short && !question.is_hasty => {}
+            Some(true) if is_cut_short(&first.0) && !question.is_hasty => {}
             Some(_) => return Ok(first),
             // A rough proof says nothing of lock-outs.
             None if self.is_strict => {}
             None => {
                 let rough = FairnessQuestion { is_rough: true, is_hasty: true, ..question.clone() };
                 let rough = self.fairness_as_posed(machine, &rough)?.0;
-                if rough.keeps_limits == Some(true) {
+                // A fault under all rules is one under fewer, so what had no time for either has none for that.
+                if rough.keeps_limits.unwrap_or(is_cut_short(&rough)) {
                     return Ok((with_bounds_of(first.0, &rough), first.1));
                 }
             }
@@ -125,7 +129,7 @@ fn with_bounds_of(mut fairness: Fairness, rough: &Fairness) -> Fairness {
         own.is_exact |= own.figure != Figure::Share && own.at_worst == Some(own.amount);
     }
     fairness.incomplete = rough.incomplete.clone().or(fairness.incomplete);
-    Fairness { keeps_limits: Some(true), ..fairness }
+    Fairness { keeps_limits: rough.keeps_limits, ..fairness }
 }
 
 impl Applied {

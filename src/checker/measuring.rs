@@ -29,6 +29,7 @@ impl Checker {
             aim: Aim::Everything,
             limits: &limits.collect_vec(),
             has_deadlines,
+            is_rough: question.is_rough,
             engine: self.methods.engine,
             rotates: &|meter| self.rotates(arbiter, meter),
             // A port that takes its figures from another has no trace to show for a limit of its own.

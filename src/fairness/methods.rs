@@ -7,25 +7,37 @@ use crate::answer::Figure;
 use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
 use crate::safety::Engine;
 use crate::tuning::fairness::{
-    EQUAL_TERMS, LESSER_TERMS, TICKS_AFTER_THE_VERDICT, TICKS_FOR_A_METHOD_ALONE,
+    EQUAL_TERMS, LESSER_TERMS, OUTSIDER_TERMS, TICKS_AFTER_THE_VERDICT, TICKS_FOR_A_METHOD_ALONE,
 };
 
 struct Method {
     name: &'static str,
     /// Adds to what is known until it has nothing more to add.
     run: fn(&Task, &mut Measured, &Meter) -> Work<()>,
-    /// While a verdict is open, and when every figure is wanted.
-    terms: [Handicap; 2],
+    /// While a verdict is open, when every figure is wanted, and when only a proof counts.
+    terms: [Handicap; 3],
 }
 
 /// The diagrams start ahead, as they find out all there is about a small design, with the shortest traces.
-/// Only they and the listing find a share.
+/// Only they and the listing find a share. A design that needs a rough proof was too large for both.
 const METHODS: [Method; 5] = [
-    Method { name: "diagrams", run: diagrams::measure, terms: [Handicap::NONE; 2] },
-    Method { name: "listing", run: listing::measure, terms: [EQUAL_TERMS; 2] },
-    Method { name: "ic3", run: proving::measure, terms: [EQUAL_TERMS, LESSER_TERMS] },
-    Method { name: "cuts", run: cuts::measure, terms: [EQUAL_TERMS, LESSER_TERMS] },
-    Method { name: "traffic", run: traffic::measure, terms: [LESSER_TERMS; 2] },
+    Method {
+        name: "diagrams",
+        run: diagrams::measure,
+        terms: [Handicap::NONE, Handicap::NONE, OUTSIDER_TERMS],
+    },
+    Method {
+        name: "listing",
+        run: listing::measure,
+        terms: [EQUAL_TERMS, EQUAL_TERMS, OUTSIDER_TERMS],
+    },
+    Method {
+        name: "ic3",
+        run: proving::measure,
+        terms: [EQUAL_TERMS, LESSER_TERMS, Handicap::NONE],
+    },
+    Method { name: "cuts", run: cuts::measure, terms: [EQUAL_TERMS, LESSER_TERMS, OUTSIDER_TERMS] },
+    Method { name: "traffic", run: traffic::measure, terms: [LESSER_TERMS; 3] },
 ];
 
 pub(crate) fn method_names() -> impl Iterator<Item = &'static str> {
@@ -89,12 +101,8 @@ fn race_once(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
     // To start anew costs the others their work, which is not worth it while the hard figures remain.
     let enough = if task.aim == Aim::Limits { open - 1 } else { 0 };
     let answers = |(own, _): &(Measured, Work<()>)| task.open_questions(own) <= enough;
-    let results = match race(
-        meter,
-        &METHODS.map(|method| method.terms[usize::from(task.aim == Aim::Everything)]),
-        job,
-        answers,
-    )? {
+    let column = if task.is_rough { 2 } else { usize::from(task.aim == Aim::Everything) };
+    let results = match race(meter, &METHODS.map(|method| method.terms[column]), job, answers)? {
         Race::Won(_, (own, _)) => return known.merge(own),
         Race::Open(results) => results,
     };

@@ -24,6 +24,8 @@ pub(crate) struct Task<'t> {
     pub limits: &'t [Vec<(Figure, Amount)>],
     /// Whether the allowed steps include promises, so that a dead end breaks one.
     pub has_deadlines: bool,
+    /// Whether some promises are left out, so that no fault counts.
+    pub is_rough: bool,
     pub engine: Engine,
     /// Tries to prove that all ports have the same figures.
     pub rotates: &'t (dyn Fn(&Meter) -> Work<bool> + Sync),

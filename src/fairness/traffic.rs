@@ -7,7 +7,6 @@ use crate::budget::{Meter, Work};
 use crate::fixed::Sampler;
 use crate::logic::{Bits, Call, ConeSat, Lit};
 use crate::model::{Run, Simulator, Step};
-use crate::names::bus_of;
 use crate::tuning::fairness::{LONGEST_RUN, RUNS_PER_LENGTH, STEPS_PER_PORT};
 use fastrand::Rng;
 use itertools::Itertools;
@@ -91,11 +90,8 @@ impl<'a> Traffic<'a> {
     fn new(arbiter: &'a Arbiter) -> Self {
         let core = &arbiter.core;
         let free = [&core.input_bits[..], &core.choices].concat();
-        let name = |at: usize| core.inputs.symbols.get(at).filter(|_| core.inputs.is_signals);
-        let buses = (0..free.len()).into_group_map_by(|&at| name(at).map(|own| bus_of(&own.name)));
-        let buses = buses.into_values().sorted().collect();
         let (simulator, solver) = (Simulator::new(core), ConeSat::default());
-        Self { arbiter, simulator, solver, free, buses, rng: Rng::with_seed(0) }
+        Self { arbiter, simulator, solver, free, buses: core.buses(), rng: Rng::with_seed(0) }
     }
 
     /// The first loads are the plain ones: all high, then with the wide buses low, then all low, and

@@ -11,6 +11,7 @@ impl Lit {
     pub const FALSE: Lit = Lit(0);
     pub const TRUE: Lit = Lit(1);
 
+    #[inline]
     pub fn of_node(node: usize) -> Lit {
         Lit(u32::try_from(2 * node).expect("memory runs out before node numbers do"))
     }
@@ -19,24 +20,29 @@ impl Lit {
         Lit(value.into())
     }
 
+    #[inline]
     pub fn node(self) -> usize {
         (self.0 >> 1) as usize
     }
 
     /// Its position in a table that has an entry for each literal.
+    #[inline]
     pub fn code(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub fn negated_if(self, negate: bool) -> Lit {
         Lit(self.0 ^ u32::from(negate))
     }
 
     /// The literal that says "this one has `value`".
+    #[inline]
     pub fn is(self, value: bool) -> Lit {
         self.negated_if(!value)
     }
@@ -46,6 +52,7 @@ impl Lit {
     }
 
     /// This literal's 64 lanes, given those of every node.
+    #[inline]
     pub fn lanes(self, nodes: &[u64]) -> u64 {
         nodes[self.node()] ^ u64::from(self.0 & 1).wrapping_neg()
     }
@@ -54,6 +61,7 @@ impl Lit {
 impl Not for Lit {
     type Output = Lit;
 
+    #[inline]
     fn not(self) -> Lit {
         Lit(self.0 ^ 1)
     }
@@ -89,6 +97,7 @@ impl Aig {
     }
 
     /// The operands of a gate; `None` for a leaf or the constant.
+    #[inline]
     pub fn gate(&self, node: usize) -> Option<[Lit; 2]> {
         Some(self.operands[node]).filter(|operands| *operands != NO_OPERANDS)
     }
@@ -176,6 +185,31 @@ impl Aig {
                 for operand in self.operands[node] {
                     needed[operand.node()] = true;
                 }
+            }
+        }
+        needed
+    }
+
+    /// The cone while the literals in `given` hold. A gate that is false by them needs only the operand that
+    /// makes it so.
+    pub fn cone_given(&self, roots: &[Lit], given: &[Lit]) -> Vec<bool> {
+        let mut holds = vec![false; 2 * self.node_count()];
+        given.iter().chain([&Lit::TRUE]).for_each(|lit| holds[lit.code()] = true);
+        for (node, [a, b]) in
+            (0..self.node_count()).filter_map(|node| Some((node, self.gate(node)?)))
+        {
+            holds[2 * node] |= holds[a.code()] && holds[b.code()];
+            holds[2 * node + 1] |= holds[(!a).code()] || holds[(!b).code()];
+        }
+        let mut needed = vec![false; self.node_count()];
+        roots.iter().for_each(|root| needed[root.node()] = true);
+        for node in (1..needed.len()).rev() {
+            if let Some(operands) = self.gate(node).filter(|_| needed[node]) {
+                let decisive = operands.into_iter().find(|&own| holds[(!own).code()]);
+                decisive
+                    .map_or(operands, |own| [own; 2])
+                    .iter()
+                    .for_each(|own| needed[own.node()] = true);
             }
         }
         needed

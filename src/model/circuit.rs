@@ -3,6 +3,8 @@
 
 use super::Alphabet;
 use crate::logic::{Aig, Bits, Lit};
+use crate::names::bus_of;
+use itertools::Itertools;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Latch {
@@ -103,6 +105,41 @@ impl Circuit {
 
     pub fn state(&self) -> Vec<Lit> {
         self.latches.iter().map(|latch| latch.value).collect()
+    }
+
+    /// Where the latch is that `lit` is a value of. Latches are in the order of their nodes.
+    pub fn latch_position(&self, lit: Lit) -> Option<usize> {
+        self.latches.binary_search_by_key(&lit.node(), |latch| latch.value.node()).ok()
+    }
+
+    pub fn latch_at(&self, lit: Lit) -> &Latch {
+        &self.latches[self.latch_position(lit).expect("it is a latch")]
+    }
+
+    /// That the latches have the values of `cube` in the next state.
+    pub fn a_step_later(&self, cube: &[Lit]) -> Vec<Lit> {
+        cube.iter().map(|&lit| self.latch_at(lit).next.negated_if(lit.is_negated())).collect()
+    }
+
+    /// The positions of the latches of each register, as their names show. A single latch is one too.
+    pub fn registers(&self) -> Vec<Vec<usize>> {
+        let register = |at: &usize| {
+            self.latches[*at].name.strip_suffix(']')?.rsplit_once('[').map(|own| own.0)
+        };
+        let all: Vec<usize> = (0..self.latches.len()).collect();
+        all.chunk_by(|a, b| register(a).is_some() && register(a) == register(b))
+            .map(<[_]>::to_vec)
+            .collect()
+    }
+
+    /// The positions, among the inputs and then the choices, of each vector of inputs and of all the rest.
+    pub fn buses(&self) -> Vec<Vec<usize>> {
+        let name = |at: usize| self.inputs.symbols.get(at).filter(|_| self.inputs.is_signals);
+        let all = 0..self.input_bits.len() + self.choices.len();
+        all.into_group_map_by(|&at| name(at).map(|own| bus_of(&own.name)))
+            .into_values()
+            .sorted()
+            .collect()
     }
 
     pub fn next_state(&self) -> Vec<Lit> {

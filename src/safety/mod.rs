@@ -8,20 +8,30 @@
 
 mod abc;
 mod closed;
+mod conjectures;
 mod correspondence;
 mod ic3;
 mod invariant;
+mod localised;
 mod miter;
+mod obedient;
+mod queues;
 mod reachable;
 mod samples;
+mod sightings;
 
 pub(crate) use abc::find_abc;
 pub(crate) use closed::{closed, opened};
+pub(crate) use conjectures::unreachable_pairs;
 pub(crate) use correspondence::reduce;
 pub(crate) use ic3::{Cube, Ic3, Outcome, excluding};
 pub(crate) use invariant::Invariant;
+pub(crate) use localised::Localised;
 pub(crate) use miter::Miter;
+pub(crate) use obedient::Obedient;
+pub(crate) use queues::with_queues_at_rest;
 pub(crate) use reachable::{Reach, can_happen, path_to, reach, reachable_as_start};
+pub(crate) use sightings::Sightings;
 
 use crate::budget::{Handicap, Meter, Stop, Work, first_answer};
 use crate::logic::{Bits, Lit};

@@ -50,7 +50,7 @@ impl Subject<'_> {
         let (own, ports) = (&self.block.scopes[self.located.scope], &self.located.reading.ports);
         let terms =
             ports.iter().flat_map(|port| port.terms()).map(|term| term.literals(own)).collect_vec();
-        let mut part = self.block.part(&self.block.border(scope), &terms.concat());
+        let mut part = self.block.part(scope, |_| false, &terms.concat());
         let mut built = std::mem::take(&mut part.output_bits).into_iter();
         let mut values = terms.iter().map(|term| built.by_ref().take(term.len()).collect_vec());
         let outputs = ports.iter().map(|port| port.build(&mut part.aig, &mut values)).collect_vec();

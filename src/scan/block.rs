@@ -3,12 +3,13 @@
 use crate::design::{Design, Direction, Outline, Wanted};
 use crate::error::Result;
 use crate::logic::Lit;
-use crate::model::{Alphabet, Circuit, Symbol};
+use crate::model::{Alphabet, Circuit, Latch, Symbol};
 use crate::names::{Lookups, bus_of};
 use crate::problem::Problem;
 use crate::spec::{LoadOptions, Spec};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::OnceCell;
 
 /// A vector, or a single bit. A row of a matrix and a member of a structure are wires of their own.
 pub(super) struct Wire {
@@ -33,7 +34,7 @@ pub(super) struct Block {
     pub circuit: Circuit,
     /// The top is the first, and each comes after the one that holds it.
     pub scopes: Vec<Scope>,
-    latch_at: FxHashMap<usize, usize>,
+    borders: Vec<OnceCell<FxHashMap<usize, String>>>,
 }
 
 impl Scope {
@@ -128,17 +129,22 @@ impl Block {
             let bits = bits.filter(|_| circuit.inputs.is_signals && circuit.outputs.is_signals);
             scopes.push(Scope::new(Outline::default(), bits.collect(), Vec::new()));
         }
-        let latch_at = circuit
-            .latches
-            .iter()
-            .enumerate()
-            .map(|(at, latch)| (latch.value.node(), at))
-            .collect();
-        Ok(Self { circuit, scopes, latch_at })
+        Ok(Self { circuit, borders: vec![OnceCell::new(); scopes.len()], scopes })
+    }
+
+    fn latch(&self, node: usize) -> Option<&Latch> {
+        self.circuit.latch_position(Lit::of_node(node)).map(|at| &self.circuit.latches[at])
     }
 
     pub fn is_latch(&self, lit: Lit) -> bool {
-        self.latch_at.contains_key(&lit.node())
+        self.latch(lit.node()).is_some()
+    }
+
+    /// What a gate reads, or what a latch takes next.
+    pub fn operands(&self, node: usize) -> impl Iterator<Item = Lit> {
+        let gate = self.circuit.aig.gate(node);
+        let next = gate.is_none().then(|| self.latch(node)).flatten().map(|latch| latch.next);
+        gate.into_iter().flatten().chain(next)
     }
 
     /// The nodes that `roots` depend on, down to those where it `ends`. It takes time in their number alone.
@@ -150,8 +156,7 @@ impl Block {
         let (mut seen, mut pending) = (FxHashSet::default(), roots.into_iter().collect_vec());
         while let Some(node) = pending.pop().map(Lit::node) {
             if seen.insert(node) && !ends(node) {
-                let next = self.latch_at.get(&node).map(|&at| self.circuit.latches[at].next);
-                pending.extend(self.circuit.aig.gate(node).into_iter().flatten().chain(next));
+                pending.extend(self.operands(node));
             }
         }
         seen
@@ -163,21 +168,22 @@ impl Block {
         roots: impl IntoIterator<Item = Lit>,
         ends: impl Fn(usize) -> bool,
     ) -> FxHashSet<usize> {
-        self.behind(roots, |node| self.latch_at.contains_key(&node) || ends(node))
+        self.behind(roots, |node| self.circuit.aig.gate(node).is_none() || ends(node))
     }
 
     /// The nodes at which `scope` is cut from the rest, with their names. An input that is merely one of
     /// its own outputs is none, as that would cut the scope itself.
-    pub fn border(&self, scope: usize) -> FxHashMap<usize, &str> {
+    pub fn border(&self, scope: usize) -> &FxHashMap<usize, String> {
+        self.borders[scope].get_or_init(|| self.find_border(scope))
+    }
+
+    fn find_border(&self, scope: usize) -> FxHashMap<usize, String> {
         let own = &self.scopes[scope];
-        let mut border: FxHashMap<usize, &str> =
-            own.bits(Direction::Input).map(|bit| (bit.1.node(), &bit.0[..])).collect();
+        let mut border: FxHashMap<usize, String> =
+            own.bits(Direction::Input).map(|bit| (bit.1.node(), bit.0.clone())).collect();
         let prefix = format!("{}.", own.outline.path);
-        let is_own_latch = |node: &usize| {
-            self.latch_at
-                .get(node)
-                .is_some_and(|&at| self.circuit.latches[at].name.starts_with(&prefix))
-        };
+        let is_own_latch =
+            |node: &usize| self.latch(*node).is_some_and(|latch| latch.name.starts_with(&prefix));
         for &(_, output) in own.bits(Direction::Output).filter(|_| scope != 0) {
             let is_inner = |node: &usize| {
                 is_own_latch(node) || *node != output.node() && border.contains_key(node)
@@ -192,9 +198,10 @@ impl Block {
         border
     }
 
-    /// The circuit of `roots` with the nodes of `border` as free inputs, and without the constraints. It has
-    /// every trace that the block has. Copies of an instance give the same circuit, gate for gate.
-    pub fn part(&self, border: &FxHashMap<usize, &str>, roots: &[Lit]) -> Circuit {
+    /// The circuit of `roots` without the constraints. The border of `scope` and each node that `is_cut` are free
+    /// inputs, so it has every trace that the block has. Copies of an instance give the same circuit, gate for gate.
+    pub fn part(&self, scope: usize, is_cut: impl Fn(usize) -> bool, roots: &[Lit]) -> Circuit {
+        let border = self.border(scope);
         let mut part = Circuit::new(
             Alphabet::of_signals(Vec::new()),
             Alphabet::anonymous(roots.iter().map(|_| None)),
@@ -207,7 +214,8 @@ impl Block {
         while let Some(&root) = all.get(done) {
             let mut pending = vec![root.node()];
             while let Some(&node) = pending.last() {
-                let gate = self.circuit.aig.gate(node).filter(|_| !border.contains_key(&node));
+                let is_inner = !border.contains_key(&node) && !is_cut(node);
+                let gate = self.circuit.aig.gate(node).filter(|_| is_inner);
                 let built = match gate
                     .map(|operands| operands.map(|own| copy(&copies, own).ok_or(own.node())))
                 {
@@ -217,14 +225,11 @@ impl Block {
                         pending.push(missing);
                         continue;
                     }
-                    None if let Some(&at) =
-                        self.latch_at.get(&node).filter(|_| !border.contains_key(&node)) =>
-                    {
-                        let latch = &self.circuit.latches[at];
+                    None if let Some(latch) = self.latch(node).filter(|_| is_inner) => {
                         all.push(latch.next);
                         part.add_latch(&latch.name, latch.initial)
                     }
-                    None => add_input(&mut part, border.get(&node).copied()),
+                    None => add_input(&mut part, border.get(&node).map(String::as_str)),
                 };
                 copies.insert(node, built);
                 pending.pop();

@@ -1,7 +1,7 @@
 //! Whether each master of the top is served: its wait is finite under the rules of the buses.
 
 use super::{Top, standing_of};
-use crate::answer::{Amount, Figure, Scanned, Standing};
+use crate::answer::{Amount, Fairness, Figure, PortFigures, Scanned, Standing, Worst};
 use crate::checker::{Checker, FairnessQuestion};
 use crate::error::Result;
 use crate::protocol::Handshake;
@@ -29,11 +29,44 @@ pub(super) fn entry(top: &Top, own: &Handshake, all: &[Handshake]) -> Scanned {
     top.entry(&own.client.name, question(top, rivals.collect_vec(), &own.client.name))
 }
 
-pub(super) fn decide(checker: &Checker, top: &Top, entry: &mut Scanned) -> Result<()> {
-    let fairness = checker.fairness(&top.machine, &entry.question)?;
-    (entry.standing, entry.conditions) = (standing_of(&fairness), fairness.conditions.clone());
-    entry.fairness = Some(fairness.into());
-    Ok(())
+/// Decides `entries`, which are rivals, in one question, since what is proved for one mostly serves the next.
+/// A fault ends a question, so the others are asked about again. Returns whether more effort may decide more.
+pub(super) fn decide(checker: &Checker, top: &Top, entries: &mut [Scanned]) -> Result<bool> {
+    loop {
+        let mut open =
+            entries.iter_mut().filter(|own| own.standing == Standing::Unknown).collect_vec();
+        let Some(first) = open.first() else { return Ok(false) };
+        let ports = open.iter().map(|own| own.question.ports[0]).collect();
+        let all = checker
+            .fairness(&top.machine, &FairnessQuestion { ports, ..first.question.clone() })?;
+        for entry in &mut open {
+            let own = share_of(&all, entry.question.ports[0]);
+            (entry.standing, entry.conditions) = (standing_of(&own), own.conditions.clone());
+            entry.fairness = Some(own.into());
+        }
+        if all.keeps_limits != Some(false)
+            || open.iter().all(|own| own.standing == Standing::Unknown)
+        {
+            return Ok(all.keeps_limits.is_none());
+        }
+    }
+}
+
+/// What `all` says of one port. Of a fault it says nothing without the trace.
+fn share_of(all: &Fairness, port: usize) -> Fairness {
+    let mut own = all.clone();
+    own.ports.retain(|figures| figures.port == port);
+    own.worst.retain(|worst| worst.port == port);
+    own.lock_out.take_if(|worst| worst.port != port);
+    let is_endless =
+        |worst: &Worst| worst.figure == Figure::Wait && worst.amount == Amount::Unbounded;
+    own.keeps_limits = match all.keeps_limits {
+        Some(false) => {
+            (own.lock_out.is_some() || own.worst.iter().any(is_endless)).then_some(false)
+        }
+        _ => own.ports.iter().all(PortFigures::keeps_its_limits).then_some(true),
+    };
+    own
 }
 
 /// A master that has as many requests open as it may asks no more, so its wait would not show that the

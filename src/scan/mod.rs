@@ -8,10 +8,11 @@ mod finding;
 mod masters;
 mod nesting;
 mod reading;
+mod rounds;
 
 use crate::answer::{Fairness, Scan, Scanned, Standing};
-use crate::budget::{Meter, Stop};
-use crate::checker::{Checker, FairnessQuestion, unknown};
+use crate::budget::Meter;
+use crate::checker::{Checker, FairnessQuestion};
 use crate::design::{Design, Instance};
 use crate::error::{Error, ErrorKind, Result, Topic};
 use crate::inference::without_interface;
@@ -19,8 +20,7 @@ use crate::machine::Machine;
 use crate::names::suggestion;
 use crate::protocol::{AUTO, Bus, Handshake, find_buses};
 use crate::spec::{LoadOptions, Setting};
-use crate::tuning::scan::{EFFORT_FACTOR, FIRST_EFFORT, LAST_EFFORT, TICKS_FOR_FIGURES};
-use arbiters::{Proofs, Subject};
+use arbiters::Subject;
 use block::Block;
 use itertools::Itertools;
 use nesting::Located;
@@ -113,13 +113,6 @@ impl Domain {
     }
 }
 
-/// An entry of a [`Scan`]: the position of its domain, and its position in that.
-#[derive(Clone, Copy)]
-enum Job {
-    Arbiter(usize, usize),
-    Master(usize),
-}
-
 struct Scanner<'s> {
     checker: Checker,
     question: &'s ScanQuestion,
@@ -144,7 +137,12 @@ impl Checker {
     ) -> Result<Scan> {
         let mut checker = self.clone().strict(false);
         checker.budget.started.get_or_insert_with(Instant::now);
-        let scan = Scan::empty(design.name(), question.only_lists, self.is_strict);
+        let scan = Scan {
+            design: design.name().to_owned(),
+            is_a_list: question.only_lists,
+            is_strict: self.is_strict,
+            ..Scan::default()
+        };
         let mut scanner =
             Scanner { meter: checker.meter(), checker, question, domains: Vec::new(), scan };
         scanner.add_domain(design, options, "").map_err(|error| error.in_file(design.name()))?;
@@ -264,86 +262,6 @@ impl Scanner<'_> {
             named.for_each(|own| own.is_allowed = true);
         }
         Ok(())
-    }
-
-    /// Each open entry gets a turn, with more effort in each round, so that a hard one holds up no other.
-    fn decide_all(&mut self, on_verdict: &mut impl FnMut(&Scan, Option<&Scanned>)) -> Result<()> {
-        let arbiters =
-            self.domains.iter().enumerate().flat_map(|(at, own)| {
-                (0..own.arbiters.len()).map(move |one| Job::Arbiter(at, one))
-            });
-        let masters = (0..self.scan.masters.len()).map(Job::Master);
-        let jobs = arbiters.chain(masters).enumerate().collect_vec();
-        let (mut open, mut effort, mut proofs) = (jobs.clone(), FIRST_EFFORT, Proofs::default());
-        let has_a_timeout = self.checker.budget.timeout.is_some();
-        while !open.is_empty() && (has_a_timeout || effort <= LAST_EFFORT) && self.has_time() {
-            for (position, job) in std::mem::take(&mut open) {
-                let mut entry = self.scan.entry_at(position).clone();
-                if self.has_time() && self.decide(job, effort, &mut proofs, &mut entry)? {
-                    open.push((position, job));
-                }
-                *self.scan.entry_at(position) = entry.clone();
-                if entry.standing != Standing::Unknown {
-                    on_verdict(&self.scan, Some(&entry));
-                }
-            }
-            effort = effort.saturating_mul(EFFORT_FACTOR);
-        }
-        if !open.is_empty() && self.scan.incomplete.is_none() {
-            self.scan.incomplete = Some(unknown(&Stop::Overtaken, &self.meter));
-        }
-        for (position, job) in jobs.into_iter().take_while(|_| self.meter.has_time().is_ok()) {
-            let entry = self.scan.entry_at(position);
-            match job {
-                Job::Arbiter(domain, own) => {
-                    self.domains[domain].subject(own).describe(&self.checker, &mut proofs, entry)
-                }
-                Job::Master(own) => {
-                    let Domain { top, masters, .. } = &self.domains[0];
-                    masters::look_for_a_lost_answer(
-                        &self.checker.within(TICKS_FOR_FIGURES),
-                        top,
-                        &masters[own],
-                        entry,
-                    );
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Returns whether more effort may decide it.
-    fn decide(
-        &self,
-        job: Job,
-        effort: u64,
-        proofs: &mut Proofs,
-        entry: &mut Scanned,
-    ) -> Result<bool> {
-        let outcome = match job {
-            Job::Arbiter(domain, own) => {
-                self.domains[domain].subject(own).decide(&self.checker, effort, proofs, entry)
-            }
-            Job::Master(_) => {
-                masters::decide(&self.checker.within(effort), &self.domains[0].top, entry)
-            }
-        };
-        match outcome {
-            // Nobody who never asks can starve.
-            Err(error) if error.is_about(Topic::NobodyAsks) => entry.standing = Standing::Fair,
-            // Fetching the wires of a question takes time too, and the other verdicts stand.
-            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::OutOfMemory) => {
-                return Ok(true);
-            }
-            other => other?,
-        }
-        let is_open = entry.fairness.as_ref().is_some_and(|own| own.keeps_limits.is_none());
-        Ok(entry.standing == Standing::Unknown && is_open)
-    }
-
-    fn has_time(&mut self) -> bool {
-        self.scan.incomplete = self.meter.has_time().err().map(|stop| unknown(&stop, &self.meter));
-        self.scan.incomplete.is_none()
     }
 }
 

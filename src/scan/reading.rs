@@ -5,7 +5,7 @@ use crate::logic::{Aig, Lit};
 use itertools::Itertools;
 use roundsym_parsers::name::spell;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Term {
     /// A bit has this level.
     Bit(String, bool),

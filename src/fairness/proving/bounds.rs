@@ -47,7 +47,7 @@ pub(super) fn search(
             Outcome::Reached(inputs) => prover.learn_from(&inputs, known, meter)?,
             Outcome::Unreachable(cubes) => {
                 known.bound(figure, Amount::Count(count as u64));
-                prover.remember(cubes);
+                prover.reachable.remember(cubes);
             }
         }
     }
@@ -56,7 +56,8 @@ pub(super) fn search(
 
 impl Bound {
     fn new(prover: &Prover, port: usize, figure: Figure, length: usize, meter: &Meter) -> Self {
-        let (mut circuit, asks, grants) = (prover.base.clone(), prover.asks(port), prover.grants());
+        let (mut circuit, asks, grants) =
+            (prover.base().clone(), prover.asks(port), prover.grants());
         let waits = circuit.aig.and(asks, !grants[port]);
         let exceeds = match figure {
             Figure::Wait => tally(&mut circuit, waits, (&[Lit::TRUE], Lit::FALSE), length),
@@ -72,14 +73,14 @@ impl Bound {
             }
         };
         meter.charge(4 * circuit.aig.node_count());
-        Self { search: Ic3::new(circuit, &prover.unreachable), exceeds }
+        Self { search: Ic3::new(circuit, &prover.reachable.unreachable), exceeds }
     }
 }
 
 /// Counts in unary, where "at least so many" is one latch and so one term of a lemma. The count rises by
 /// the `gains` that hold, falls by the `loss`, and is 0 after a step in which it does not `go_on`. Entry
 /// `k` of the result says that it is above `k` after this step. That is right until it passes `length`.
-pub(super) fn tally(
+fn tally(
     circuit: &mut Circuit,
     goes_on: Lit,
     (gains, loss): (&[Lit], Lit),

@@ -1,203 +1,156 @@
 //! Proves that no trace stays in a stretch for ever while it meets some goals again and again.
 //!
-//! If one did, then one would go round a cycle. So it is enough to bound the rounds of a stretch, each of
-//! which meets all goals: that is k-liveness (Claessen and Sörensson). A counter makes that bound huge.
-//! But what cannot change on the cycle may be held still in the stretch, and so a counter goes bit by bit:
+//! If one did, then one would go round a cycle. What cannot change on that cycle may be held still, and so
+//! the proof goes from the outermost loop of the design inwards:
 //!
-//! - A latch that cannot rise there, or cannot fall, is still. A [`Window`] finds those.
-//! - A register is still if the rounds in which it changes are bounded too, as with a pointer that has to
-//!   reach the waiting port.
+//! - A latch that cannot rise there, or cannot fall, is still. A [`Window`] finds those, so a counter goes bit
+//!   by bit, and that is often all that it takes.
+//! - A register is still if there is no cycle on which it changes, as with a pointer that has to reach the
+//!   waiting port. [`Traps`] show that, and in the end that there is no cycle that meets the goals.
 
-use super::Prover;
-use super::bounds::tally;
+use super::reachable::Reachable;
+use super::registers::Registers;
+use super::traps::{Cycle, Traps};
 use super::window::Window;
-use crate::answer::Figure;
 use crate::budget::{Meter, Work};
-use crate::fairness::Findings;
 use crate::logic::Lit;
 use crate::model::Circuit;
-use crate::names::bus_of;
-use crate::safety::{Ic3, Outcome};
-use crate::tuning::fairness::{LONGEST_TALLY, WIDEST_POINTER};
+use crate::tuning::fairness::{FIRST_EFFORT, REGISTERS_AT_A_TIME};
 use itertools::Itertools;
+use std::cmp::Reverse;
 
+/// Its work can be stopped and taken up again.
 pub(super) struct Liveness {
-    /// The base, with the gates of what follows.
+    /// The base, which allows only the steps of the stretch in which the latches in `held` are still.
     circuit: Circuit,
+    held: Vec<usize>,
+    /// What it allowed before any was.
+    unheld: Lit,
     /// What holds in every step of the cycle, and what holds in some step of it.
     stretch: Lit,
     goals: Vec<Lit>,
-    /// The positions of the latches that may change there.
-    moving: Vec<usize>,
     window: Option<Window>,
-    /// The searches under this stretch, once no further latch is seen to be still. The first has no register.
-    searches: Option<Vec<(Vec<usize>, Option<Rounds>)>>,
+    /// Once the window sees no further still latch. The last is for the goals, and has no register.
+    searches: Vec<(Vec<usize>, Traps)>,
+    effort: u64,
 }
 
 impl Liveness {
-    pub fn new(circuit: Circuit, stretch: Lit, goals: Vec<Lit>) -> Self {
+    /// `circuit` is the base, with the gates of `stretch` and `goals`.
+    pub fn new(mut circuit: Circuit, stretch: Lit, goals: Vec<Lit>) -> Self {
+        circuit.constrain(stretch);
+        let (unheld, effort) = (circuit.allowed, FIRST_EFFORT);
         Self {
-            moving: (0..circuit.latches.len()).collect(),
             circuit,
+            held: Vec::new(),
+            unheld,
             stretch,
             goals,
             window: None,
-            searches: None,
+            searches: Vec::new(),
+            effort,
         }
     }
 
-    /// That the wait of `port` ends, or that the overtaking does.
-    pub fn of_a_wait(prover: &Prover, port: usize, figure: Figure) -> Self {
-        let mut circuit = prover.base.clone();
-        let waits = circuit.aig.and(prover.asks(port), !prover.grants()[port]);
-        let gains =
-            (figure != Figure::Wait).then(|| circuit.aig.any(prover.grants().iter().copied()));
-        Self::new(circuit, waits, prover.promises().iter().copied().chain(gains).collect())
-    }
-
-    /// Whether it has a proof. `None` if more effort may yet find one.
-    pub fn prove(
-        &mut self,
-        prover: &mut Prover,
-        known: &mut Findings,
-        effort: u64,
-        meter: &Meter,
-    ) -> Work<Option<bool>> {
-        'stretches: loop {
-            if self.searches.is_none() {
-                if self.hold_monotone_latches_still(prover, meter)? {
-                    return Ok(Some(true));
-                }
-                self.searches = Some(self.registers().map(|register| (register, None)).collect());
-            }
-            let mut searches = self.searches.take().unwrap_or_default();
-            let share = effort / (2 * searches.len()).max(1) as u64;
-            let mut outcome = Ok(None);
-            for (register, rounds) in &mut searches {
-                let ticks = if register.is_empty() { effort / 3 } else { share };
-                outcome = meter.attempt(ticks, |meter| {
-                    let rounds = rounds.get_or_insert_with(|| self.rounds(register, prover, meter));
-                    rounds.are_bounded(prover, known, meter)
+    pub fn decide(&mut self, reachable: &mut Reachable, meter: &Meter) -> Work<Cycle> {
+        loop {
+            if self.searches.is_empty() {
+                let window = self.window.get_or_insert_with(|| {
+                    Window::new(
+                        &self.circuit,
+                        self.stretch,
+                        &self.goals,
+                        &reachable.unreachable,
+                        &self.held,
+                        meter,
+                    )
                 });
-                match outcome {
-                    Ok(Some(true)) if !register.is_empty() => {
-                        register.iter().for_each(|&latch| self.hold_still(latch));
-                        continue 'stretches;
-                    }
-                    Ok(Some(is_proved)) if register.is_empty() && is_proved => {
-                        return Ok(Some(true));
-                    }
-                    Err(_) => break,
-                    _ => {}
+                if window.rules_the_cycle_out(meter)? {
+                    return Ok(Cycle::None);
                 }
+                if !reachable.is_surveyed {
+                    reachable.survey(meter)?;
+                    self.window = None;
+                    continue;
+                } else if window.rules_each_case_out(meter)? {
+                    return Ok(Cycle::None);
+                }
+                let (still, closed) = (window.still_latches(), window.closed_cases().to_vec());
+                self.hold_still(&still);
+                self.searches = self.new_searches(&closed, reachable, meter)?;
+                self.window = None;
             }
-            let is_spent = searches.iter().all(|own| own.1.as_ref().is_some_and(Rounds::is_spent));
-            self.searches = Some(searches);
-            return outcome.map(|_| is_spent.then_some(false));
+            if let Some(cycle) = self.take_turns(reachable, meter)? {
+                return Ok(cycle);
+            }
         }
     }
 
-    /// No register, and then those that may be pointers, the narrowest first.
-    fn registers(&self) -> impl Iterator<Item = Vec<usize>> + use<> {
-        let by_name = self.moving.iter().copied().into_group_map_by(|&at| {
-            match &self.circuit.latches[at].name[..] {
-                "" => Err(at),
-                name => Ok(bus_of(name)),
+    fn take_turns(&mut self, reachable: &mut Reachable, meter: &Meter) -> Work<Option<Cycle>> {
+        for at in (0..self.searches.len()).rev() {
+            let (register, traps) = &mut self.searches[at];
+            match meter.attempt(self.effort, |meter| traps.search(reachable, meter))? {
+                Some(cycle) if register.is_empty() => return Ok(Some(cycle)),
+                Some(Cycle::None) => {
+                    let register = std::mem::take(register);
+                    self.hold_still(&register);
+                    self.searches.clear();
+                    return Ok(None);
+                }
+                Some(Cycle::Reached { .. }) => _ = self.searches.remove(at),
+                None => {}
             }
-        });
-        let narrow = by_name.into_values().filter(|register| register.len() <= WIDEST_POINTER);
-        [Vec::new()]
-            .into_iter()
-            .chain(narrow.sorted_by_key(|register| (register.len(), register[0])))
-    }
-
-    fn changes(&mut self, latch: usize) -> Lit {
-        let latch = &self.circuit.latches[latch];
-        self.circuit.aig.xor(latch.value, latch.next)
-    }
-
-    fn hold_still(&mut self, latch: usize) {
-        let changes = self.changes(latch);
-        self.stretch = self.circuit.aig.and(self.stretch, !changes);
-        self.moving.retain(|&other| other != latch);
-    }
-
-    /// Returns whether that rules the cycle out.
-    fn hold_monotone_latches_still(&mut self, prover: &Prover, meter: &Meter) -> Work<bool> {
-        let window = self.window.get_or_insert_with(|| {
-            meter.charge(20 * self.circuit.aig.node_count());
-            Window::new(&self.circuit, self.stretch, &self.goals, &self.moving, prover)
-        });
-        if window.rules_the_cycle_out(meter)? {
-            return Ok(true);
         }
-        let still = self.moving.iter().copied().filter(|&latch| !window.may_move(latch));
-        still.collect_vec().into_iter().for_each(|latch| self.hold_still(latch));
-        self.window = None;
-        Ok(false)
+        self.effort += self.effort / 2;
+        Ok(None)
     }
 
-    /// The rounds that meet every goal, and in which `register` changes if it has any latches.
-    fn rounds(&mut self, register: &[usize], prover: &Prover, meter: &Meter) -> Rounds {
-        let changes = register.iter().map(|&latch| self.changes(latch)).collect_vec();
-        let (mut circuit, mut goals) = (self.circuit.clone(), self.goals.clone());
-        goals.extend((!register.is_empty()).then(|| circuit.aig.any(changes)));
-        let is_over = match goals[..] {
-            [] => Lit::TRUE,
-            [only] => only,
-            _ => all_met(&mut circuit, self.stretch, &goals),
-        };
-        let exceeds = tally(&mut circuit, self.stretch, (&[is_over], Lit::FALSE), LONGEST_TALLY);
-        meter.charge(4 * circuit.aig.node_count());
-        Rounds { search: Ic3::new(circuit, &prover.unreachable), exceeds, tried: 0 }
-    }
-}
-
-/// Whether this step meets the last of the `goals` that a round of the `stretch` lacks.
-fn all_met(circuit: &mut Circuit, stretch: Lit, goals: &[Lit]) -> Lit {
-    let first = circuit.latches.len();
-    let met = goals.iter().map(|&goal| {
-        let earlier = circuit.add_latch("", Some(false));
-        circuit.aig.or(earlier, goal)
-    });
-    let met = met.collect_vec();
-    let is_over = circuit.aig.all(met.iter().copied());
-    let next = met.into_iter().map(|own| circuit.aig.all([own, stretch, !is_over])).collect_vec();
-    circuit.set_next(first, &next);
-    is_over
-}
-
-struct Rounds {
-    search: Ic3,
-    exceeds: Vec<Lit>,
-    /// The bound that is being tried.
-    tried: usize,
-}
-
-impl Rounds {
-    fn is_spent(&self) -> bool {
-        self.tried >= self.exceeds.len()
+    fn changes(&mut self, latches: &[usize]) -> Lit {
+        let Circuit { aig, latches: all, .. } = &mut self.circuit;
+        let each = latches.iter().map(|&at| aig.xor(all[at].value, all[at].next)).collect_vec();
+        aig.any(each)
     }
 
-    /// A run with many rounds is likely to have a cycle, so `known` learns from it.
-    fn are_bounded(
+    fn hold_still(&mut self, latches: &[usize]) {
+        for &latch in latches {
+            if !self.held.contains(&latch) {
+                let changes = self.changes(&[latch]);
+                self.circuit.constrain(!changes);
+                self.held.push(latch);
+            }
+        }
+    }
+
+    /// The register that is most worth holding still is one that is seen to change often within the stretch,
+    /// and never to come round.
+    fn new_searches(
         &mut self,
-        prover: &mut Prover,
-        known: &mut Findings,
+        closed: &[Vec<(usize, bool)>],
+        reachable: &mut Reachable,
         meter: &Meter,
-    ) -> Work<bool> {
-        while let Some(&goal) = self.exceeds.get(self.tried) {
-            match self.search.reach(goal, meter)? {
-                Outcome::Reached(inputs) => {
-                    self.tried += 1 + self.tried / 2;
-                    prover.learn_from(&inputs, known, meter)?;
-                }
-                Outcome::Unreachable(cubes) => {
-                    prover.remember(cubes);
-                    return Ok(true);
-                }
-            }
+    ) -> Work<Vec<(Vec<usize>, Traps)>> {
+        let changes = reachable.sightings.changes_under(&self.circuit, meter)?;
+        let count = |register: &Vec<usize>| register.iter().map(|&at| changes[at].0).sum::<u32>();
+        let registers = Registers::of(&self.circuit, &self.held).0.into_iter();
+        let likely = registers
+            .filter(|own| own.len() > 1 && count(own) > 0 && own.iter().all(|&at| !changes[at].1));
+        let mut searches = Vec::new();
+        for register in
+            likely.sorted_by_key(|own| Reverse(count(own))).take(REGISTERS_AT_A_TIME).rev()
+        {
+            let goal = self.changes(&register);
+            searches.push((
+                register,
+                Traps::new(self.circuit.clone(), self.unheld, &[goal], &self.held, closed),
+            ));
         }
-        Ok(false)
+        searches.insert(
+            0,
+            (
+                Vec::new(),
+                Traps::new(self.circuit.clone(), self.unheld, &self.goals, &self.held, closed),
+            ),
+        );
+        Ok(searches)
     }
 }

@@ -6,7 +6,11 @@
 mod bounds;
 mod lassos;
 mod liveness;
+mod reachable;
+mod registers;
 mod service;
+mod steps;
+mod traps;
 mod window;
 
 pub(super) use bounds::decide_limits_by_abc;
@@ -17,13 +21,18 @@ use super::{Aim, Arbiter, Findings, Lock, Measured, PromiseCheck, Task};
 use crate::answer::{Amount, Figure};
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
-use crate::model::Circuit;
-use crate::safety::{Cube, Engine, closed, opened};
-use crate::tuning::fairness::{EFFORT_OF_LATER_PORTS, FIRST_EFFORT, SHARES_OF_PORTS};
+use crate::model::{Circuit, Simulator};
+use crate::safety::{Engine, closed, opened, with_queues_at_rest};
+use crate::tuning::fairness::{
+    EFFORT_OF_LASSOS, EFFORT_OF_LATER_PORTS, FIRST_EFFORT, MAX_CYCLE_STEPS, SHARES_OF_PORTS,
+};
 use bounds::Bound;
 use itertools::Itertools;
 use lassos::Lassos;
 use liveness::Liveness;
+use reachable::Reachable;
+use rustc_hash::FxHashSet;
+use traps::Cycle;
 
 pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()> {
     task.go_on(&known.ports)?;
@@ -34,18 +43,24 @@ pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
     {
         known.promises = Some(PromiseCheck::PASSED);
     }
+    let core = &task.arbiter.core;
+    let reachable =
+        Reachable::new(&closed(&with_queues_at_rest(core, meter)?), core.buses(), meter)?;
     task.in_shares(&mut known.ports, SHARES_OF_PORTS, meter, |ports, meter| {
-        take_turns(task, ports, meter)
+        take_turns(
+            Prover { arbiter: task.arbiter, reachable: reachable.clone() },
+            task,
+            ports,
+            meter,
+        )
     })
 }
 
 /// What the attempts of one thread share.
 struct Prover<'p> {
     arbiter: &'p Arbiter,
-    /// The core as a safety problem. Each attempt adds its monitor to a copy, so the literals stay.
-    base: Circuit,
-    /// Cubes of its latches that are proved unreachable.
-    unreachable: Vec<Cube>,
+    /// Its base has the outputs of the core on the same inputs, but not always the same states.
+    reachable: Reachable,
 }
 
 enum Attempt {
@@ -60,9 +75,7 @@ enum Attempt {
     NoLockOut(Option<Box<Liveness>>),
 }
 
-fn take_turns(task: &Task, ports: &mut [Findings], meter: &Meter) -> Work<()> {
-    let mut prover =
-        Prover { arbiter: task.arbiter, base: closed(&task.arbiter.core), unreachable: Vec::new() };
+fn take_turns(mut prover: Prover, task: &Task, ports: &mut [Findings], meter: &Meter) -> Work<()> {
     let of_ports = ports
         .iter()
         .enumerate()
@@ -74,8 +87,13 @@ fn take_turns(task: &Task, ports: &mut [Findings], meter: &Meter) -> Work<()> {
             let is_behind = open.first().is_some_and(|first| first.0 != at);
             let (known, effort) =
                 (&mut ports[at], if is_behind { effort / EFFORT_OF_LATER_PORTS } else { effort });
-            let advance = |meter: &Meter| attempt.advance(&mut prover, task, known, effort, meter);
-            if meter.favouring(has_served, |meter| meter.attempt(effort, advance))? != Some(true) {
+            let effort = if matches!(attempt, Attempt::Cycle(..)) {
+                effort / EFFORT_OF_LASSOS
+            } else {
+                effort
+            };
+            let advance = |meter: &Meter| attempt.advance(&mut prover, task, known, meter);
+            if meter.favouring(has_served, |meter| meter.attempt(effort, advance))?.is_none() {
                 open.push((at, attempt));
             }
             known.rule_out_a_lock_by_the_wait(task.arbiter.has_promises());
@@ -126,18 +144,17 @@ impl Attempt {
         }
     }
 
-    /// Returns whether it has nothing more to find.
+    /// Ends when it has nothing more to find.
     fn advance(
         &mut self,
         prover: &mut Prover,
         task: &Task,
         known: &mut Findings,
-        effort: u64,
         meter: &Meter,
-    ) -> Work<bool> {
+    ) -> Work<()> {
         let port = known.port;
         if self.is_needless(task, known) {
-            return Ok(true);
+            return Ok(());
         }
         match self {
             Attempt::Bound(figure, bound) => {
@@ -155,13 +172,10 @@ impl Attempt {
                 meter,
             )?,
             Attempt::Finite(figure, liveness) => {
-                let liveness = liveness
-                    .get_or_insert_with(|| Liveness::of_a_wait(prover, port, *figure).into());
-                let proof = liveness.prove(prover, known, effort, meter)?;
-                if proof == Some(true) {
+                let liveness = liveness.get_or_insert_with(|| prover.endless(port, *figure).into());
+                if prover.rules_out(liveness, known, meter)? {
                     known.bound(*figure, Amount::Finite);
                 }
-                return Ok(proof.is_some());
             }
             Attempt::Cycle(figure, lassos) => {
                 let lassos =
@@ -172,36 +186,67 @@ impl Attempt {
             }
             Attempt::CanAsk => known.can_ask = Some(service::can_ask(prover, port, meter)?),
             Attempt::NoLockOut(liveness) => {
-                return service::rule_out_a_lock(prover, liveness, known, effort, meter);
+                service::rule_out_a_lock(prover, liveness, known, meter)?
             }
         }
-        Ok(true)
+        Ok(())
     }
 }
 
 impl Prover<'_> {
+    /// A safety problem. Each attempt adds its gates and latches to a copy, so the literals stay.
+    fn base(&self) -> &Circuit {
+        &self.reachable.base.circuit
+    }
+
     fn asks(&self, port: usize) -> Lit {
-        self.base.output_bits[port]
+        self.base().output_bits[port]
     }
 
     fn grants(&self) -> &[Lit] {
         let ports = self.arbiter.processes.len();
-        &self.base.output_bits[ports..2 * ports]
+        &self.base().output_bits[ports..2 * ports]
     }
 
-    fn promises(&self) -> &[Lit] {
-        &self.base.output_bits[2 * self.arbiter.processes.len()..]
+    /// The cycles that keep the promises, and on which the wait of `port` or its overtaking goes on.
+    fn endless(&self, port: usize, figure: Figure) -> Liveness {
+        let mut circuit = self.base().clone();
+        let waits = circuit.aig.and(self.asks(port), !self.grants()[port]);
+        let mut goals = circuit.output_bits[2 * self.arbiter.processes.len()..].to_vec();
+        goals.extend(
+            (figure != Figure::Wait).then(|| circuit.aig.any(self.grants().iter().copied())),
+        );
+        Liveness::new(circuit, waits, goals)
     }
 
-    /// Keeps those of `cubes` that are not about a monitor.
-    fn remember(&mut self, cubes: Vec<Cube>) {
-        let is_of_base =
-            |cube: &Cube| cube.iter().all(|lit| lit.node() < self.base.aig.node_count());
-        self.unreachable.extend(cubes.into_iter().filter(is_of_base).collect_vec());
+    /// Whether none of `cycles` is reachable. If one is, `known` learns from it.
+    fn rules_out(
+        &mut self,
+        cycles: &mut Liveness,
+        known: &mut Findings,
+        meter: &Meter,
+    ) -> Work<bool> {
+        let Cycle::Reached { approach, turn } = cycles.decide(&mut self.reachable, meter)? else {
+            return Ok(true);
+        };
+        // The rest of the state may take several turns to come round.
+        let turns = std::iter::repeat_n(&turn, MAX_CYCLE_STEPS / turn.len() + 3).flatten();
+        let inputs = approach.iter().chain(turns).cloned().collect_vec();
+        let mut run = opened(&self.arbiter.core, &self.reachable.base.original(&inputs));
+        let mut simulator = Simulator::new(&self.arbiter.core);
+        meter.charge(4 * inputs.len() * simulator.ticks_per_step());
+        let (steps, mut seen) = (simulator.steps(&run).unwrap_or_default(), FxHashSet::default());
+        let mut ends = (approach.len() + turn.len()..=steps.len()).step_by(turn.len());
+        if let Some(end) = ends.find(|&end| !seen.insert(&steps[end - 1].next)) {
+            run.inputs.truncate(end);
+            run.choices.truncate(end);
+        }
+        follow_up(self.arbiter, run, known, meter).map(|()| false)
     }
 
     /// `inputs` are those of a run of the base with a monitor.
     fn learn_from(&self, inputs: &[Bits], known: &mut Findings, meter: &Meter) -> Work<()> {
-        follow_up(self.arbiter, opened(&self.arbiter.core, inputs), known, meter)
+        let run = opened(&self.arbiter.core, &self.reachable.base.original(inputs));
+        follow_up(self.arbiter, run, known, meter)
     }
 }

@@ -14,8 +14,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 pub(super) fn can_ask(prover: &Prover, port: usize, meter: &Meter) -> Work<bool> {
-    let outcome =
-        Ic3::new(prover.base.clone(), &prover.unreachable).reach(prover.asks(port), meter)?;
+    let outcome = Ic3::new(prover.base().clone(), &prover.reachable.unreachable)
+        .reach(prover.asks(port), meter)?;
     Ok(matches!(outcome, Outcome::Reached(_)))
 }
 
@@ -30,28 +30,26 @@ pub(super) fn can_keep_promises(arbiter: &Arbiter, meter: &Meter) -> Work<bool> 
 }
 
 /// Proves that one letter, which is always allowed, cannot be repeated for ever without a grant.
-/// Returns whether it has nothing more to try.
 pub(super) fn rule_out_a_lock(
     prover: &mut Prover,
     proof: &mut Option<Box<Liveness>>,
     known: &mut Findings,
-    effort: u64,
     meter: &Meter,
-) -> Work<bool> {
+) -> Work<()> {
     if proof.is_none() {
-        let Some(letter) = serving_letter(prover.arbiter, known, meter)? else { return Ok(true) };
+        let Some(letter) = serving_letter(prover.arbiter, known, meter)? else { return Ok(()) };
         // The base reads the core's inputs and then its choices.
-        let mut circuit = prover.base.clone();
-        let is_repeated = circuit.aig.has_value(&prover.base.input_bits, &letter);
+        let mut circuit = prover.base().clone();
+        let is_repeated = circuit.aig.has_value(&prover.base().input_bits, &letter);
         let stretch = circuit.aig.and(is_repeated, !prover.grants()[known.port]);
         *proof = Some(Liveness::new(circuit, stretch, Vec::new()).into());
     }
-    let is_proved =
-        proof.as_mut().map_or(Ok(None), |proof| proof.prove(prover, known, effort, meter))?;
-    if is_proved == Some(true) {
+    if let Some(proof) = proof
+        && prover.rules_out(proof, known, meter)?
+    {
         known.lock = Lock::Never;
     }
-    Ok(is_proved.is_some())
+    Ok(())
 }
 
 /// The first of a few likely letters that is not seen to leave the port without a grant for ever.

@@ -1,15 +1,13 @@
 //! Three steps in a row of a cycle, which may be any three. So what the middle one cannot do, no step of
 //! the cycle does: a latch that cannot rise there, or cannot fall, is still, since it has to come back.
 
-use super::Prover;
+use super::registers::Registers;
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, Call, ConeSat, EVERY_FRAME, Lit};
 use crate::model::Circuit;
-use crate::names::bus_of;
-use crate::safety::excluding;
+use crate::safety::{Cube, excluding};
 use crate::tuning::fairness::MOST_CASES;
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 /// Its work can be stopped and taken up again.
 pub(super) struct Window {
@@ -18,30 +16,40 @@ pub(super) struct Window {
     /// The latches before each step, and after the last.
     states: Vec<Vec<Lit>>,
     /// In the middle step: the stretch, the goals, and that each latch rises and that it falls.
-    stretch: Lit,
+    stretches: Vec<Lit>,
     goals: Vec<Lit>,
     changes: Vec<[Lit; 2]>,
-    /// The latches that may change, by registers.
-    moving: Vec<Vec<usize>>,
+    /// The latches that may change.
+    moving: Registers,
+    /// What holds in all cases, and whether no further latch is still in all.
     demands: Vec<Lit>,
-    /// The values of the still latches in the case at hand, each with whether a refutation has used it.
-    case: Vec<(Lit, bool)>,
-    /// How many of the demands hold in all cases, once the cases have begun, and how many cases are closed.
-    common: Option<usize>,
-    closed: usize,
+    is_settled: bool,
+    /// The cases that are ruled out, as the values of latches at some positions.
+    closed: Vec<Vec<(usize, bool)>>,
+}
+
+/// Some of the cycles.
+struct Case {
+    /// What sets them apart, each with whether a refutation has used it.
+    terms: Vec<(Lit, bool)>,
+    demands: Vec<Lit>,
+    goals: Vec<Lit>,
+    moving: Registers,
 }
 
 impl Window {
-    /// `stretch` holds in every step of the cycle, and each of `goals` in some step. Only the latches in
-    /// `moving` may change.
+    /// Each step of the cycle is one that `circuit` allows, and keeps the latches in `held`. Each of `goals`
+    /// holds in some step, and none of the conjunctions in `excluded` in any state.
     pub fn new(
         circuit: &Circuit,
         stretch: Lit,
         goals: &[Lit],
-        moving: &[usize],
-        prover: &Prover,
+        excluded: &[Cube],
+        held: &[usize],
+        meter: &Meter,
     ) -> Self {
-        let (mut aig, mut solver) = (Aig::default(), ConeSat::default());
+        meter.charge(20 * circuit.aig.node_count());
+        let mut aig = Aig::default();
         let observed = Circuit { output_bits: [&[stretch], goals].concat(), ..circuit.clone() };
         let (mut states, mut goals) = (vec![aig.leaves(observed.latches.len())], Vec::new());
         let (mut demands, mut stretches) = (Vec::new(), Vec::new());
@@ -49,118 +57,185 @@ impl Window {
             let input = aig.leaves(observed.input_bits.len());
             let mut step = observed.step(&mut aig, &states[time], &input, &[]);
             goals.push(step.output.split_off(1));
-            demands.extend([step.allowed, step.output[0]]);
+            demands.extend([step.output[0], step.allowed]);
             stretches.push(step.output[0]);
             states.push(step.next);
-        }
-        for cube in &prover.unreachable {
-            let bindings = circuit.state().into_iter().zip(states[0].iter().copied());
-            let terms = aig.embed(&circuit.aig, bindings, &excluding(cube));
-            solver.add_clause(&aig, &terms, EVERY_FRAME);
         }
         let steps = states[1].iter().zip(&states[2]);
         let changes =
             steps.map(|(&now, &next)| [aig.and(!now, next), aig.and(now, !next)]).collect();
-        let name = |latch: &usize| bus_of(&circuit.latches[*latch].name);
-        let moving = moving.chunk_by(|a, b| name(a) == name(b)).map(<[_]>::to_vec).collect();
         let goals = goals.swap_remove(1).into_iter().chain([Lit::TRUE]).collect();
-        Self {
+        let (solver, moving, closed) =
+            (ConeSat::default(), Registers::of(circuit, held), Vec::new());
+        let mut window = Self {
             aig,
             solver,
             states,
-            stretch: stretches[1],
+            stretches,
             goals,
             changes,
             moving,
             demands,
-            case: Vec::new(),
-            common: None,
-            closed: 0,
+            is_settled: false,
+            closed,
+        };
+        excluded.iter().for_each(|terms| window.exclude(circuit, terms));
+        window
+    }
+
+    /// `terms` are conditions on a state of `circuit`. Returns them at each time.
+    fn in_each_state(&mut self, circuit: &Circuit, terms: &[Lit]) -> Vec<Vec<Lit>> {
+        let positions: Option<Vec<usize>> =
+            terms.iter().map(|&term| circuit.latch_position(term)).collect();
+        let embedded = |state: &Vec<Lit>| match &positions {
+            Some(all) => all
+                .iter()
+                .zip(terms)
+                .map(|(&at, term)| state[at].negated_if(term.is_negated()))
+                .collect(),
+            None => self.aig.embed(
+                &circuit.aig,
+                circuit.state().into_iter().zip(state.iter().copied()),
+                terms,
+            ),
+        };
+        self.states.iter().map(embedded).collect()
+    }
+
+    /// No state of the cycle has all of `terms`.
+    pub fn exclude(&mut self, circuit: &Circuit, terms: &[Lit]) {
+        for terms in &self.in_each_state(circuit, terms)[..3] {
+            self.solver.add_clause(&self.aig, &excluding(terms), EVERY_FRAME);
         }
     }
 
-    pub fn may_move(&self, latch: usize) -> bool {
-        self.moving.iter().any(|register| register.contains(&latch))
+    pub fn closed_cases(&self) -> &[Vec<(usize, bool)>] {
+        &self.closed
     }
 
-    /// Whether there is no such cycle. A still latch keeps its value all the way round, so each value can be
-    /// ruled out by itself. In a crossbar those are the destinations of the waiting master.
+    pub fn still_latches(&self) -> Vec<usize> {
+        (0..self.changes.len()).filter(|&latch| !self.moving.has(latch)).collect()
+    }
+
+    fn case(&self, terms: impl IntoIterator<Item = Lit>, moving: Registers) -> Case {
+        let terms = terms.into_iter().map(|term| (term, false)).collect();
+        Case { terms, demands: self.demands.clone(), goals: self.goals.clone(), moving }
+    }
+
+    /// If the still latches among `moving` show that no cycle has `terms` in all its states: the terms that
+    /// this rests on.
+    pub fn rules_out(
+        &mut self,
+        circuit: &Circuit,
+        terms: &[Lit],
+        moving: Registers,
+        meter: &Meter,
+    ) -> Work<Option<Vec<Lit>>> {
+        let in_each = self.in_each_state(circuit, terms);
+        let throughout = (0..terms.len())
+            .map(|at| self.aig.all(in_each.iter().map(|own| own[at])))
+            .collect_vec();
+        let mut case = self.case(throughout, moving);
+        let is_ruled_out = self.settle(&mut case, meter)?;
+        Ok(is_ruled_out.then(|| {
+            terms.iter().zip(case.terms).filter(|own| own.1.1).map(|own| *own.0).collect()
+        }))
+    }
+
+    /// Whether the latches that are still on every cycle show that there is none.
     pub fn rules_the_cycle_out(&mut self, meter: &Meter) -> Work<bool> {
-        if self.common.is_none() {
-            let mut moving = self.moving.clone();
-            if self.settle(&mut moving, meter)? {
+        if !self.is_settled {
+            let mut all = self.case([], self.moving.clone());
+            if self.settle(&mut all, meter)? {
                 return Ok(true);
             }
-            self.moving = moving;
-        }
-        let positions =
-            (0..self.changes.len()).filter(|&latch| !self.may_move(latch)).collect_vec();
-        let still = positions.iter().map(|&latch| self.states[1][latch]).collect_vec();
-        while !still.is_empty() && self.closed < MOST_CASES {
-            self.demands.truncate(*self.common.get_or_insert(self.demands.len()));
-            self.case.clear();
-            if !self.can(Lit::TRUE, &[], meter)? {
-                return Ok(true);
-            }
-            let (values, common) = (self.solver.values(&still), self.demands.len());
-            self.case =
-                still.iter().zip(values).map(|(own, value)| (own.is(value), false)).collect();
-            if !self.settle(&mut self.nearest(&positions), meter)?
-                && !self.settle(&mut self.moving.clone(), meter)?
-            {
-                break;
-            }
-            self.demands.truncate(common);
-            let used = self.case.iter().filter(|own| own.1).map(|own| own.0);
-            self.demands.push(!self.aig.all(used));
-            (self.common, self.closed) = (Some(common + 1), self.closed + 1);
+            (self.moving, self.demands, self.is_settled) = (all.moving, all.demands, true);
         }
         Ok(false)
     }
 
-    /// The registers that the stretch still reads when the latches in `still` have the values of the last
-    /// solution. They mostly settle a case alone, and much sooner than all.
-    fn nearest(&self, still: &[usize]) -> Vec<Vec<usize>> {
-        let mut values = vec![None; self.aig.node_count()];
-        for next in still.iter().map(|&latch| self.states[2][latch]) {
-            values[next.node()] = self.solver.value(Lit::of_node(next.node()));
-        }
-        for node in 0..=self.stretch.node() {
-            let of = |operand: Lit| {
-                values[operand.node()].map(|value: bool| value != operand.is_negated())
+    /// A still latch keeps its value all the way round, so each value can be ruled out by itself. In a crossbar
+    /// those are the destinations of the waiting master. Returns whether all are.
+    pub fn rules_each_case_out(&mut self, meter: &Meter) -> Work<bool> {
+        let positions = self.still_latches();
+        let still = positions.iter().map(|&latch| self.states[1][latch]).collect_vec();
+        while !still.is_empty() && self.closed.len() < MOST_CASES {
+            let is_not = |case: &Vec<(usize, bool)>| {
+                !self.aig.all(case.iter().map(|&(at, high)| self.states[1][at].is(high)))
             };
-            let is_false =
-                self.aig.gate(node).is_some_and(|own| own.map(of).contains(&Some(false)));
-            let is_true = self.aig.gate(node).is_some_and(|own| own.map(of) == [Some(true); 2]);
-            values[node] = values[node].or((is_false || is_true).then_some(is_true));
-        }
-        let latches: FxHashSet<usize> = self.states[1].iter().map(|own| own.node()).collect();
-        let (mut read, mut pending) = (FxHashSet::default(), vec![self.stretch.node()]);
-        while let Some(node) = pending.pop() {
-            if values[node].is_none() && read.insert(node) && !latches.contains(&node) {
-                pending.extend(self.aig.gate(node).into_iter().flatten().map(Lit::node));
+            let demands =
+                self.closed.iter().map(is_not).chain(self.demands.iter().copied()).collect_vec();
+            self.solver.focus_on(&self.aig, still.iter().copied());
+            if !self.solver.can_hold(&self.aig, &demands, meter)? {
+                return Ok(true);
             }
+            let values = positions.iter().copied().zip(self.solver.values(&still)).collect_vec();
+            let mut case = self.narrowed(&values, meter);
+            let is_ruled_out = self.settle(&mut case, meter);
+            self.solver.focus_on(&self.aig, []);
+            if !is_ruled_out? {
+                break;
+            }
+            let used = values
+                .into_iter()
+                .zip(case.terms)
+                .filter(|own| own.1.1)
+                .map(|own| own.0)
+                .collect_vec();
+            self.closed.push(used);
         }
-        let is_read = |latch: &usize| read.contains(&self.states[1][*latch].node());
-        self.moving.iter().filter(|register| register.iter().any(is_read)).cloned().collect()
+        Ok(false)
+    }
+
+    /// The case that the still latches have these `values`, with only what the stretch then reads: in a
+    /// crossbar, one column. To leave out a gate, a demand or a goal allows more cycles, never fewer.
+    fn narrowed(&mut self, values: &[(usize, bool)], meter: &Meter) -> Case {
+        let throughout = |&(at, high): &(usize, bool)| {
+            self.states.iter().map(|state| state[at].is(high)).collect_vec()
+        };
+        let fixed = values.iter().map(throughout).collect_vec();
+        let terms = fixed.iter().map(|own| self.aig.all(own.iter().copied())).collect_vec();
+        meter.charge(3 * self.aig.node_count());
+        let is_read = self.aig.cone_given(&self.stretches, &fixed.concat());
+        let mut is_foreign = vec![false; is_read.len()];
+        self.states.iter().flatten().for_each(|latch| is_foreign[latch.node()] = true);
+        for node in 0..is_read.len() {
+            let reads_one = self
+                .aig
+                .gate(node)
+                .is_some_and(|own| own.iter().any(|operand| is_foreign[operand.node()]));
+            is_foreign[node] = (is_foreign[node] || reads_one) && !is_read[node];
+        }
+        let latches =
+            (0..self.changes.len()).filter(|&at| is_read[self.states[1][at].node()]).collect_vec();
+        let mut case = self.case(terms, self.moving.with_any(&latches));
+        case.demands.retain(|own| !is_foreign[own.node()]);
+        case.goals.retain(|own| !is_foreign[own.node()]);
+        self.solver.focus_only_on(&self.aig, (0..is_read.len()).filter(|&node| is_read[node]));
+        case
     }
 
     /// The solver grants as many of `wishes` as it can.
-    fn can(&mut self, event: Lit, wishes: &[Lit], meter: &Meter) -> Work<bool> {
-        let case = self.case.iter().map(|own| own.0);
-        let assumptions = &self.demands.iter().copied().chain(case).chain([event]).collect_vec();
+    fn can(&mut self, case: &mut Case, event: Lit, wishes: &[Lit], meter: &Meter) -> Work<bool> {
+        let terms = case.terms.iter().map(|own| own.0);
+        let assumptions = &case.demands.iter().copied().chain(terms).chain([event]).collect_vec();
         let is_possible =
             self.solver.solve(&self.aig, Call { assumptions, wishes, ..Call::default() }, meter)?;
-        for (value, is_used) in self.case.iter_mut().filter(|_| !is_possible) {
+        for (value, is_used) in case.terms.iter_mut().filter(|_| !is_possible) {
             *is_used |= self.solver.needed(*value);
         }
         Ok(is_possible)
     }
 
     /// Takes events from the end of `open` up to one that cannot happen. One solution shows many that can.
-    fn next_impossible(&mut self, open: &mut Vec<Lit>, meter: &Meter) -> Work<Option<Lit>> {
+    fn next_impossible(
+        &mut self,
+        case: &mut Case,
+        open: &mut Vec<Lit>,
+        meter: &Meter,
+    ) -> Work<Option<Lit>> {
         while let Some(event) = open.pop() {
-            if !self.can(event, open, meter)? {
+            if !self.can(case, event, open, meter)? {
                 return Ok(Some(event));
             }
             open.retain(|&other| self.solver.value(other) != Some(true));
@@ -168,39 +243,41 @@ impl Window {
         Ok(None)
     }
 
-    fn misses_a_goal(&mut self, meter: &Meter) -> Work<bool> {
-        Ok(self.next_impossible(&mut self.goals.clone(), meter)?.is_some())
-    }
-
     /// Takes the latches that cannot rise or cannot fall out of `latches`. Returns whether there were any.
-    fn hold_still(&mut self, latches: &mut Vec<usize>, meter: &Meter) -> Work<bool> {
+    fn hold_still(
+        &mut self,
+        case: &mut Case,
+        latches: &mut Vec<usize>,
+        meter: &Meter,
+    ) -> Work<bool> {
         // The highest bit of a counter goes first, and mostly comes last among the latches.
         let (mut open, before) =
             (latches.iter().flat_map(|&own| self.changes[own]).collect_vec(), latches.len());
-        while let Some(change) = self.next_impossible(&mut open, meter)? {
+        while let Some(change) = self.next_impossible(case, &mut open, meter)? {
             for latch in latches.extract_if(.., |own| self.changes[*own].contains(&change)) {
                 let history = self.states.iter().map(|state| state[latch]).collect_vec();
-                self.demands.push(self.aig.equal(&history[1..], &history));
+                case.demands.push(self.aig.equal(&history[1..], &history));
                 open.retain(|other| !self.changes[latch].contains(other));
             }
         }
         Ok(latches.len() < before)
     }
 
-    /// Takes the still latches out of `moving`, and returns whether that rules the cycle out. One still bit
-    /// mostly stills the next, in one order or the other, so a register is followed up by itself.
-    fn settle(&mut self, moving: &mut [Vec<usize>], meter: &Meter) -> Work<bool> {
-        while !self.misses_a_goal(meter)? {
-            let mut all = moving.concat();
-            if !self.hold_still(&mut all, meter)? {
+    /// Takes the still latches out of the moving ones, and returns whether that rules the case out. One still
+    /// bit mostly stills the next, in one order or the other, so a register is followed up by itself.
+    fn settle(&mut self, case: &mut Case, meter: &Meter) -> Work<bool> {
+        while self.next_impossible(case, &mut case.goals.clone(), meter)?.is_none() {
+            let mut all = case.moving.0.concat();
+            if !self.hold_still(case, &mut all, meter)? {
                 return Ok(false);
             }
-            for register in &mut *moving {
+            for mut register in std::mem::take(&mut case.moving.0) {
                 let mut is_news = register.extract_if(.., |own| !all.contains(own)).count() > 0;
                 while is_news {
                     register.reverse();
-                    is_news = self.hold_still(register, meter)?;
+                    is_news = self.hold_still(case, &mut register, meter)?;
                 }
+                case.moving.0.push(register);
             }
         }
         Ok(true)

@@ -31,7 +31,8 @@ pub(crate) struct Call<'c> {
     pub assumptions: &'c [Lit],
     /// A clause for this call alone, unless it is empty.
     pub clause: &'c [Lit],
-    /// Each of these holds in the solution if it can, given those before it.
+    /// Each of these holds in the solution if it can, given those before it. That may be very hard to
+    /// tell, so the wishes lapse at the first restart.
     pub wishes: &'c [Lit],
 }
 
@@ -53,7 +54,8 @@ impl ConeSat {
     /// while it is in focus.
     pub fn add_clause(&mut self, aig: &Aig, terms: &[Lit], frame: usize) -> ClauseId {
         self.prepare(aig);
-        for term in terms.iter().filter(|_| terms.len() > 1) {
+        let terms = if terms.is_empty() { &[Lit::FALSE] } else { terms };
+        for term in terms.iter().filter(|term| terms.len() > 1 || term.as_constant().is_some()) {
             if !std::mem::replace(&mut self.is_constrained[term.node()], true) {
                 self.constrained.push(term.node() as u32);
                 self.bring_into_focus(aig, term.node());
@@ -79,6 +81,22 @@ impl ConeSat {
             self.bring_into_focus(aig, self.constrained[at] as usize);
         }
         lits.into_iter().for_each(|lit| self.bring_into_focus(aig, lit.node()));
+    }
+
+    /// The same for just these nodes and their operands. A refutation holds all the same, but a solution may then break the gates
+    /// and clauses that reach outside them.
+    pub fn focus_only_on(&mut self, aig: &Aig, nodes: impl IntoIterator<Item = usize>) {
+        self.prepare(aig);
+        self.search.clear_focus();
+        for node in nodes {
+            self.search.add_to_focus(node);
+            self.define(aig, node);
+            // The clauses of a multiplexer say nothing without its selector.
+            self.operands[node]
+                .iter()
+                .flatten()
+                .for_each(|&own| _ = self.search.add_to_focus(own as usize));
+        }
     }
 
     /// Whether the clauses and all that `call` demands can hold together.
@@ -134,11 +152,15 @@ impl ConeSat {
         }
         let mut pending = vec![root];
         while let Some(node) = pending.pop() {
-            if self.operands[node].is_none() {
-                self.operands[node] = Some(self.encode(aig, node));
-            }
+            self.define(aig, node);
             let operands = self.operands[node].iter().flatten().map(|&operand| operand as usize);
             pending.extend(operands.filter(|&operand| self.search.add_to_focus(operand)));
+        }
+    }
+
+    fn define(&mut self, aig: &Aig, node: usize) {
+        if self.operands[node].is_none() {
+            self.operands[node] = Some(self.encode(aig, node));
         }
     }
 

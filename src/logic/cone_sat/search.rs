@@ -150,9 +150,10 @@ impl Search {
                 }
                 self.learn(conflict);
                 meter.spend(TICKS_PER_ASSIGNMENT * std::mem::take(&mut self.work))?;
-                (conflicts, wishes) = (conflicts + 1, call.wishes.iter());
+                conflicts += 1;
+                wishes = call.wishes[..if restarts == 1 { call.wishes.len() } else { 0 }].iter();
             } else if conflicts >= CONFLICTS_PER_RESTART << restarts.trailing_zeros() {
-                (conflicts, restarts, wishes) = (0, restarts + 1, call.wishes.iter());
+                (conflicts, restarts, wishes) = (0, restarts + 1, [].iter());
                 self.back_to(0);
                 self.clauses.purge();
             } else if let Some(&assumption) = call.assumptions.get(self.levels.len()) {

@@ -37,6 +37,8 @@ pub(super) struct Lane<'l, 'p> {
     bus: &'l Bus,
     lane: usize,
     most_open: usize,
+    /// If not all bits of ids are stored: for each node, whether a handshake of the design depends on it.
+    steering: Option<&'l [bool]>,
     /// By their positions among the definitions. A counter comes with the position of its first latch.
     lets: FxHashMap<usize, Option<Lit>>,
     counters: BTreeMap<usize, (usize, Vec<Lit>)>,
@@ -52,10 +54,21 @@ impl<'l, 'p> Lane<'l, 'p> {
         bus: &'l Bus,
         lane: usize,
         most_open: usize,
+        steering: Option<&'l [bool]>,
     ) -> Self {
         let (lets, counters, ledgers, lacking, idle) = Default::default();
-        let mut own =
-            Self { lowering, bus, lane, most_open, lets, counters, ledgers, lacking, idle };
+        let mut own = Self {
+            lowering,
+            bus,
+            lane,
+            most_open,
+            steering,
+            lets,
+            counters,
+            ledgers,
+            lacking,
+            idle,
+        };
         // A first pass shows which states have a meaning here. Its latches are read by nothing.
         loop {
             let known = own.lacking.len() + own.idle.len();
@@ -179,7 +192,11 @@ impl<'l, 'p> Lane<'l, 'p> {
             ledger.add_contents(
                 &mut self.lowering.problem.circuit,
                 &name,
-                ids,
+                (ids, |bit: Lit| {
+                    self.steering.is_none_or(|all| {
+                        bit.as_constant().is_none() && all.get(bit.node()) != Some(&false)
+                    })
+                }),
                 stores.unwrap_or_default(),
                 place,
             );

@@ -38,6 +38,9 @@ pub(super) struct Ledger {
     /// Which request is being answered: the oldest with this id, or else the one at this position.
     answer_id: Vec<Lit>,
     place: Option<Vec<Lit>>,
+    /// For the answer and for the request, and for each position: whether the bits of the ids that are not
+    /// stored agree too. These are free choices, which can do whatever those bits would.
+    rest_agrees: [Vec<Lit>; 2],
 }
 
 impl Ledger {
@@ -46,20 +49,26 @@ impl Ledger {
             is_taken: circuit.add_latch(format!("{name}.open[{at}]"), Some(false)),
             ..Entry::default()
         };
-        Self { slots: (0..slots).map(slot).collect(), ..Self::default() }
+        let rest_agrees = [(); 2].map(|()| vec![Lit::TRUE; slots + 1]);
+        Self { slots: (0..slots).map(slot).collect(), rest_agrees, ..Self::default() }
     }
 
-    /// Ids count only as far as both sides have bits for them.
+    /// Ids count only as far as both sides have bits for them. Only the bits that `matter` on one side are stored.
     pub fn add_contents(
         &mut self,
         circuit: &mut Circuit,
         name: &str,
-        [mut id, mut answer_id]: [Vec<Lit>; 2],
+        ([id, answer_id], matters): ([Vec<Lit>; 2], impl Fn(Lit) -> bool),
         number: Vec<Lit>,
         place: Option<Vec<Lit>>,
     ) {
-        id.truncate(answer_id.len());
-        answer_id.truncate(id.len());
+        let (width, positions) = (id.len().min(answer_id.len()), self.slots.len() + 1);
+        let (id, answer_id): (Vec<Lit>, Vec<Lit>) =
+            id.into_iter().zip(answer_id).filter(|&(a, b)| matters(a) || matters(b)).unzip();
+        self.rest_agrees = [(); 2].map(|()| match id.len() < width {
+            true => circuit.add_choices(positions),
+            false => vec![Lit::TRUE; positions],
+        });
         for (at, slot) in self.slots.iter_mut().enumerate() {
             [slot.id, slot.number] =
                 [("id", id.len()), ("number", number.len())].map(|(part, width)| {
@@ -80,15 +89,16 @@ impl Ledger {
 
     /// `position` is that of [`Field::Peeked`].
     pub fn field(&self, aig: &mut Aig, field: Field, position: &[Lit]) -> Vec<Lit> {
-        let with_id = |aig: &mut Aig, id: &[Lit]| {
-            let all = self.slots.iter().map(|slot| has_id(aig, slot, id)).collect_vec();
+        let with_id = |aig: &mut Aig, id: &[Lit], rest_agrees: &[Lit]| {
+            let slots = self.slots.iter().zip(rest_agrees);
+            let all = slots.map(|(slot, &rest)| has_id(aig, slot, id, rest)).collect_vec();
             vec![aig.any(all)]
         };
         match field {
             Field::Open => vec![self.slots.first().map_or(Lit::FALSE, |slot| slot.is_taken)],
             Field::Full => vec![self.is_full()],
-            Field::Expects => with_id(aig, &self.answer_id),
-            Field::Clashes => with_id(aig, &self.offered.id),
+            Field::Expects => with_id(aig, &self.answer_id, &self.rest_agrees[0]),
+            Field::Clashes => with_id(aig, &self.offered.id, &self.rest_agrees[1]),
             Field::Count => aig.count(&self.slots.iter().map(|slot| slot.is_taken).collect_vec()),
             Field::Place => {
                 let answered = self.answered(aig, &self.slots);
@@ -130,7 +140,7 @@ impl Ledger {
         let mut is_found = Lit::FALSE;
         let of_entry = |(at, entry): (usize, &Entry)| {
             let is_there = self.place.as_ref().map_or(Lit::TRUE, |place| aig.is_number(place, at));
-            let fits = has_id(aig, entry, &self.answer_id);
+            let fits = has_id(aig, entry, &self.answer_id, self.rest_agrees[0][at]);
             let is_it = aig.all([is_there, fits, !is_found]);
             is_found = aig.or(is_found, is_it);
             is_it
@@ -170,7 +180,7 @@ impl Ledger {
     }
 }
 
-fn has_id(aig: &mut Aig, entry: &Entry, id: &[Lit]) -> Lit {
+fn has_id(aig: &mut Aig, entry: &Entry, id: &[Lit], rest_agrees: Lit) -> Lit {
     let is_equal = aig.equal(&entry.id, id);
-    aig.and(entry.is_taken, is_equal)
+    aig.all([entry.is_taken, is_equal, rest_agrees])
 }

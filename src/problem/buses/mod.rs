@@ -4,7 +4,7 @@ mod lane;
 mod ledger;
 
 use super::clients::Promise;
-use super::guards::{Lowering, Scope};
+use super::guards::{Bit, Lowering, Scope};
 use super::{Clients, Problem};
 use crate::budget::{Budget, Meter};
 use crate::logic::{ConeSat, Lit};
@@ -19,8 +19,8 @@ use roundsym_parsers::profile::{Kind, Rule};
 pub(crate) struct Terms {
     /// How many requests a ledger holds.
     pub most_open: usize,
-    /// Whether to leave out the details, and the rules about inputs that the guards do not depend on. Fewer
-    /// promises allow more traces, so a limit that is kept then is kept under all of them.
+    /// Whether to leave out the details, the rules about inputs that the guards do not depend on, and the bits
+    /// of ids that steer nothing. Fewer promises allow more traces, so a limit that is kept then is kept under all of them.
     pub is_rough: bool,
 }
 
@@ -51,6 +51,7 @@ impl Problem {
         budget: &Budget,
     ) {
         let (mut lowering, mut pending) = (Lowering::new(self), Vec::new());
+        let steering = terms.is_rough.then(|| steering(&mut lowering, buses));
         for bus in buses {
             let mut applied = Applied {
                 bus: bus.clone(),
@@ -59,7 +60,8 @@ impl Problem {
                 breaches: Vec::new(),
             };
             for lane in 0..bus.lanes {
-                let mut lane = Lane::new(&mut lowering, bus, lane, terms.most_open);
+                let mut lane =
+                    Lane::new(&mut lowering, bus, lane, terms.most_open, steering.as_deref());
                 let left_out = if terms.is_rough { Kind::Detail } else { Kind::Implied };
                 for rule in bus.profile.rules.iter().filter(|rule| rule.kind != left_out) {
                     match lane.rule(rule) {
@@ -83,6 +85,17 @@ impl Problem {
         }
         impose(&mut lowering, pending, terms.is_rough, clients, &Meter::new(budget, None));
     }
+}
+
+/// For each node, whether a signal of `buses` that is no payload depends on it.
+fn steering(lowering: &mut Lowering, buses: &[Bus]) -> Vec<bool> {
+    let signals = buses.iter().flat_map(|bus| bus.profile.signals.iter().zip(&bus.wires));
+    let bits = signals
+        .filter(|own| own.0.group.is_none())
+        .flat_map(|own| own.1)
+        .flat_map(|wire| &wire.bits);
+    let bits = bits.map(|&(at, _)| lowering.value(Bit::Signal(at))).collect_vec();
+    lowering.problem.circuit.influence(&bits)
 }
 
 /// Imposes what has a bearing on the guards, which each new constraint may widen. A payload that nothing

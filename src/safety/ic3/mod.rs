@@ -41,7 +41,7 @@ pub(crate) struct Ic3 {
     latch_of: Vec<u32>,
     solver: ConeSat,
     frames: Frames,
-    /// Cubes that the caller knows to be unreachable.
+    /// Conjunctions that the caller knows to be unreachable, or wants no step to meet.
     known: Vec<Cube>,
     /// For each latch, how much it was in recent lemmas. The others are dropped first.
     activity: Vec<f32>,
@@ -98,6 +98,15 @@ impl Ic3 {
 
     /// Whether `goal` can hold in an allowed step. After a stop, a further call goes on from there.
     pub fn reach(&mut self, goal: Lit, meter: &Meter) -> Work<Outcome> {
+        let outcome = self.reach_unchecked(goal, meter)?;
+        if let Outcome::Unreachable(cubes) = &outcome {
+            check_proof(&self.circuit, [&self.known, cubes], goal, meter)?;
+        }
+        Ok(outcome)
+    }
+
+    /// The same for a caller that checks the proof itself.
+    pub fn reach_unchecked(&mut self, goal: Lit, meter: &Meter) -> Work<Outcome> {
         if std::mem::replace(&mut self.goal, goal) != goal {
             self.queue.clear();
         }
@@ -116,9 +125,7 @@ impl Ic3 {
             }
             self.frames.add_level();
             if let Some(level) = self.propagate(meter)? {
-                return self
-                    .checked(self.frames.cubes_from(level), meter)
-                    .map(Outcome::Unreachable);
+                return Ok(Outcome::Unreachable(self.frames.cubes_from(level)));
             }
         }
     }
@@ -234,20 +241,25 @@ impl Ic3 {
         }
         Ok(None)
     }
+}
 
-    /// Checks the proof on another solver, so that a verdict does not rest on the search above.
-    fn checked(&self, cubes: Vec<Cube>, meter: &Meter) -> Work<Vec<Cube>> {
-        let (aig, mut sat) = (&self.circuit.aig, Sat::for_easy_calls(meter));
-        sat.require(aig, self.circuit.allowed);
-        cubes.iter().chain(&self.known).for_each(|cube| sat.add_clause(aig, &excluding(cube)));
-        let mut is_sound = !sat.solve(aig, &[self.goal])?;
-        for cube in &cubes {
-            is_sound &= !self.holds_initially(cube) && !sat.solve(aig, &self.primed(cube))?;
-        }
-        is_sound
-            .then_some(cubes)
-            .ok_or_else(|| Stop::Inconsistent("an invariant does not hold".into()))
+/// Checks on another solver that no run enters `cubes` or meets `goal`, given that none enters the `known` ones.
+/// So a verdict does not rest on the search.
+pub(super) fn check_proof(
+    circuit: &Circuit,
+    [known, cubes]: [&[Cube]; 2],
+    goal: Lit,
+    meter: &Meter,
+) -> Work<()> {
+    let (aig, mut sat) = (&circuit.aig, Sat::for_easy_calls(meter));
+    sat.require(aig, circuit.allowed);
+    cubes.iter().chain(known).for_each(|cube| sat.add_clause(aig, &excluding(cube)));
+    let mut is_sound = !sat.solve(aig, &[goal])?;
+    for cube in cubes {
+        let is_initial = |&lit: &Lit| circuit.latch_at(lit).initial == Some(!lit.is_negated());
+        is_sound &= !cube.iter().all(is_initial) && !sat.solve(aig, &circuit.a_step_later(cube))?;
     }
+    is_sound.then_some(()).ok_or_else(|| Stop::Inconsistent("an invariant does not hold".into()))
 }
 
 /// The clause that rules out `cube`.

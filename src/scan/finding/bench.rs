@@ -1,4 +1,4 @@
-//! Simulates a scope alone while some of its bits are forced, as if they were inputs.
+//! Simulates a part of a scope while some of its inputs are forced.
 
 use crate::budget::{Meter, Work};
 use crate::logic::Lit;
@@ -71,18 +71,16 @@ impl Noise {
 
 pub(super) struct Bench<'b> {
     circuit: &'b Circuit,
-    /// The gates that are not forced.
     gates: Vec<(usize, [Lit; 2])>,
     state: Vec<u64>,
     nodes: Vec<u64>,
 }
 
 impl<'b> Bench<'b> {
-    pub fn new(circuit: &'b Circuit, forced: &[Lit]) -> Self {
+    pub fn new(circuit: &'b Circuit) -> Self {
         let nodes = vec![0; circuit.aig.node_count()];
         let gates = (0..nodes.len()).filter_map(|node| Some((node, circuit.aig.gate(node)?)));
-        let gates = gates.filter(|gate| forced.iter().all(|own| own.node() != gate.0)).collect();
-        Self { circuit, gates, state: Vec::new(), nodes }
+        Self { circuit, gates: gates.collect(), state: Vec::new(), nodes }
     }
 
     pub fn reset(&mut self) {
@@ -94,8 +92,8 @@ impl<'b> Bench<'b> {
             .collect();
     }
 
-    /// Works out a step without taking it. Each of `forced` is made true in some lanes and false in
-    /// others; that has to cover all lanes if it is a gate.
+    /// Works out a step without taking it. Each of `forced` is an input, which is made true in some lanes
+    /// and false in others.
     pub fn evaluate(
         &mut self,
         noise: &Noise,
@@ -132,23 +130,18 @@ impl<'b> Bench<'b> {
         noise.advance();
     }
 
-    /// For each step, the lanes of each output, while each of `requests` is true in its lanes of `asking`.
+    /// For each step, the lanes of each output, while the same inputs are `forced` throughout.
     pub fn run(
         &mut self,
         batch: Batch,
-        requests: &[Lit],
-        asking: &[u64],
+        forced: &[(Lit, [u64; 2])],
         meter: &Meter,
     ) -> Work<Vec<Vec<u64>>> {
         let (mut noise, mut waves) =
             (Noise::new(batch, self.circuit.input_bits.len(), false), Vec::new());
         self.reset();
         for _ in 0..batch.steps() {
-            self.evaluate(
-                &noise,
-                requests.iter().zip(asking).map(|(&lit, &lanes)| (lit, [lanes, !lanes])),
-                meter,
-            )?;
+            self.evaluate(&noise, forced.iter().copied(), meter)?;
             waves.push(self.circuit.output_bits.iter().map(|&bit| self.lanes(bit)).collect_vec());
             self.take_the_step(&mut noise);
         }

@@ -13,8 +13,18 @@ pub(super) fn chosen<'c>(
     scope: usize,
     all: Vec<Candidate<'c>>,
 ) -> Vec<Candidate<'c>> {
-    let all = without_masters(&block.scopes[scope], all);
+    let all = without_masters(&block.scopes[scope], without_rows(all));
     without_parts(block, scope, one_for_each_arbiter(block, scope, all))
+}
+
+/// In a matrix of requests, those of one master never meet, while those for one slave do.
+fn without_rows(mut all: Vec<Candidate>) -> Vec<Candidate> {
+    let nodes =
+        |own: &Candidate| own.requests.live().map(|member| member.1.value.node()).collect_vec();
+    let contested: FxHashSet<usize> =
+        all.iter().filter(|own| own.do_meet).flat_map(nodes).collect();
+    all.retain(|own| own.do_meet || !nodes(own).iter().any(|node| contested.contains(node)));
+    all
 }
 
 /// What is answered by several arbiters that are numbered alike, as the columns of a crossbar are, is a request

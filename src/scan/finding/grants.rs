@@ -2,18 +2,18 @@
 //! other, one at most is given at a time, and a port that is served alone has to wait among all.
 
 use super::bench::{Batch, Bench};
+use super::effects::Effects;
 use super::families::Family;
 use crate::budget::{Meter, Work};
 use crate::design::Direction;
 use crate::inference::vocabulary::{Role, suggests, suggests_any};
-use crate::logic::Lit;
-use crate::model::Circuit;
-use crate::scan::block::Scope;
+use crate::model::{Circuit, Moods, Simulator, broadcast};
+use crate::scan::block::Wire;
 use crate::scan::reading::Term;
-use crate::tuning::scan::WIDEST_OWNER;
+use crate::tuning::scan::UNFORCED_STEPS;
 use itertools::Itertools;
 
-/// Bits of the scope by their positions, each with the level that is wanted.
+/// Outputs of the simulated circuit, each with the level that is wanted.
 type Pattern = Vec<(usize, bool)>;
 
 /// The runs of one batch: with each lane's port asking alone, with all asking, and with none.
@@ -24,7 +24,8 @@ struct Runs {
     idle: Vec<Vec<u64>>,
 }
 
-pub(super) struct Trial {
+pub(super) struct Trial<'t> {
+    effects: &'t Effects<'t>,
     ports: usize,
     batches: Vec<Runs>,
 }
@@ -51,32 +52,58 @@ fn ever(steps: &[Vec<u64>], pattern: &[(usize, bool)]) -> u64 {
     steps.iter().fold(0, |any, step| any | lanes(step, pattern))
 }
 
-/// Whether two members of `family` are active at once in one of `steps`.
-pub(super) fn ever_meet(family: &Family, steps: &[Vec<u64>]) -> bool {
-    let members =
-        family.live().map(|(_, own)| (own.position, matches!(own.term, Term::Bit(_, true))));
-    members.collect_vec().into_iter().tuple_combinations().any(|(a, b)| ever(steps, &[a, b]) != 0)
+/// The lanes in which one of `all` is true, and those in which several are.
+fn one_and_several(all: impl Iterator<Item = u64>) -> (u64, u64) {
+    all.fold((0, 0), |(one, several), own| (one | own, several | one & own))
 }
 
-impl Trial {
-    /// The outputs of `circuit` are the bits of the scope. Those in `quiet` are kept false.
-    pub fn of(circuit: &Circuit, (requests, quiet): (&[Lit], &[Lit]), meter: &Meter) -> Work<Self> {
-        let forced = [requests, quiet].concat();
-        let (mut bench, ports) = (Bench::new(circuit, &forced), requests.len());
+/// Whether two members of `family` are active at once in one of `steps`.
+pub(super) fn ever_meet(family: &Family, steps: &[Vec<u64>]) -> bool {
+    let members = family
+        .live()
+        .map(|(_, own)| (own.position, matches!(own.term, Term::Bit(_, true))))
+        .collect_vec();
+    steps.iter().any(|step| one_and_several(members.iter().map(|&own| lanes(step, &[own]))).1 != 0)
+}
+
+/// The steps of a scope with nothing forced. The outputs of `whole` are its bits.
+pub(super) fn unforced(whole: &Circuit, meter: &Meter) -> Work<Vec<Vec<u64>>> {
+    let (buses, mut simulator) = (whole.buses(), Simulator::new(whole));
+    let mut moods = Moods::new(whole.input_bits.len(), &buses, 0);
+    let mut state =
+        broadcast(&whole.latches.iter().map(|latch| latch.initial == Some(true)).collect_vec());
+    let step = |_| {
+        meter.spend(simulator.ticks_per_step())?;
+        let step = simulator.step_lanes(&state, &moods.draw(), &[]);
+        state = step.next;
+        Ok(step.output)
+    };
+    (0..UNFORCED_STEPS).map(step).collect()
+}
+
+impl<'t> Trial<'t> {
+    pub fn of(effects: &'t Effects, meter: &Meter) -> Work<Self> {
+        let (mut bench, ports) = (Bench::new(&effects.circuit), effects.requests.len());
+        let mut run = |batch: Batch, asking: &[u64]| {
+            let ports = || effects.requests.iter().zip(asking);
+            let implied = ports()
+                .flat_map(|(own, &lanes)| own[1..].iter().map(move |&bit| (bit, [lanes, 0])));
+            let quiet = effects.quiet.iter().map(|&bit| (bit, [0, u64::MAX]));
+            let requests = ports().map(|(own, &lanes)| (own[0], [lanes, !lanes]));
+            bench.run(batch, &implied.chain(quiet).chain(requests).collect_vec(), meter)
+        };
         let runs = |batch: Batch| {
             let lanes_of = batch.lanes_of_ports();
-            let [solo, full, idle] =
-                [&lanes_of, &vec![u64::MAX; ports], &vec![0; ports]].map(|asking| {
-                    bench.run(batch, &forced, &[&asking[..], &vec![0; quiet.len()]].concat(), meter)
-                });
+            let [solo, full, idle] = [&lanes_of, &vec![u64::MAX; ports], &vec![0; ports]]
+                .map(|asking| run(batch, asking));
             Ok(Runs { lanes_of, solo: solo?, full: full?, idle: idle? })
         };
-        Ok(Self { ports, batches: Batch::all(ports).map(runs).try_collect()? })
+        Ok(Self { effects, ports, batches: Batch::all(ports).map(runs).try_collect()? })
     }
 
-    /// The steps of the scope with nothing forced.
-    pub fn unforced(circuit: &Circuit, meter: &Meter) -> Work<Vec<Vec<u64>>> {
-        Bench::new(circuit, &[]).run(Batch { number: 0, ports: 1 }, &[], &[], meter)
+    /// Which output the bit of the scope at `position` is, if it is simulated.
+    fn output(&self, position: usize) -> Option<usize> {
+        self.effects.positions.binary_search(&position).ok()
     }
 
     fn comes_unasked(&self, pattern: &[(usize, bool)]) -> bool {
@@ -116,8 +143,7 @@ impl Trial {
         for runs in &self.batches {
             for (time, (solo, full)) in runs.solo.iter().zip(&runs.full).enumerate() {
                 let granted = patterns.iter().map(|pattern| lanes(full, pattern)).collect_vec();
-                let (any, several) =
-                    granted.iter().fold((0, 0), |(one, two), own| (one | own, two | one & own));
+                let (any, several) = one_and_several(granted.iter().copied());
                 if several != 0 {
                     return None;
                 }
@@ -142,19 +168,17 @@ impl Trial {
     }
 
     /// The families with a bit for each port. A port that is never served keeps its place in the order.
-    pub fn one_hot(&self, requests: &Family, families: &[Family], meter: &Meter) -> Vec<Grants> {
+    pub fn one_hot(&self, requests: &Family, meter: &Meter) -> Vec<Grants> {
         let places = requests.live().map(|own| own.0 as isize).collect_vec();
-        let of_family = |family: &Family| {
-            meter
-                .charge(family.members.len() * self.batches.len() * self.batches[0].solo.len() / 2);
+        let of_family = |family: &&Family| {
             let pattern = |at: usize| {
-                vec![(
-                    family.members[at].position,
-                    matches!(family.members[at].term, Term::Bit(_, true)),
-                )]
+                let member = family.members.get(at)?;
+                let output = self.output(member.position)?;
+                meter.charge(self.batches.len() * self.batches[0].solo.len() / 2);
+                Some(vec![(output, matches!(member.term, Term::Bit(_, true)))])
             };
             let owners =
-                family.live().filter_map(|(at, _)| Some((self.owner(&pattern(at))?.0, at)));
+                family.live().filter_map(|(at, _)| Some((self.owner(&pattern(at)?)?.0, at)));
             let owners = owners.sorted().collect_vec();
             if 2 * owners.len() < self.ports || !owners.iter().map(|own| own.0).all_unique() {
                 return None;
@@ -164,34 +188,28 @@ impl Trial {
             let member = |port: usize| match owners.iter().find(|own| own.0 == port) {
                 Some(own) => Some(own.1),
                 None => usize::try_from(places[port] + offset?).ok().filter(|&at| {
-                    at < family.members.len()
-                        && self.showings(&pattern(at)).iter().all(|&count| count == 0)
+                    pattern(at)
+                        .is_some_and(|own| self.showings(&own).iter().all(|&count| count == 0))
                 }),
             };
             let all = (0..self.ports).map(|port| {
-                member(port).map(|at| (pattern(at), vec![family.members[at].term.clone()]))
+                member(port)
+                    .and_then(|at| pattern(at).zip(Some(vec![family.members[at].term.clone()])))
             });
             let is_named =
                 suggests(&requests.name, Role::Request) && suggests(&family.name, Role::Grant);
             self.judged(&family.name, family.direction, all.collect::<Option<_>>()?, is_named)
         };
-        let others = families.iter().filter(|own| {
-            own.members.len() >= self.ports && own.direction != Some(Direction::Input)
-        });
-        others.filter_map(of_family).collect()
+        self.effects.families.iter().filter_map(of_family).collect()
     }
 
     /// The wires with a value for each port, such as an owner's number or the states of a controller.
-    pub fn encoded(&self, scope: &Scope, meter: &Meter) -> Vec<Grants> {
-        let firsts = scope
+    pub fn encoded(&self, meter: &Meter) -> Vec<Grants> {
+        let wires = self
+            .effects
             .wires
             .iter()
-            .scan(0, |next, wire| Some(std::mem::replace(next, *next + wire.bits.len())));
-        let wires = scope
-            .wires
-            .iter()
-            .zip(firsts)
-            .filter(|own| own.0.direction != Some(Direction::Input))
+            .filter_map(|&(wire, first)| Some((wire, self.output(first)?)))
             .collect_vec();
         let reacts = |bit: usize| {
             self.batches
@@ -213,12 +231,9 @@ impl Trial {
             .sorted_by_cached_key(busiest)
             .map(|own| Some((own.1, &own.0.bits[0].0)))
             .collect_vec();
-        let of_wire = |&(wire, first): &(&crate::scan::block::Wire, usize)| {
+        let of_wire = |&(wire, first): &(&Wire, usize)| {
             let width = wire.bits.len();
-            if width > WIDEST_OWNER
-                || 1 << width < self.ports
-                || !(first..first + width).any(reacts)
-            {
+            if 1 << width < self.ports || !(first..first + width).any(reacts) {
                 return None;
             }
             let under = |valid: Option<(usize, &String)>| {
@@ -236,6 +251,21 @@ impl Trial {
                     .collect_vec();
                 // Data that happens to show in a lane or two has many such values, and an owner has one.
                 if !owned.iter().map(|own| own.0.0).eq(0..self.ports) {
+                    return None;
+                }
+                // Bits that are granted side by side are no owner, though each set of them has its own value.
+                let is_a_blend = |value: usize| {
+                    let shows = |steps: &Vec<Vec<u64>>| ever(steps, &pattern(value)) != 0;
+                    self.batches.iter().any(|runs| shows(&runs.full))
+                        && !self.batches.iter().any(|runs| shows(&runs.solo) || shows(&runs.idle))
+                };
+                if owned
+                    .iter()
+                    .tuple_combinations()
+                    .flat_map(|(a, b)| [a.1 | b.1, a.1 & b.1])
+                    .unique()
+                    .any(is_a_blend)
+                {
                     return None;
                 }
                 let terms = |value: usize| {

@@ -2,6 +2,7 @@
 
 mod bench;
 mod choice;
+mod effects;
 mod families;
 mod grants;
 mod turns;
@@ -12,10 +13,10 @@ use crate::budget::{Meter, Work};
 use crate::design::Direction;
 use crate::inference::vocabulary::{Role, leaf, stem, suggests, suggests_any};
 use crate::logic::Lit;
-use crate::model::Circuit;
 use crate::tuning::scan::TICKS_PER_SCOPE;
+use effects::Wiring;
 use families::{Family, is_a_column, shape};
-use grants::{Grants, Trial, ever_meet};
+use grants::{Grants, Trial, ever_meet, unforced};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
@@ -41,11 +42,8 @@ pub(super) fn arbiters_of(
     bus_outputs: &FxHashSet<usize>,
     meter: &Meter,
 ) -> Work<Found> {
-    let own = &block.scopes[scope];
-    let families = families::of(own);
-    let bits = own.wires.iter().flat_map(|wire| &wire.bits).map(|bit| bit.1).collect_vec();
-    let circuit = block.part(&block.border(scope), &bits);
-    meter.spend(10 * circuit.aig.node_count())?;
+    let families = families::of(&block.scopes[scope]);
+    let wiring = Wiring::of(block, scope, &families, meter)?;
     let likeliness = |family: &&Family| {
         (
             !suggests(leaf(&family.name), Role::Request),
@@ -59,54 +57,46 @@ pub(super) fn arbiters_of(
         .filter(|family| family.may_be_requests() && !is_told_to_answer(family))
         .sorted_by_key(likeliness);
     let tried = tried.unique_by(|family| family.live().map(|own| own.1.value).collect_vec());
-    let (mut candidates, readers) = (Vec::new(), Readers::of(&circuit));
-    let bits_of = |family: &Family| {
-        let is_active_low = |own: &families::Member| matches!(own.term, Term::Bit(_, false));
-        family
-            .live()
-            .map(|own| circuit.output_bits[own.1.position].negated_if(is_active_low(own.1)))
-            .collect_vec()
-    };
+    let mut answered = Vec::new();
     let search = |meter: &Meter| {
-        let unforced = Trial::unforced(&circuit, meter)?;
+        let unforced = unforced(&wiring.whole(), meter)?;
         for requests in tried {
-            let forced = bits_of(requests);
-            if forced.iter().any(|own| own.as_constant().is_some())
-                || !readers.may_compete(&forced, meter)? && !suggests(&requests.name, Role::Request)
-            {
-                continue;
-            }
             // The lines of a decoder never meet, and nor do rare requests, but those have their names.
             let is_vouched_for = requests.direction == Some(Direction::Input)
                 || suggests(leaf(&requests.name), Role::Request);
             let do_meet = ever_meet(requests, &unforced);
-            if !is_vouched_for && !do_meet {
-                continue;
+            if (is_vouched_for || do_meet)
+                && (suggests(&requests.name, Role::Request)
+                    || wiring.may_compete(requests, meter)?)
+            {
+                let effects = wiring.effects_of(requests, meter)?;
+                let trial = Trial::of(&effects, meter)?;
+                let all = trial
+                    .one_hot(requests, meter)
+                    .into_iter()
+                    .chain(trial.encoded(meter))
+                    .collect_vec();
+                answered.push((requests, do_meet, all));
             }
-            // A master of a crossbar asks for one column at a time, and the design may rely on that.
-            let siblings =
-                families.iter().filter(|other| shape(&other.name) == shape(&requests.name));
-            let is_free = |bit: &Lit| {
-                bit.as_constant().is_none() && forced.iter().all(|own| own.node() != bit.node())
-            };
-            let quiet = siblings.flat_map(bits_of).filter(is_free).collect_vec();
-            let trial = Trial::of(&circuit, (&forced, &quiet), meter)?;
-            let all = trial
-                .one_hot(requests, &families, meter)
-                .into_iter()
-                .chain(trial.encoded(own, meter))
-                .collect_vec();
-            candidates.extend(
-                reading(block, scope, requests, all, bus_outputs).map(|reading| Candidate {
-                    requests,
-                    do_meet,
-                    reading,
-                }),
-            );
         }
         Ok(())
     };
     let is_complete = meter.attempt(TICKS_PER_SCOPE, search)?.is_some();
+    // What answers each column of a crossbar while the others are quiet says only that some grant has come.
+    let key = |requests: &Family, grants: &Grants| (shape(&requests.name), grants.has[0].clone());
+    let counts = answered
+        .iter()
+        .flat_map(|(requests, _, all)| all.iter().map(|own| key(requests, own)))
+        .counts();
+    let candidates = answered.into_iter().filter_map(|(requests, do_meet, mut all)| {
+        let is_own = |grants: &Grants| counts[&key(requests, grants)] == 1;
+        if all.iter().any(is_own) {
+            all.retain(is_own);
+        }
+        let reading = reading(block, scope, requests, all, bus_outputs)?;
+        Some(Candidate { requests, do_meet, reading })
+    });
+    let candidates = candidates.collect_vec();
     let mut readings = Vec::new();
     for Candidate { requests, mut reading, .. } in choice::chosen(block, scope, candidates) {
         let places = requests.live().map(|own| own.0).collect_vec();
@@ -153,14 +143,15 @@ fn reading(
         |grants: &Grants| grants.has.iter().flat_map(|terms| terms[0].literals(own)).collect_vec();
     let is_request = |node: usize| requests.live().any(|member| member.1.value.node() == node);
     let ends = |node: usize| is_request(node) || border.contains_key(&node);
-    let all = all
+    let mut all = all
         .into_iter()
         // The first port of a fixed priority is granted whenever it asks.
         .filter(|grants| literals(grants).iter().filter(|bit| is_request(bit.node())).count() < 2)
-        // A column of a matrix of grants does not answer what asks for any column.
-        .filter(|grants| !is_a_column(&grants.name) || is_a_column(&requests.name))
         .filter(|grants| is_told_to_ask(requests) || is_between_ports(requests, grants))
         .collect_vec();
+    let answers = all.iter().flat_map(|grants| &grants.has).map(|terms| terms[0].clone()).collect();
+    // A column of a matrix of grants does not answer what asks for any column.
+    all.retain(|grants| !is_a_column(&grants.name) || is_a_column(&requests.name));
     let cones = all.iter().map(|grants| block.read_by(literals(grants), ends)).collect_vec();
     // One of two encoders is not the grant, if a multiplexer chooses between them.
     let is_a_part = |at: usize| {
@@ -185,6 +176,7 @@ fn reading(
             is_named,
             is_one_hot,
             !grants.may_park,
+            block_of(&grants.name) == block_of(&requests.name),
             Reverse((grants.delay, grants.name.len())),
         )
     };
@@ -202,47 +194,11 @@ fn reading(
         is_stateless: !cones[best]
             .iter()
             .any(|&node| !ends(node) && block.is_latch(Lit::of_node(node))),
-        answers: all.iter().flat_map(|grants| &grants.has).map(|terms| terms[0].clone()).collect(),
+        answers,
     })
 }
 
-/// For each node, the nodes that read it, and whether they see it negated.
-struct Readers {
-    of: Vec<Vec<(u32, bool)>>,
-}
-
-impl Readers {
-    fn of(circuit: &Circuit) -> Self {
-        let mut of = vec![Vec::new(); circuit.aig.node_count()];
-        let gates = (0..of.len()).flat_map(|node| {
-            circuit.aig.gate(node).into_iter().flatten().map(move |own| (own, node))
-        });
-        for (operand, reader) in
-            gates.chain(circuit.latches.iter().map(|own| (own.next, own.value.node())))
-        {
-            of[operand.node()].push((reader as u32, operand.is_negated()));
-        }
-        Self { of }
-    }
-
-    /// A grant rises with one request and falls with another. Data that is only stored and selected reaches
-    /// every node with one sign, and so is spared the simulation.
-    fn may_compete(&self, requests: &[Lit], meter: &Meter) -> Work<bool> {
-        let mut seen = FxHashSet::default();
-        let mut pending =
-            requests.iter().map(|own| (own.node() as u32, own.is_negated())).collect_vec();
-        while let Some((node, is_negated)) = pending.pop() {
-            meter.spend(2)?;
-            if seen.contains(&(node, !is_negated)) {
-                return Ok(true);
-            } else if seen.insert((node, is_negated)) {
-                pending.extend(
-                    self.of[node as usize]
-                        .iter()
-                        .map(|&(reader, flips)| (reader, is_negated != flips)),
-                );
-            }
-        }
-        Ok(false)
-    }
+/// The generate block or the structure that `name` is in.
+fn block_of(name: &str) -> &str {
+    name.rsplit_once('.').map_or("", |own| own.0)
 }

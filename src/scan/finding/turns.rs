@@ -35,6 +35,10 @@ pub(super) fn add_ends(
     let is_free = |bit: &&(String, Lit)| {
         bit.1.as_constant().is_none() && requests.iter().all(|own| own.node() != bit.1.node())
     };
+    let grants =
+        reading.ports.iter().flat_map(|port| &port.has).flat_map(|term| term.literals(own));
+    let cone = block.behind(grants, |node| block.border(scope).contains_key(&node));
+    let inputs = inputs.filter(|bits| bits.iter().any(|bit| cone.contains(&bit.1.node())));
     let holds = inputs.filter(|bits| bits.iter().all(is_free)).cartesian_product([false, true]);
     let holds = holds
         .map(|(bits, level)| bits.iter().map(|bit| Term::Bit(bit.0.clone(), level)).collect_vec());
@@ -82,10 +86,9 @@ impl Rig {
             .collect_vec();
         let held = holds.iter().flat_map(|hold| hold.iter().flat_map(|term| term.literals(own)));
         let requests = reading.requests(own);
-        let mut border = block.border(scope);
-        border.extend(requests.iter().map(|request| (request.node(), "")));
-        let mut circuit = block
-            .part(&border, &requests.into_iter().chain(has.concat()).chain(held).collect_vec());
+        let roots = requests.iter().copied().chain(has.concat()).chain(held).collect_vec();
+        let mut circuit =
+            block.part(scope, |node| requests.iter().any(|own| own.node() == node), &roots);
         let mut values = std::mem::take(&mut circuit.output_bits).into_iter();
         let requests = values.by_ref().take(ports).collect();
         let has =
@@ -103,7 +106,7 @@ impl Rig {
 
     /// Each port asks alone until it has the grant, and then all ask. `None` if some port never has it.
     fn watch(&self, holds_from_the_start: bool, meter: &Meter) -> Work<Option<bool>> {
-        let (ports, mut bench) = (self.requests.len(), Bench::new(&self.circuit, &[]));
+        let (ports, mut bench) = (self.requests.len(), Bench::new(&self.circuit));
         let mut was_granted = vec![false; ports];
         for batch in Batch::all(2 * ports).map(|batch| Batch { ports, ..batch }) {
             let (lanes_of, mut noise) =

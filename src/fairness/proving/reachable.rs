@@ -1,0 +1,119 @@
+//! What is known of the reachable states. It grows with each question, and serves all ports.
+
+use crate::budget::{Meter, Work};
+use crate::logic::{Bits, Lit};
+use crate::model::Circuit;
+use crate::safety::{Cube, Ic3, Localised, Obedient, Outcome, Sightings, unreachable_pairs};
+use crate::tuning::safety::{SIGHTED_STEPS, STEPS_PER_MOOD, TICKS_PER_TURN};
+use itertools::Itertools;
+use std::collections::VecDeque;
+
+#[derive(Clone)]
+pub(super) struct Reachable {
+    pub base: Obedient,
+    /// Cubes of its latches that are proved unreachable.
+    pub unreachable: Vec<Cube>,
+    /// The positions of the inputs of each bus.
+    buses: Vec<Vec<usize>>,
+    pub sightings: Sightings,
+    pub is_surveyed: bool,
+}
+
+/// Whether a state with some values is reachable. It can be stopped and taken up again.
+pub(super) struct Inquiry {
+    cube: Cube,
+    /// For parts of it. They take turns with growing effort.
+    searches: VecDeque<(Search, u64)>,
+    /// The parts that are yet to be tried, the likeliest last.
+    parts: Vec<Cube>,
+}
+
+enum Search {
+    Whole(Box<Ic3>, Lit),
+    Localised(Box<Localised>),
+}
+
+impl Inquiry {
+    pub fn new(cube: Cube) -> Self {
+        Self { cube, searches: VecDeque::new(), parts: Vec::new() }
+    }
+}
+
+impl Reachable {
+    pub fn new(problem: &Circuit, buses: Vec<Vec<usize>>, meter: &Meter) -> Work<Self> {
+        let (base, sightings) = (Obedient::of(problem, meter)?, Sightings::of_the_start(problem));
+        Ok(Self { base, unreachable: Vec::new(), buses, sightings, is_surveyed: false })
+    }
+
+    fn explore(&mut self, runs: (&[Bits], usize), meter: &Meter) {
+        self.sightings.add_runs(&self.base.circuit, &self.buses, runs, meter);
+    }
+
+    /// Simulates, and proves what that suggests.
+    pub fn survey(&mut self, meter: &Meter) -> Work<()> {
+        if !self.is_surveyed {
+            self.sightings = Sightings::of_the_start(&self.base.circuit);
+            SIGHTED_STEPS.into_iter().for_each(|steps| self.explore((&[], steps), meter));
+            self.unreachable.extend(unreachable_pairs(&self.base.circuit, &self.sightings, meter)?);
+            self.is_surveyed = true;
+        }
+        Ok(())
+    }
+
+    /// The inputs that lead to such a state. If there are none, it is now among the unreachable ones. IC3 is asked
+    /// about a few of the values that were never seen together, as its answer then covers many like states.
+    pub fn way_to(&mut self, inquiry: &mut Inquiry, meter: &Meter) -> Work<Option<Vec<Bits>>> {
+        let position =
+            |&lit: &Lit| Some((self.base.circuit.latch_position(lit)?, !lit.is_negated()));
+        let values = inquiry.cube.iter().filter_map(position).collect_vec();
+        loop {
+            if let Some(sighting) = self.sightings.first_with(&values) {
+                return Ok(Some(self.sightings.way_to(sighting)));
+            }
+            if inquiry.searches.is_empty() {
+                let parts = self.sightings.unseen_parts(&values, meter).into_iter().rev();
+                inquiry.parts = parts
+                    .map(|part| part.into_iter().map(|at| inquiry.cube[at]).collect())
+                    .collect();
+                let mut circuit = self.base.circuit.clone();
+                let goal = circuit.aig.all(inquiry.parts.last().into_iter().flatten().copied());
+                meter.charge(4 * circuit.aig.node_count());
+                inquiry.searches.push_back((
+                    Search::Whole(Ic3::new(circuit, &self.unreachable).into(), goal),
+                    TICKS_PER_TURN,
+                ));
+            }
+            let (search, effort) = &mut inquiry.searches[0];
+            let outcome = meter.attempt(*effort, |meter| match search {
+                Search::Whole(search, goal) => search.reach(*goal, meter),
+                Search::Localised(search) => search.reach(&self.unreachable, meter),
+            });
+            match outcome? {
+                None => {
+                    if let Some(part) = inquiry.parts.pop() {
+                        inquiry.searches.push_back((
+                            Search::Localised(Localised::new(&self.base.circuit, &part).into()),
+                            TICKS_PER_TURN,
+                        ));
+                    }
+                    inquiry.searches.rotate_left(1);
+                }
+                Some(Outcome::Unreachable(cubes)) => {
+                    self.remember(cubes);
+                    return Ok(None);
+                }
+                Some(Outcome::Reached(inputs)) => {
+                    inquiry.searches.clear();
+                    self.explore((&inputs, STEPS_PER_MOOD), meter);
+                }
+            }
+        }
+    }
+
+    /// Keeps those of `cubes` that are not about a monitor.
+    pub fn remember(&mut self, cubes: Vec<Cube>) {
+        let is_of_base =
+            |cube: &Cube| cube.iter().all(|lit| lit.node() < self.base.circuit.aig.node_count());
+        self.unreachable.extend(cubes.into_iter().filter(is_of_base).collect_vec());
+    }
+}
