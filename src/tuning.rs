@@ -9,6 +9,11 @@ pub(crate) mod slices {
     pub const COLOUR_ROUNDS: usize = 4;
 }
 
+pub(crate) mod simulation {
+    /// For how long a random input stays mostly low or mostly high.
+    pub const STEPS_PER_MOOD: usize = 16;
+}
+
 /// Whether a circuit can raise an output.
 pub(crate) mod safety {
     use crate::budget::Handicap;
@@ -17,18 +22,16 @@ pub(crate) mod safety {
     pub const SAMPLED_GATES: usize = 1_000_000;
     /// The fewest and the most steps of that, whatever the size of the circuit.
     pub const SAMPLED_STEPS: [usize; 2] = [4, 128];
-    /// The steps of the runs whose states no lemma of IC3 may exclude. More spare it false lemmas about deeper
-    /// states, and each is looked at for every lemma.
+    /// The lengths of the random runs that suggest invariants. More spare the provers false conjectures about
+    /// deeper states, and each is looked at for every conjecture.
     pub const SIGHTED_STEPS: [usize; 8] = [16, 16, 16, 16, 32, 32, 64, 128];
-    /// For how long a bus of those runs stays mostly low or mostly high, and how often the inputs of a broken
-    /// constraint are drawn again before its lane waits for the next step.
-    pub const STEPS_PER_MOOD: usize = 16;
+    /// How often the inputs of a broken constraint are drawn again before its lane waits for the next step.
     pub const REDRAWS: usize = 3;
     /// From how many of its rarest values the unseen parts of a cube are sought.
     pub const FIRST_VALUES: usize = 6;
-    /// How many pairs of values are conjectured to be unreachable, and how many further cubes of up to so many
-    /// values. More spare IC3 work, and delay it.
+    /// How many pairs of values are conjectured to be unreachable. More spare IC3 work, and delay it.
     pub const CONJECTURES_PER_LATCH: usize = 16;
+    /// The effort that a search for one unseen part gets before the next has its turn.
     pub const TICKS_PER_TURN: u64 = 10_000_000;
     /// A wider register is not tried as the pointer of a queue, and the effort for showing that one is.
     pub const WIDEST_POINTER: usize = 10;

@@ -10,6 +10,8 @@ mod processes;
 mod query;
 mod simulator;
 mod slices;
+#[cfg(test)]
+pub(crate) mod specimens;
 mod unify;
 mod walks;
 

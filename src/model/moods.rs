@@ -3,7 +3,7 @@
 //! For a while each input is low, high, mostly so or even, and often all of one bus are alike. So a master
 //! falls silent, and an address hits a slave though that takes many zeros.
 
-use crate::tuning::safety::STEPS_PER_MOOD;
+use crate::tuning::simulation::STEPS_PER_MOOD;
 use fastrand::Rng;
 
 /// The lanes in which an input has a usual level, in which that is high, and in which it never strays from it.

@@ -19,6 +19,8 @@ mod queues;
 mod reachable;
 mod samples;
 mod sightings;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use abc::find_abc;
 pub(crate) use closed::{closed, opened};

@@ -10,6 +10,8 @@ mod reachable;
 mod registers;
 mod service;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod traps;
 mod window;
 

@@ -4,7 +4,8 @@ use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
 use crate::model::Circuit;
 use crate::safety::{Cube, Ic3, Localised, Obedient, Outcome, Sightings, unreachable_pairs};
-use crate::tuning::safety::{SIGHTED_STEPS, STEPS_PER_MOOD, TICKS_PER_TURN};
+use crate::tuning::safety::{SIGHTED_STEPS, TICKS_PER_TURN};
+use crate::tuning::simulation::STEPS_PER_MOOD;
 use itertools::Itertools;
 use std::collections::VecDeque;
 
@@ -22,8 +23,8 @@ pub(super) struct Reachable {
 /// Whether a state with some values is reachable. It can be stopped and taken up again.
 pub(super) struct Inquiry {
     cube: Cube,
-    /// For parts of it. They take turns with growing effort.
-    searches: VecDeque<(Search, u64)>,
+    /// For parts of it. They take turns.
+    searches: VecDeque<Search>,
     /// The parts that are yet to be tried, the likeliest last.
     parts: Vec<Cube>,
 }
@@ -78,23 +79,18 @@ impl Reachable {
                 let mut circuit = self.base.circuit.clone();
                 let goal = circuit.aig.all(inquiry.parts.last().into_iter().flatten().copied());
                 meter.charge(4 * circuit.aig.node_count());
-                inquiry.searches.push_back((
-                    Search::Whole(Ic3::new(circuit, &self.unreachable).into(), goal),
-                    TICKS_PER_TURN,
-                ));
+                let search = Ic3::new(circuit, &self.unreachable);
+                inquiry.searches.push_back(Search::Whole(search.into(), goal));
             }
-            let (search, effort) = &mut inquiry.searches[0];
-            let outcome = meter.attempt(*effort, |meter| match search {
+            let outcome = meter.attempt(TICKS_PER_TURN, |meter| match &mut inquiry.searches[0] {
                 Search::Whole(search, goal) => search.reach(*goal, meter),
                 Search::Localised(search) => search.reach(&self.unreachable, meter),
             });
             match outcome? {
                 None => {
                     if let Some(part) = inquiry.parts.pop() {
-                        inquiry.searches.push_back((
-                            Search::Localised(Localised::new(&self.base.circuit, &part).into()),
-                            TICKS_PER_TURN,
-                        ));
+                        let search = Localised::new(&self.base.circuit, &part);
+                        inquiry.searches.push_back(Search::Localised(search.into()));
                     }
                     inquiry.searches.rotate_left(1);
                 }

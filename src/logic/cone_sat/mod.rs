@@ -247,6 +247,16 @@ mod tests {
         assert!(answers.iter().all(|&count| count > 1000), "{answers:?}");
     }
 
+    #[test]
+    fn an_empty_clause_refutes_every_call_of_its_frame() {
+        let (meter, mut aig) = (Meter::new(&Budget::default(), None), Aig::default());
+        let (assumptions, mut cone) = (&aig.leaves(1), ConeSat::default());
+        cone.add_clause(&aig, &[], 1);
+        let is_met =
+            |frame| cone.solve(&aig, Call { frame, assumptions, ..Call::default() }, &meter);
+        assert_eq!([2, 1, 0].map(is_met), [Ok(true), Ok(false), Ok(false)]);
+    }
+
     fn call_is_met(cone: &ConeSat, clause: &[Lit]) -> bool {
         cone.values(clause).contains(&true)
     }

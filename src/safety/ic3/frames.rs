@@ -53,10 +53,11 @@ impl Frames {
         self.changed.min(self.top() - 1).max(1)..self.top()
     }
 
-    /// Records that no cube of `level` can move up, and returns whether it is empty.
-    pub fn settle(&mut self, level: usize) -> bool {
+    /// Records that no cube of `level` can move up. Returns a level up to that one which is empty: a lower one
+    /// may have lost its last cube while another was being blocked.
+    pub fn settle(&mut self, level: usize) -> Option<usize> {
         self.changed = level + 1;
-        self.levels[level].is_empty()
+        (1..=level).find(|&own| self.levels[own].is_empty())
     }
 
     pub fn cubes_at(&self, level: usize) -> Vec<Cube> {

@@ -235,8 +235,8 @@ impl Ic3 {
                     );
                 }
             }
-            if self.frames.settle(level) {
-                return Ok(Some(level));
+            if let Some(empty) = self.frames.settle(level) {
+                return Ok(Some(empty));
             }
         }
         Ok(None)

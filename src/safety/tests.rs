@@ -1,0 +1,143 @@
+//! The shortcuts of the provers against the listed graphs of small circuits.
+
+use super::{Localised, Obedient, Outcome, Sightings, unreachable_pairs, with_queues_at_rest};
+use crate::logic::{Bits, Lit};
+use crate::model::specimens::{edges, interrupted, meter, replayed, specimen};
+use crate::model::{Alphabet, Circuit};
+use fastrand::Rng;
+use itertools::Itertools;
+
+fn can_have(circuit: &Circuit, cube: &[Lit]) -> bool {
+    edges(circuit, cube).iter().any(|edge| !edge.shows.contains(&false))
+}
+
+fn random_inputs(circuit: &Circuit, steps: usize, rng: &mut Rng) -> Vec<Bits> {
+    (0..steps).map(|_| circuit.input_bits.iter().map(|_| rng.bool()).collect()).collect()
+}
+
+#[test]
+fn obeying_the_constraints_keeps_the_graph_and_each_run_has_an_original() {
+    let (mut rng, mut freed) = (Rng::with_seed(1), 0);
+    for _ in 0..300 {
+        let circuit = specimen(&mut rng);
+        let obedient = Obedient::of(&circuit, &meter()).unwrap();
+        let [old, new] = [&circuit, &obedient.circuit].map(|own| {
+            edges(own, &[]).iter().map(|edge| (edge.from, edge.to)).sorted().dedup().collect_vec()
+        });
+        assert_eq!(old, new);
+        if obedient.circuit.allowed == Lit::TRUE && circuit.allowed != Lit::TRUE {
+            let inputs = random_inputs(&circuit, 20, &mut rng);
+            assert_eq!(
+                replayed(&circuit, &circuit.state(), &obedient.original(&inputs)),
+                replayed(&obedient.circuit, &obedient.circuit.state(), &inputs)
+            );
+            freed += 1;
+        }
+    }
+    assert!(freed > 15, "{freed}");
+}
+
+#[test]
+fn what_a_short_simulation_misses_is_not_taken_for_unreachable() {
+    let (mut rng, mut proved) = (Rng::with_seed(2), 0);
+    for steps in (0..4).cycle().take(200) {
+        let circuit = specimen(&mut rng);
+        let mut sightings = Sightings::of_the_start(&circuit);
+        sightings.add_runs(&circuit, &circuit.buses(), (&[], steps), &meter());
+        for cube in unreachable_pairs(&circuit, &sightings, &meter()).unwrap() {
+            assert!(!can_have(&circuit, &cube));
+            proved += 1;
+        }
+    }
+    assert!(proved > 100, "{proved}");
+}
+
+#[test]
+fn a_localised_search_reaches_exactly_the_reachable_cubes() {
+    let (mut rng, mut answers) = (Rng::with_seed(3), [0; 2]);
+    for _ in 0..300 {
+        let circuit = specimen(&mut rng);
+        let cube = rng.choose_multiple(circuit.state(), 3);
+        let cube = cube.into_iter().map(|latch| latch.is(rng.bool())).collect_vec();
+        let mut search = Localised::new(&circuit, &cube);
+        let outcome = interrupted(|meter| search.reach(&[], meter));
+        match &outcome {
+            Outcome::Reached(inputs) => {
+                assert!(!replayed(&circuit, &cube, inputs).pop().unwrap().contains(&false))
+            }
+            Outcome::Unreachable(cubes) => {
+                assert!(cubes.iter().chain([&cube]).all(|own| !can_have(&circuit, own)))
+            }
+        }
+        answers[usize::from(matches!(outcome, Outcome::Reached(_)))] += 1;
+    }
+    assert!(answers.iter().all(|&count| count > 50), "{answers:?}");
+}
+
+/// What keeps a ring from being turned.
+#[derive(Clone, Copy, PartialEq)]
+enum Flaw {
+    None,
+    ShowsItsPointer,
+    ShowsASlot,
+    InvertsOneSlot,
+    IsCleared,
+    StallsAtOnePlace,
+}
+
+/// With one bit in each slot. A depth that is a power of two has a further bit in its pointers.
+fn ring(depth: usize, flaw: Flaw) -> Circuit {
+    let inputs = Alphabet::signals(["push", "pop", "data", "clear"].map(str::to_owned));
+    let mut circuit = Circuit::new(inputs, Alphabet::anonymous([None; 3]));
+    let (push, pop, data, clear) = circuit.input_bits.iter().copied().collect_tuple().unwrap();
+    let period = if depth.is_power_of_two() { 2 * depth } else { depth };
+    let width = crate::logic::bits_for(period);
+    let [write, read, slots] = [("write", width), ("read", width), ("slot", depth)].map(|own| {
+        (0..own.1)
+            .map(|at| circuit.add_latch(format!("{}[{at}]", own.0), Some(false)))
+            .collect_vec()
+    });
+    let (aig, address) = (&mut circuit.aig, ..crate::logic::bits_for(depth));
+    let only_if = |wanted: Flaw, lit: Lit| if flaw == wanted { lit } else { Lit::FALSE };
+    let is_empty = aig.equal(&write, &read);
+    let is_stalled = aig.is_number(&read, 2);
+    let pops = aig.all([pop, !is_empty, !only_if(Flaw::StallsAtOnePlace, is_stalled)]);
+    let mut next = Vec::new();
+    for (pointer, moves) in [(&write, push), (&read, pops)] {
+        let is_last = aig.is_number(pointer, period - 1);
+        let wraps = aig.and(moves, is_last);
+        let more = aig.increment(pointer, moves).into_iter();
+        next.extend(more.map(|bit| aig.all([bit, !wraps, !only_if(Flaw::IsCleared, clear)])));
+    }
+    for (at, &slot) in slots.iter().enumerate() {
+        let is_here = aig.is_number(&write[address], at);
+        let is_written = aig.and(push, is_here);
+        next.push(aig.mux(
+            is_written,
+            data.negated_if(flaw == Flaw::InvertsOneSlot && at == 1),
+            slot,
+        ));
+    }
+    let head = aig.select(&read[address], &slots);
+    let leak =
+        aig.or(only_if(Flaw::ShowsItsPointer, write[0]), only_if(Flaw::ShowsASlot, slots[2]));
+    circuit.output_bits = vec![is_empty, head, leak];
+    circuit.set_next(0, &next);
+    circuit
+}
+
+#[test]
+fn a_ring_is_brought_to_rest_only_if_no_output_can_tell() {
+    use Flaw::*;
+    let mut rng = Rng::with_seed(4);
+    let flaws = [None, ShowsItsPointer, ShowsASlot, InvertsOneSlot, IsCleared, StallsAtOnePlace];
+    for (depth, flaw) in [3, 4, 5, 8].into_iter().cartesian_product(flaws) {
+        let circuit = ring(depth, flaw);
+        let rested = with_queues_at_rest(&circuit, &meter()).unwrap();
+        let mut read = rested.latches.iter().filter(|latch| latch.name.starts_with("read"));
+        assert_eq!(read.all(|latch| latch.next == Lit::FALSE), flaw == None, "{depth}");
+        let inputs = random_inputs(&circuit, 300, &mut rng);
+        let [old, new] = [circuit, rested].map(|own| replayed(&own, &own.output_bits, &inputs));
+        assert_eq!(old, new);
+    }
+}
