@@ -90,6 +90,12 @@ impl Bus {
             && self.parts().values().any(|&(found, needed)| 2 * found > needed)
     }
 
+    /// As `ou` does, which would make `out_valid` a `tvalid`.
+    fn splits_a_word(&self) -> bool {
+        let words = self.all_wires().flat_map(|wire| telling_words(&wire.name)).collect_vec();
+        self.name.split('_').any(|word| !words.iter().any(|own| own == word))
+    }
+
     fn all_wires(&self) -> impl Iterator<Item = &Wire> {
         self.wires.iter().flatten()
     }
@@ -161,8 +167,9 @@ pub(super) fn take_buses(
     let is_vouched_for = prefix.is_some() && !all.iter().any(Bus::is_evident);
     let credible = all.into_iter().filter(|bus| is_vouched_for || bus.is_evident());
     let mut buses = Vec::new();
-    for bus in credible.sorted_by_key(|bus| (Reverse(bus.all_wires().count()), bus.missing().len()))
-    {
+    let rank =
+        |bus: &Bus| (Reverse(bus.all_wires().count()), bus.missing().len(), bus.splits_a_word());
+    for bus in credible.sorted_by_key(rank) {
         if bus.all_wires().all(|wire| free.contains(&wire)) {
             free.retain(|wire| !bus.all_wires().contains(wire));
             buses.push(bus);
@@ -263,6 +270,7 @@ mod tests {
                 "ready_o valid_o",
                 &["stream_in stream Master 1 []", "stream_out stream Slave 1 []"],
             ),
+            ("out_ready", "out_valid", &["out stream Slave 1 []"]),
             ("io_in_0_valid io_in_0_bits_x:4", "io_in_0_ready", &["io_in_0 stream Master 1 []"]),
             ("i_mcyc:2 i_mstb:2", "o_mack:2 o_mstall:2", &["m wishbone Master 2 []"]),
             (
