@@ -48,6 +48,7 @@ fn slang_and_the_old_reader_follow_a_simulator() {
         ("wire [3:0] c = c << 1 | r; always @* g = c;", [0, 15, 14, 15]),
         ("always @* g = 3 ** r;", [1, 3, 9, 11]),
         ("initial g = 0; always @(posedge clk) g <= #1 r;", [0, 0, 1, 2]),
+        ("initial g <= 6; always @(posedge clk) g <= r;", [6, 0, 1, 2]),
         ("initial g = 0; wire z = r[1] & r[0]; always @(posedge clk, posedge z) if (z) g[0] <= 1; else g <= {r, 2'b0};", [0, 0, 4, 9]),
         ("reg [1:0] q = 0; wire z = r[0] & !r[1]; always @* g = q;
           always @(posedge clk, posedge z) if (z) q <= 3; else q[1] <= 0;", [0, 3, 3, 1]),

@@ -2,6 +2,7 @@
 
 mod header;
 mod hierarchy;
+mod initial;
 mod interfaces;
 mod probe;
 mod resets;
@@ -83,7 +84,7 @@ struct Flattened {
 /// design read whose `assume` statements cannot be.
 pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Elaborated>, Failure> {
     let ports = InterfacePort::all_of(job.top, &job.project.outline);
-    job.project.sandbox.write_files(&header::edits(job, &ports)?, resets::repeated)?;
+    job.project.sandbox.write_files(&header::edits(job, &ports)?, repaired)?;
     let Some(Flattened { mut design, remedies, syntax_tree }) =
         flatten(job, drop_properties, true)?
     else {
@@ -105,6 +106,11 @@ pub(super) fn read(job: &Job, drop_properties: bool) -> Result<Option<Elaborated
     Ok(Some(design))
 }
 
+/// `text` in a form that means the same, and that the reader gets right.
+fn repaired(text: &str) -> String {
+    resets::repeated(&initial::blocking(text))
+}
+
 /// A note on the first parameter of an interface at the top that the user has not set.
 fn default_parameters(job: &Job, ports: &[InterfacePort]) -> Option<String> {
     let mut names = ports.iter().flat_map(|port| {
@@ -119,7 +125,7 @@ fn default_parameters(job: &Job, ports: &[InterfacePort]) -> Option<String> {
 
 /// As [`read`], but only the netlist.
 pub(super) fn netlist(job: &Job) -> Result<Option<Elaborated>, Failure> {
-    job.project.sandbox.write_files(&[], resets::repeated)?;
+    job.project.sandbox.write_files(&[], repaired)?;
     Ok(flatten(job, false, false)?.map(|flattened| flattened.design))
 }
 
