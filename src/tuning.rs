@@ -118,6 +118,8 @@ pub(crate) mod fairness {
     /// outlasts a wider counter, and takes time from the other methods.
     pub const RUNS_PER_LENGTH: usize = 24;
     pub const LONGEST_RUN: usize = 1 << 14;
+    /// The effort for the traces that like questions have found. It is lost if there is no fault.
+    pub const TICKS_FOR_LEADS: u64 = 20_000_000;
     /// Past these a list of states is given up. They bound its memory, and the time that it takes from
     /// the other methods where it is hopeless.
     pub const MOST_LISTED_STATES: usize = 1 << 20;
@@ -207,8 +209,10 @@ pub(crate) mod scan {
     pub const LAST_EFFORT: u64 = 1_000_000_000;
     /// The least effort for a cut between an arbiter and the top. It is lost if the proof needs promises.
     pub const TICKS_FOR_A_CUT: u64 = 5_000_000;
-    /// Once all verdicts are known, the effort for each of the figures, the group and a lost answer.
+    /// Once all verdicts are known, the effort for the figures of an arbiter, and for its group.
     pub const TICKS_FOR_FIGURES: u64 = 10_000_000;
+    /// The effort for a trace on which one of some rival masters never gets its answer.
+    pub const TICKS_FOR_LOST_ANSWERS: u64 = 30_000_000;
 }
 
 /// Binary decision diagrams.

@@ -79,6 +79,8 @@ pub struct Ledger {
     pub opens: Guard,
     /// When the request that is being answered is removed.
     pub closes: Guard,
+    /// When the oldest is, unless one closes.
+    pub drops: Option<Guard>,
     /// When all are.
     pub clears: Option<Guard>,
     /// The id of a request, and that of an answer. An answer is to the oldest request with its id.
@@ -342,6 +344,7 @@ fn ledger(block: &mut Block) -> Result<Definition> {
     Ok(Definition::Ledger(Box::new(Ledger {
         opens: block.require("opens")?.guard()?,
         closes: block.require("closes")?.guard()?,
+        drops: block.guard("drops")?,
         clears: block.guard("clears")?,
         ids: ids.transpose()?,
         place: block.name("place")?,

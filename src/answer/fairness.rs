@@ -226,8 +226,15 @@ pub struct Worst {
     pub pumped: Option<usize>,
     /// Whether no trace from the beginning of the stretch ever grants the port.
     pub is_lock_out: bool,
+    /// For each step and each of the question's ports, whether it asks and whether it is granted.
+    pub(crate) handshakes: Vec<Vec<[bool; 2]>>,
+}
+
+impl Worst {
     /// Whether anybody is granted in the stretch.
-    pub(crate) serves_others: bool,
+    pub(crate) fn serves_others(&self) -> bool {
+        self.handshakes[self.from..].iter().flatten().any(|&[_, is_granted]| is_granted)
+    }
 }
 
 /// The answer to a [`FairnessQuestion`](crate::FairnessQuestion).

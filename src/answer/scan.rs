@@ -128,6 +128,16 @@ impl Scan {
         self.arbiters.iter().chain(&self.masters)
     }
 
+    /// The label of `entry`, with its grants if its instance has other arbiters too.
+    pub(crate) fn title_of(&self, entry: &Scanned) -> String {
+        let has_company = self.arbiters.iter().filter(|own| own.name == entry.name).count() > 1;
+        match &entry.signals {
+            Some([_, grants]) if has_company && entry.name.is_empty() => grants.clone(),
+            Some([_, grants]) if has_company => format!("{}.{grants}", entry.name),
+            _ => entry.label().to_owned(),
+        }
+    }
+
     pub(crate) fn entry_at(&mut self, position: usize) -> &mut Scanned {
         match position.checked_sub(self.arbiters.len()) {
             Some(master) => &mut self.masters[master],

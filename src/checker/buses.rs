@@ -70,6 +70,7 @@ impl Checker {
         let first = self.within(TICKS_BEFORE_A_ROUGH_TRY).fairness_as_posed(machine, question)?;
         let is_cut_short =
             |own: &Fairness| own.incomplete.as_ref().is_some_and(|why| why.limit == Limit::Time);
+        let mut question = question.clone();
         match first.0.keeps_limits {
             Some(true) if is_cut_short(&first.0) && !question.is_hasty => {}
             Some(_) => return Ok(first),
@@ -79,12 +80,13 @@ impl Checker {
                 let rough = FairnessQuestion { is_rough: true, is_hasty: true, ..question.clone() };
                 let rough = self.fairness_as_posed(machine, &rough)?.0;
                 // A fault under all rules is one under fewer, so what had no time for either has none for that.
-                if rough.keeps_limits.unwrap_or(is_cut_short(&rough)) {
+                if rough.keeps_limits.unwrap_or(is_cut_short(&rough)) && rough.unkept.is_none() {
                     return Ok((with_bounds_of(first.0, &rough), first.1));
                 }
+                question.leads.splice(..0, rough.worst.into_iter().chain(rough.lock_out));
             }
         }
-        let last = self.fairness_as_posed(machine, question)?;
+        let last = self.fairness_as_posed(machine, &question)?;
         Ok(if last.0.keeps_limits.is_none() && first.0.keeps_limits.is_some() {
             first
         } else {

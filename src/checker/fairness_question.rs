@@ -1,7 +1,7 @@
 //! What is asked about the ports of an arbiter, and how that fits a machine.
 
 use super::question::processes_to_permute;
-use crate::answer::{Amount, Figure};
+use crate::answer::{Amount, Figure, Worst};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::machine::Machine;
@@ -54,6 +54,8 @@ pub struct FairnessQuestion {
     pub(crate) is_rough: bool,
     /// Whether little effort is to go into lock-outs once the limits are decided.
     pub(crate) is_hasty: bool,
+    /// Traces of the same design that break a limit of a like question, and so may well lead to a fault.
+    pub(crate) leads: Vec<Worst>,
 }
 
 impl FairnessQuestion {

@@ -4,10 +4,10 @@ use super::{Checker, Failure, FairnessQuestion, Question};
 use crate::budget::{Meter, Stop, Work};
 use crate::claim::Decision;
 use crate::design::Extract;
-use crate::fairness::{Aim, Arbiter, Measured, Task, measure};
+use crate::fairness::{Aim, Arbiter, Measured, Task, follow_a_lead, measure};
 use crate::machine::Machine;
 use crate::model::Permutation;
-use crate::tuning::fairness::TICKS_AFTER_THE_VERDICT;
+use crate::tuning::fairness::{TICKS_AFTER_THE_VERDICT, TICKS_FOR_LEADS};
 use itertools::Itertools;
 
 /// An arbiter, what is asked about it, and whether its allowed steps include promises with deadlines.
@@ -41,6 +41,13 @@ impl Checker {
             only: question.only_method,
             skips_lock_outs: question.skips_lock_outs,
         };
+        meter.attempt(TICKS_FOR_LEADS, |meter| {
+            let task = Task { aim: Aim::Limits, ..task };
+            question.leads.iter().try_for_each(|lead| match task.is_broken(&known.ports) {
+                true => Ok(()),
+                false => follow_a_lead(&task, lead, known, meter),
+            })
+        })?;
         let mut pursue = |aim: Aim, ticks: Option<u64>| {
             let mut job = |meter: &Meter| measure(&Task { aim, ..task }, known, meter);
             match ticks {

@@ -116,7 +116,7 @@ impl Arbiter {
             loop_from: stretch.is_cycle.then_some(stretch.from),
             pumped: stretch.pumped,
             is_lock_out: false,
-            serves_others: in_part.first_granted(&part, self.processes.len()).is_some(),
+            handshakes: in_part.handshakes(&part, self.processes.len()),
         };
         Ok((worst, stretch.run))
     }

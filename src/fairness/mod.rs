@@ -24,3 +24,4 @@ pub(crate) use findings::{Finding, Findings, Lock, Measured, PromiseCheck};
 pub(crate) use limits::with_counter;
 pub(crate) use methods::{measure, method_names};
 pub(crate) use task::{Aim, Task};
+pub(crate) use traffic::follow_a_lead;

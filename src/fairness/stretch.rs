@@ -85,11 +85,19 @@ impl Stretch {
         }
     }
 
-    /// The port that it grants first, with `circuit` as for [`Self::amount`].
+    /// For each step of the run and each port, whether it asks and whether it is granted. `circuit` is as for
+    /// [`Self::amount`].
+    pub(super) fn handshakes(&self, circuit: &Circuit, ports: usize) -> Vec<Vec<[bool; 2]>> {
+        let steps = Simulator::new(circuit).steps(&self.run).unwrap_or_default();
+        let of_ports =
+            |guards: &[bool]| (0..ports).map(|at| [guards[at], guards[ports + at]]).collect();
+        steps.iter().map(|step| of_ports(&step.output)).collect()
+    }
+
+    /// The port that it grants first.
     pub(super) fn first_granted(&self, circuit: &Circuit, ports: usize) -> Option<usize> {
-        let steps = Simulator::new(circuit).steps(&self.run)?;
-        let mut grants = steps[self.from..].iter().map(|step| &step.output[ports..2 * ports]);
-        grants.find_map(|grants| grants.iter().position(|&granted| granted))
+        let mut steps = self.handshakes(circuit, ports).into_iter().skip(self.from);
+        steps.find_map(|step| step.iter().position(|&[_, is_granted]| is_granted))
     }
 
     /// `circuit` has the requests of `ports` ports, their grants and the promises as its outputs.

@@ -3,10 +3,12 @@
 
 use super::runs::learn_from;
 use super::{Arbiter, Measured, Task};
+use crate::answer::Worst;
 use crate::budget::{Meter, Work};
 use crate::fixed::Sampler;
 use crate::logic::{Bits, Call, ConeSat, Lit};
-use crate::model::{Run, Simulator, Step};
+use crate::model::{Letter, Run, Simulator, Step};
+use crate::safety::excluding;
 use crate::tuning::fairness::{LONGEST_RUN, RUNS_PER_LENGTH, STEPS_PER_PORT};
 use fastrand::Rng;
 use itertools::Itertools;
@@ -64,6 +66,48 @@ pub(super) fn follow_up(
         load.wishes = arbiter.promises().to_vec();
         let steps = 4 * STEPS_PER_PORT * arbiter.processes.len();
         learn_from(arbiter, &traffic.extended(run.clone(), &load, steps, meter)?, ports, meter)?;
+    }
+    Ok(())
+}
+
+/// Tries the inputs of `lead`, a trace under other guards or fewer promises, as far as they are allowed here:
+/// as they are, and then with each port made to go on asking.
+pub(crate) fn follow_a_lead(
+    task: &Task,
+    lead: &Worst,
+    known: &mut Measured,
+    meter: &Meter,
+) -> Work<()> {
+    let (arbiter, mut traffic) = (task.arbiter, Traffic::new(task.arbiter));
+    let Some(start) = Sampler::new(&arbiter.core, meter).quiet_start_state()? else {
+        return Ok(());
+    };
+    let (inputs, positions) = (&arbiter.core.input_bits, arbiter.core.inputs.positions());
+    let levels = |letter: &Letter| {
+        let mut levels = excluding(inputs);
+        if let Letter::Signals(high) = letter {
+            let read = high.iter().filter_map(|name| positions.get(&name[..]));
+            read.for_each(|&at| levels[at] = inputs[at]);
+        }
+        levels
+    };
+    let word = lead.trace.input.iter().map(levels).collect_vec();
+    let turns = word[lead.loop_from.unwrap_or(0)..].iter().cycle();
+    let word = word.iter().chain(turns.take(3 * word.len() + STEPS_PER_PORT));
+    let insistent = known.ports.iter().map(|own| vec![arbiter.asks()[own.port]]);
+    let insistent = insistent.flat_map(|asks| [[&asks, arbiter.promises()].concat(), asks]);
+    for first in [Vec::new()].into_iter().chain(insistent.collect_vec()) {
+        let (mut run, mut state) = (Run { start: start.clone(), ..Run::default() }, start.clone());
+        for levels in word.clone() {
+            let wishes = [&first, levels, arbiter.promises()].concat();
+            let low = vec![false; traffic.free.len()];
+            let Some(next) = traffic.take(&mut run, &state, low, &wishes, meter)? else { break };
+            state = next;
+        }
+        learn_from(arbiter, &run, &mut known.ports, meter)?;
+        if task.is_cut_short(&known.ports) {
+            break;
+        }
     }
     Ok(())
 }
@@ -134,12 +178,10 @@ impl<'a> Traffic<'a> {
         let (mut landmark, mut has_looped) = (state.clone(), false);
         for time in 1..=steps {
             let drawn = load.chances.iter().map(|&chance| self.rng.f32() < chance).collect_vec();
-            let Some((mut input, step)) = self.step(&state, drawn, &load.wishes, meter)? else {
+            let Some(next) = self.take(&mut run, &state, drawn, &load.wishes, meter)? else {
                 break;
             };
-            run.choices.push(input.split_off(self.arbiter.core.input_bits.len()));
-            run.inputs.push(input);
-            state = step.next;
+            state = next;
             // Brent's method: a steady load only repeats itself from here, so one more turn shows all.
             if is_steady && state == landmark && std::mem::replace(&mut has_looped, true) {
                 break;
@@ -150,7 +192,24 @@ impl<'a> Traffic<'a> {
         Ok(run)
     }
 
-    /// An allowed step that meets the `wishes` if it can, and is otherwise near to `drawn`.
+    /// Adds an allowed step from `state` to `run`, and returns the next state. The step meets the `wishes` if it
+    /// can, and is otherwise near to `drawn`.
+    fn take(
+        &mut self,
+        run: &mut Run,
+        state: &[bool],
+        drawn: Bits,
+        wishes: &[Lit],
+        meter: &Meter,
+    ) -> Work<Option<Bits>> {
+        let Some((mut input, step)) = self.step(state, drawn, wishes, meter)? else {
+            return Ok(None);
+        };
+        run.choices.push(input.split_off(self.arbiter.core.input_bits.len()));
+        run.inputs.push(input);
+        Ok(Some(step.next))
+    }
+
     fn step(
         &mut self,
         state: &[bool],

@@ -61,6 +61,13 @@ pub(crate) fn suggests(name: &str, role: Role) -> bool {
     words(name).iter().any(|word| PATTERNS[role as usize].is_match(word))
 }
 
+/// The same for a wire inside a design, where a letter beside other words is mostly a prefix, as in `r_index`.
+pub(crate) fn is_called(name: &str, role: Role) -> bool {
+    let mut own = words(leaf(name));
+    own.retain(|word| !DIRECTIONS.contains(&word.as_str()));
+    own.iter().any(|word| (word.len() > 1 || own.len() == 1) && suggests(word, role))
+}
+
 pub(crate) fn suggests_any(name: &str, roles: &[Role]) -> bool {
     roles.iter().any(|&role| suggests(name, role))
 }
@@ -133,6 +140,7 @@ mod tests {
         }
         assert!(suggests("HRESETn", Role::Reset) && suggests("rst_ni", Role::Reset));
         assert!(!suggests("burst", Role::Reset) && !suggests("frequency", Role::Request));
+        assert!(is_called("lane.r_i", Role::Request) && !is_called("r_index", Role::Request));
         assert!(is_active_low("req_n_i") && !is_active_low("n_req"));
     }
 }

@@ -40,13 +40,19 @@ pub(super) fn reset_notes(problem: &Problem) -> Vec<String> {
         ));
     }
     let unset = circuit.latches.iter().filter(|latch| latch.initial.is_none());
-    let unset = unset.map(|latch| bus_of(&latch.name)).unique().collect_vec();
+    let unset = unset.map(|latch| without_indices(&latch.name)).unique().collect_vec();
     if !unset.is_empty() {
         let lack =
             if origin.is_some() { "no single value after the reset" } else { "no initial value" };
         notes.push(format!("{lack} for {}: every possible value is a start", listing(unset)));
     }
     notes
+}
+
+/// `lane[2].words` for `lane[2].words[1][7]`.
+fn without_indices(name: &str) -> &str {
+    let member = name.rfind('.').map_or(0, |dot| dot + 1);
+    &name[..member + bus_of(&name[member..]).len()]
 }
 
 /// An input with the name of a reset, and the value at which it is active.

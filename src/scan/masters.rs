@@ -30,15 +30,22 @@ pub(super) fn entry(top: &Top, own: &Handshake, all: &[Handshake]) -> Scanned {
 }
 
 /// Decides `entries`, which are rivals, in one question, since what is proved for one mostly serves the next.
-/// A fault ends a question, so the others are asked about again. Returns whether more effort may decide more.
-pub(super) fn decide(checker: &Checker, top: &Top, entries: &mut [Scanned]) -> Result<bool> {
+/// `leads` are the traces of other faults. A fault ends a question, so the others are asked about again. Returns whether more effort may decide more.
+pub(super) fn decide(
+    checker: &Checker,
+    top: &Top,
+    mut leads: Vec<Worst>,
+    entries: &mut [Scanned],
+) -> Result<bool> {
     loop {
         let mut open =
             entries.iter_mut().filter(|own| own.standing == Standing::Unknown).collect_vec();
         let Some(first) = open.first() else { return Ok(false) };
         let ports = open.iter().map(|own| own.question.ports[0]).collect();
-        let all = checker
-            .fairness(&top.machine, &FairnessQuestion { ports, ..first.question.clone() })?;
+        let all = checker.fairness(
+            &top.machine,
+            &FairnessQuestion { ports, leads: leads.clone(), ..first.question.clone() },
+        )?;
         for entry in &mut open {
             let own = share_of(&all, entry.question.ports[0]);
             (entry.standing, entry.conditions) = (standing_of(&own), own.conditions.clone());
@@ -49,6 +56,7 @@ pub(super) fn decide(checker: &Checker, top: &Top, entries: &mut [Scanned]) -> R
         {
             return Ok(all.keeps_limits.is_none());
         }
+        leads.splice(..0, all.worst);
     }
 }
 
@@ -70,28 +78,27 @@ fn share_of(all: &Fairness, port: usize) -> Fairness {
 }
 
 /// A master that has as many requests open as it may asks no more, so its wait would not show that the
-/// answers never come. This looks for that.
-pub(super) fn look_for_a_lost_answer(
+/// answers never come. This looks for that among `entries`, which are rivals among `all`.
+pub(super) fn look_for_lost_answers(
     checker: &Checker,
-    top: &Top,
-    own: &Handshake,
-    entry: &mut Scanned,
-) {
-    let Some(answer) = own
-        .answer
-        .clone()
-        .filter(|_| entry.standing == Standing::Fair && !entry.conditions.is_empty())
-    else {
-        return;
+    (top, all): (&Top, &[Handshake]),
+    leads: Vec<Worst>,
+    entries: &mut [Scanned],
+) -> Result<()> {
+    let answer =
+        |client: &Client| all.iter().find(|own| own.client.name == client.name)?.answer.clone();
+    let answers = entries[0].question.clients.iter().filter_map(answer).collect_vec();
+    let may_lose_one = |own: &&mut Scanned| {
+        let is_bounded = own.standing == Standing::Fair && !own.conditions.is_empty();
+        (is_bounded || own.standing == Standing::Unknown)
+            && answers.iter().any(|one| one.name == own.name)
     };
-    let question = question(top, vec![answer], &own.client.name);
-    if let Ok(fairness) = checker.fairness(&top.machine, &question)
-        && fairness.keeps_limits == Some(false)
-    {
-        *entry = Scanned {
-            standing: Standing::Locks,
-            fairness: Some(fairness.into()),
-            ..top.entry(&own.client.name, question)
-        };
-    }
+    let entries = entries.iter_mut().filter(may_lose_one).collect_vec();
+    let anew = |own: &&mut Scanned| top.entry(&own.name, question(top, answers.clone(), &own.name));
+    let mut waits = entries.iter().map(anew).collect_vec();
+    decide(checker, top, leads, &mut waits)?;
+    entries.into_iter().zip(waits).filter(|own| own.1.is_a_fault()).for_each(|(entry, wait)| {
+        *entry = Scanned { is_allowed: entry.is_allowed, ..wait };
+    });
+    Ok(())
 }

@@ -10,7 +10,7 @@ mod nesting;
 mod reading;
 mod rounds;
 
-use crate::answer::{Fairness, Scan, Scanned, Standing};
+use crate::answer::{Fairness, Scan, Scanned, Standing, Worst};
 use crate::budget::Meter;
 use crate::checker::{Checker, FairnessQuestion};
 use crate::design::{Design, Instance};
@@ -87,8 +87,7 @@ impl Top {
 fn standing_of(fairness: &Fairness) -> Standing {
     match fairness.keeps_limits {
         Some(false)
-            if fairness.lock_out.is_none()
-                && fairness.worst.iter().any(|worst| worst.serves_others) =>
+            if fairness.lock_out.is_none() && fairness.worst.iter().any(Worst::serves_others) =>
         {
             Standing::Starves
         }

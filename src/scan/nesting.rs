@@ -5,7 +5,7 @@ use super::finding::{Found, arbiters_of};
 use super::reading::Reading;
 use crate::budget::{Meter, Work};
 use crate::design::Direction;
-use crate::inference::vocabulary::{Role, leaf, suggests, suggests_any};
+use crate::inference::vocabulary::{Role, suggests, suggests_any};
 use crate::logic::Lit;
 use crate::model::Simulator;
 use itertools::Itertools;
@@ -14,6 +14,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) struct Located {
     pub scope: usize,
     pub reading: Reading,
+    /// The nodes that were seen to act like its grants in the scopes around it.
+    echoes: FxHashSet<usize>,
 }
 
 pub(super) struct Census {
@@ -48,7 +50,12 @@ pub(super) fn census(block: &Block, bus_outputs: &FxHashSet<usize>, meter: &Mete
         unfinished.extend((!found.is_complete).then_some(scope));
         let mut all = std::mem::take(&mut inside[scope]);
         for reading in found.readings.iter().cloned() {
-            add(block, Located { scope, reading }, &mut all, bus_outputs);
+            add(
+                block,
+                Located { scope, reading, echoes: FxHashSet::default() },
+                &mut all,
+                bus_outputs,
+            );
         }
         known.insert(kind, found);
         has_one[scope] = !all.is_empty();
@@ -89,10 +96,9 @@ fn add(block: &Block, outer: Located, all: &mut Vec<Located>, bus_outputs: &FxHa
         requests.contains(&node) || border.contains_key(&node)
     });
     let is_output = grants.is_subset(&nodes(scope.bits(Direction::Output).map(|bit| bit.1)));
-    let [asked, granted] = outer.reading.names.each_ref().map(|name| leaf(name));
-    let is_named = suggests(asked, Role::Request) && suggests(granted, Role::Grant);
+    let is_named = outer.reading.is_named() == [true; 2];
     let mut parts = Vec::new();
-    for (at, inner) in all.iter().enumerate().filter(|own| own.1.scope != outer.scope) {
+    for (at, inner) in all.iter_mut().enumerate().filter(|own| own.1.scope != outer.scope) {
         let own = &block.scopes[inner.scope];
         let (inner_requests, inner_grants) =
             (nodes(inner.reading.requests(own)), nodes(inner.reading.grants(own)));
@@ -102,8 +108,8 @@ fn add(block: &Block, outer: Located, all: &mut Vec<Located>, bus_outputs: &FxHa
         let is_left_to_the_masters = (is_alike || feeds) && !answers.is_disjoint(bus_outputs);
         // Whatever an arbiter steers shows its contest too.
         let is_an_echo = feeds && !is_named && inner_requests != requests;
-        if inner_grants == grants {
-            return;
+        if inner_grants == grants || grants.is_subset(&inner.echoes) {
+            return inner.echoes.extend(answers);
         } else if !inner.reading.is_stateless {
             // With the same requests, the logic around a sound arbiter may yet spoil it.
             if is_left_to_the_masters
@@ -141,7 +147,7 @@ fn at_rest(block: &Block) -> impl Fn(Lit) -> bool {
 /// names show. One that picks among free slots has all its inputs high at rest, and those wait for nothing.
 fn is_waited_on(
     block: &Block,
-    Located { scope, reading }: &Located,
+    Located { scope, reading, .. }: &Located,
     at_rest: &impl Fn(Lit) -> bool,
 ) -> bool {
     let own = &block.scopes[*scope];

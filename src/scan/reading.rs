@@ -1,6 +1,7 @@
 //! An arbiter in the names of its own scope, so that one reading serves all copies of a module.
 
 use super::block::Scope;
+use crate::inference::vocabulary::{Role, is_called};
 use crate::logic::{Aig, Lit};
 use itertools::Itertools;
 use roundsym_parsers::name::spell;
@@ -117,6 +118,11 @@ impl Port {
 }
 
 impl Reading {
+    /// Whether its requests are called so, and whether its grants are.
+    pub fn is_named(&self) -> [bool; 2] {
+        [is_called(&self.names[0], Role::Request), is_called(&self.names[1], Role::Grant)]
+    }
+
     /// How its faults are counted. Where turns are kept, a long turn is none.
     pub fn counting(&self) -> Counting {
         if self.ports[0].ends.is_empty() { Counting::Steps } else { Counting::Turns }

@@ -6,7 +6,7 @@ use crate::answer::{Scan, Scanned, Standing};
 use crate::budget::Stop;
 use crate::checker::{Checker, unknown};
 use crate::error::{ErrorKind, Result, Topic};
-use crate::tuning::scan::{EFFORT_FACTOR, FIRST_EFFORT, LAST_EFFORT, TICKS_FOR_FIGURES};
+use crate::tuning::scan::{EFFORT_FACTOR, FIRST_EFFORT, LAST_EFFORT, TICKS_FOR_LOST_ANSWERS};
 use itertools::Itertools;
 
 struct Job {
@@ -67,8 +67,11 @@ impl Scanner<'_> {
             .flat_map(|(at, own)| (0..own.arbiters.len()).map(move |one| (at, one)));
         let arbiters =
             arbiters.enumerate().map(|(at, own)| Job { arbiter: Some(own), positions: vec![at] });
+        // Promises of the user may be beyond keeping, and only a question that is decided in full looks at that.
         let rivals_of = |&at: &usize| {
-            self.scan.masters[at].question.clients.iter().map(|own| &own.name).collect_vec()
+            let question = &self.scan.masters[at].question;
+            let alone = (!question.eventually.is_empty()).then_some(at);
+            (question.clients.iter().map(|own| &own.name).collect_vec(), alone)
         };
         let rivals =
             (0..self.scan.masters.len()).into_group_map_by(rivals_of).into_values().sorted();
@@ -107,7 +110,7 @@ impl Scanner<'_> {
                         && entry.fairness.as_ref().is_some_and(|own| own.keeps_limits.is_none())
                 })
             }
-            None => masters::decide(&checker.within(effort), &self.domains[0].top, entries),
+            None => self.decide_masters((checker, effort), entries),
         };
         match outcome {
             // Nobody who never asks can starve.
@@ -124,24 +127,30 @@ impl Scanner<'_> {
         }
     }
 
-    /// What is worth a little effort once the verdicts are known.
+    fn decide_masters(
+        &self,
+        (checker, effort): (&Checker, u64),
+        entries: &mut [Scanned],
+    ) -> Result<bool> {
+        let Domain { top, masters, .. } = &self.domains[0];
+        let faults = self.scan.entries().filter_map(|own| own.fairness.as_deref());
+        let faults = faults.filter(|own| own.keeps_limits == Some(false));
+        let leads = faults.flat_map(|own| own.worst.first()).cloned().collect_vec();
+        let may_decide_more =
+            masters::decide(&checker.within(effort), top, leads.clone(), entries)?;
+        if effort == FIRST_EFFORT {
+            let checker = checker.within(TICKS_FOR_LOST_ANSWERS);
+            // What keeps this look from an answer takes nothing from the verdicts.
+            _ = masters::look_for_lost_answers(&checker, (top, masters), leads, entries);
+        }
+        Ok(may_decide_more && entries.iter().any(|own| own.standing == Standing::Unknown))
+    }
+
+    /// The figures and the policy of each arbiter are worth a little effort once the verdicts are known.
     fn add_details(&mut self, jobs: &[Job], proofs: &mut Proofs) {
-        let (arbiters, checker) =
-            (self.scan.arbiters.len(), self.checker.within(TICKS_FOR_FIGURES));
-        let all = jobs.iter().flat_map(|job| job.positions.iter().map(|&at| (job.arbiter, at)));
-        for (arbiter, position) in all.take_while(|_| self.meter.has_time().is_ok()) {
-            let entry = self.scan.entry_at(position);
-            if let Some((domain, own)) = arbiter {
-                self.domains[domain].subject(own).describe(&self.checker, proofs, entry);
-            } else {
-                let Domain { top, masters, .. } = &self.domains[0];
-                masters::look_for_a_lost_answer(
-                    &checker,
-                    top,
-                    &masters[position - arbiters],
-                    entry,
-                );
-            }
+        let arbiters = jobs.iter().filter_map(|job| job.arbiter).zip(&mut self.scan.arbiters);
+        for ((domain, own), entry) in arbiters.take_while(|_| self.meter.has_time().is_ok()) {
+            self.domains[domain].subject(own).describe(&self.checker, proofs, entry);
         }
     }
 

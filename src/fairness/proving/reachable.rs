@@ -23,8 +23,9 @@ pub(super) struct Reachable {
 /// Whether a state with some values is reachable. It can be stopped and taken up again.
 pub(super) struct Inquiry {
     cube: Cube,
-    /// For parts of it. They take turns.
+    /// For parts of it. They take turns, which grow, since the check of a proof cannot be taken up again.
     searches: VecDeque<Search>,
+    turns: u64,
     /// The parts that are yet to be tried, the likeliest last.
     parts: Vec<Cube>,
 }
@@ -36,7 +37,7 @@ enum Search {
 
 impl Inquiry {
     pub fn new(cube: Cube) -> Self {
-        Self { cube, searches: VecDeque::new(), parts: Vec::new() }
+        Self { cube, searches: VecDeque::new(), turns: 0, parts: Vec::new() }
     }
 }
 
@@ -82,7 +83,8 @@ impl Reachable {
                 let search = Ic3::new(circuit, &self.unreachable);
                 inquiry.searches.push_back(Search::Whole(search.into(), goal));
             }
-            let outcome = meter.attempt(TICKS_PER_TURN, |meter| match &mut inquiry.searches[0] {
+            let effort = TICKS_PER_TURN * (1 + inquiry.turns / inquiry.searches.len() as u64);
+            let outcome = meter.attempt(effort, |meter| match &mut inquiry.searches[0] {
                 Search::Whole(search, goal) => search.reach(*goal, meter),
                 Search::Localised(search) => search.reach(&self.unreachable, meter),
             });
@@ -93,6 +95,7 @@ impl Reachable {
                         inquiry.searches.push_back(Search::Localised(search.into()));
                     }
                     inquiry.searches.rotate_left(1);
+                    inquiry.turns += 1;
                 }
                 Some(Outcome::Unreachable(cubes)) => {
                     self.remember(cubes);

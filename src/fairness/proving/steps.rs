@@ -29,6 +29,8 @@ pub(super) struct Steps {
     /// The conjunctions that hold in no open state, the same about the next state, and that this is open.
     pub excluded: [Vec<Cube>; 2],
     pub stays_open: Lit,
+    /// The unreachable cubes that are excluded only as the state before a step.
+    one_sided: Vec<Cube>,
 }
 
 pub(super) fn now(terms: &[Term]) -> Vec<Lit> {
@@ -48,6 +50,7 @@ impl Steps {
             solver: ConeSat::default(),
             excluded: Default::default(),
             stays_open: Lit::TRUE,
+            one_sided: Vec::new(),
         }
     }
 
@@ -60,19 +63,34 @@ impl Steps {
         self.circuit.latch_position(term[0])
     }
 
-    /// That the state is outside `cube`.
-    pub fn outside(&mut self, cube: &[Lit]) -> Term {
+    fn terms_of(&self, cube: &[Lit]) -> Vec<Term> {
         let term = |&lit: &Lit| {
             let at = self.position([lit; 2]).expect("a cube is of latches");
             self.latches[at].map(|own| own.negated_if(lit.is_negated()))
         };
-        let terms = cube.iter().map(term).collect_vec();
+        cube.iter().map(term).collect()
+    }
+
+    /// That the state is outside `cube`.
+    pub fn outside(&mut self, cube: &[Lit]) -> Term {
+        let terms = self.terms_of(cube);
         [now(&terms), next(&terms)].map(|own| !self.circuit.aig.all(own))
     }
 
     pub fn add_unreachable(&mut self, cube: &Cube) {
         self.solver.add_clause(&self.circuit.aig, &excluding(cube), Among::All as usize);
         self.excluded[0].push(cube.clone());
+        self.one_sided.push(cube.clone());
+    }
+
+    /// Closes an unreachable cube that has `state`. Few can be entered, and each that is closed slows the solver.
+    pub fn keep_out_of(&mut self, state: &[bool]) {
+        let values = now(&self.state(state));
+        let has_it = |cube: &Cube| cube.iter().all(|lit| values.binary_search(lit).is_ok());
+        if let Some(at) = self.one_sided.iter().position(has_it) {
+            let cube = self.one_sided.swap_remove(at);
+            self.close(&self.terms_of(&cube));
+        }
     }
 
     /// From now on no state with all of `terms` is open.

@@ -32,8 +32,9 @@ fn agrees_with_the_graph<S>(
         let rng = &mut Rng::with_seed(seed);
         let problem = specimen(rng);
         let mut reachable = Reachable::new(&problem, problem.buses(), &meter()).unwrap();
-        // The second search begins with what the first has proved.
+        // The second search begins with a part of what the first has proved, which need not be inductive.
         for _ in 0..2 {
+            reachable.unreachable.retain(|_| rng.bool());
             let mut circuit = reachable.base.circuit.clone();
             let watched = (0..rng.usize(1..6)).map(|_| condition(&mut circuit, rng)).collect_vec();
             let mut search = begin(circuit.clone(), watched[0], watched[1..].to_vec());

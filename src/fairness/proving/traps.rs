@@ -126,6 +126,7 @@ impl Traps {
             if self.steps.solve(Among::FromOpen, Call { assumptions, ..Call::default() }, meter)? {
                 break;
             }
+            self.steps.keep_out_of(&visit.state);
             self.walk.pop();
         }
         Ok(())

@@ -6,11 +6,14 @@ use crate::names::shell_word;
 use crate::report::scanned::ScanReport;
 use crate::report::wording;
 use crate::spec::Setting;
-use crate::{Amount, Fairness, Figure, Outcome, Scan, Scanned, Standing};
+use crate::{
+    Amount, Client, Description, Fairness, Figure, Outcome, Scan, Scanned, Standing, Worst,
+};
 use itertools::Itertools;
 
 /// Further faults get their line in the table, and no trace.
 const MOST_TRACES: usize = 3;
+const MOST_LINES_OF_A_TRACE: usize = 18;
 /// From so many on, arbiters that differ in nothing but their instance share a line.
 const MANY_ALIKE: usize = 6;
 
@@ -26,8 +29,8 @@ pub(super) fn page(report: &ScanReport) -> Page {
     ]);
     for (entry, figures) in report.faults().take(MOST_TRACES) {
         let Some(worst) = figures.shown() else { continue };
-        page.say(format!("{}: {}", entry.label(), caption(figures.description(), worst)));
-        page.paragraphs.push(traces(figures.description(), worst).excerpt(0));
+        page.say(format!("{}: {}", scan.title_of(entry), caption(figures.description(), worst)));
+        page.paragraphs.extend(short_trace(entry, figures.description(), worst));
         page.say(format!(
             "  roundsym fair {} {}",
             shell_word(&scan.design),
@@ -43,6 +46,29 @@ pub(super) fn page(report: &ScanReport) -> Page {
     page
 }
 
+/// The signals if they are few, and otherwise only what each port does.
+fn short_trace(entry: &Scanned, description: &Description, worst: &Worst) -> Vec<Vec<String>> {
+    let traces = traces(description, worst);
+    let diagram = traces.diagram(0..worst.trace.input.len());
+    if let Some(lines) = diagram.filter(|lines| lines.len() <= MOST_LINES_OF_A_TRACE) {
+        return vec![lines];
+    }
+    let row = |(port, client): (usize, &Client)| {
+        let letter = |step: &Vec<[bool; 2]>| match step[port] {
+            [_, true] => 'G',
+            [true, _] => 'w',
+            _ => '.',
+        };
+        (client.name.clone(), worst.handshakes.iter().map(letter).collect_vec())
+    };
+    let rows = entry.question.clients.iter().enumerate().map(row);
+    let rows = rows.filter(|row| row.1.iter().any(|&letter| letter != '.')).collect();
+    let (svg, vcd) = (Setting::Svg, Setting::Vcd);
+    let key =
+        format!("  A port waits at w and is granted at G. `{svg}` and `{vcd}` give every signal.");
+    traces.outline(rows).into_iter().chain([vec![key]]).collect()
+}
+
 fn command_line(words: &[String]) -> String {
     words.iter().map(|word| shell_word(word)).join(" ")
 }
@@ -56,7 +82,7 @@ fn headline(report: &ScanReport) -> String {
         wording::and(&counts.map(|(count, noun)| wording::count(count, noun)).collect_vec());
     let named = |standing: Standing, one: &str, several: &str| {
         let faults = scan.entries().filter(|own| own.standing == standing && own.is_a_fault());
-        let names = faults.map(|own| own.label().to_owned()).collect_vec();
+        let names = faults.map(|own| scan.title_of(own)).collect_vec();
         match names.len() {
             0 => None,
             1 => Some(format!("{} {one}", names[0])),
@@ -84,7 +110,7 @@ fn headline(report: &ScanReport) -> String {
             let allowed = scan
                 .entries()
                 .filter(|own| own.standing == Standing::Starves)
-                .map(|own| own.label().to_owned())
+                .map(|own| scan.title_of(own))
                 .collect_vec();
             let except = if allowed.is_empty() {
                 String::new()
@@ -197,12 +223,13 @@ fn omissions(scan: &Scan) -> Vec<String> {
         .iter()
         .map(|(path, reason)| format!("{} was not searched in full: {reason}.", label(path)));
     let open = scan.entries().filter(|own| own.standing == Standing::Fair && own.is_lock_out_open);
-    let open = open
-        .map(|own| format!("It is not known whether a port of {} can be locked out.", own.label()));
+    let open = open.map(|own| {
+        format!("It is not known whether a port of {} can be locked out.", scan.title_of(own))
+    });
     let unkept = scan.entries().filter(|own| {
         own.standing == Standing::Unknown
             && own.fairness.as_ref().is_some_and(|own| own.keeps_limits.is_some())
     });
-    let unkept = unkept.map(|own| format!("The verdict on {} would rest on promises that cannot be kept, or that rule out all service.", own.label()));
+    let unkept = unkept.map(|own| format!("The verdict on {} would rest on promises that cannot be kept, or that rule out all service.", scan.title_of(own)));
     unread.chain(unchecked).chain(open).chain(unkept).collect()
 }

@@ -10,6 +10,7 @@ use std::ops::Range;
 
 /// The most signals for which a diagram is drawn.
 const MAX_ROWS: usize = 24;
+const OUTLINED_STEPS: usize = 60;
 
 /// A field, all letters of a side, or a mark, with a cell for each step.
 struct Row {
@@ -19,8 +20,26 @@ struct Row {
 
 impl Traces<'_> {
     /// `None` if a round is too wide for the page, or there are no signals or too many to show.
-    pub(super) fn diagram(&self, steps: Range<usize>) -> Option<Vec<String>> {
-        let rows = self.rows(&steps)?;
+    pub fn diagram(&self, steps: Range<usize>) -> Option<Vec<String>> {
+        self.drawn(self.rows(&steps)?, steps)
+    }
+
+    /// A diagram of other `rows` than the signals, each with a letter for every step. Of a long trace it has the end.
+    pub fn outline(&self, rows: Vec<(String, Vec<char>)>) -> Option<Vec<String>> {
+        let steps = self.length().saturating_sub(OUTLINED_STEPS)..self.length();
+        let row = |(label, cells): (String, Vec<char>)| Row {
+            label: printable(&label),
+            cells: cells[steps.clone()].iter().map(char::to_string).collect(),
+        };
+        self.drawn(rows.into_iter().map(row).collect(), steps)
+    }
+
+    /// With the marks below `rows`.
+    fn drawn(&self, mut rows: Vec<Row>, steps: Range<usize>) -> Option<Vec<String>> {
+        for (label, marked) in &self.marks {
+            let cell = |step: usize| if marked.contains(&step) { "^" } else { " " }.to_owned();
+            rows.push(Row { label: label.clone(), cells: steps.clone().map(cell).collect() });
+        }
         let width = |text: &String| text.chars().count();
         let labels = rows.iter().filter(|row| !row.cells.is_empty()).map(|row| width(&row.label));
         let label_width = labels.max()?.max("round".len());
@@ -94,14 +113,7 @@ impl Traces<'_> {
             }
             rows.extend(own);
         }
-        if rows.iter().all(|row| row.cells.is_empty()) {
-            return None;
-        }
-        for (label, marked) in &self.marks {
-            let cell = |step: usize| if marked.contains(&step) { "^" } else { " " }.to_owned();
-            rows.push(Row { label: label.clone(), cells: steps.clone().map(cell).collect() });
-        }
-        Some(rows)
+        rows.iter().any(|row| !row.cells.is_empty()).then_some(rows)
     }
 
     /// The number of the round that has `step`, or without rounds that of the step.

@@ -129,8 +129,11 @@ fn one_for_each_arbiter<'c>(
     chosen
 }
 
-/// An encoder on the way from an arbiter's requests to its grants is a part of it, such as the one that finds
-/// the next pointer. A fault of the part that matters is a fault of the whole.
+/// Of arbiters with different grants, one may still be a piece of another.
+///
+/// - An encoder on the way from an arbiter's requests to its grants is a part of it, such as the one that finds
+///   the next pointer. A fault of the part that matters is a fault of the whole.
+/// - Whatever an arbiter steers shows its contest too. Only names tell which of two is the echo.
 fn without_parts<'c>(block: &Block, scope: usize, all: Vec<Candidate<'c>>) -> Vec<Candidate<'c>> {
     let (own, border) = (&block.scopes[scope], block.border(scope));
     let cone = |Candidate { reading, .. }: &Candidate| {
@@ -140,18 +143,28 @@ fn without_parts<'c>(block: &Block, scope: usize, all: Vec<Candidate<'c>>) -> Ve
         })
     };
     let cones = all.iter().map(cone).collect_vec();
-    let is_a_part = |at: usize| {
+    let is_a_part = |at: usize, whole: usize| {
         let reading = &all[at].reading;
-        let within = |other: usize| {
-            let is_inner =
-                |bit: &Lit| cones[other].contains(&bit.node()) || bit.as_constant().is_some();
-            reading.grants(own).iter().any(is_inner) && reading.requests(own).iter().all(is_inner)
-        };
-        let is_whole = |other: &usize| !all[*other].reading.is_stateless && *other != at;
-        reading.is_stateless && (0..all.len()).filter(is_whole).any(within)
+        let is_inner =
+            |bit: &Lit| cones[whole].contains(&bit.node()) || bit.as_constant().is_some();
+        reading.is_stateless
+            && !all[whole].reading.is_stateless
+            && reading.grants(own).iter().any(is_inner)
+            && reading.requests(own).iter().all(is_inner)
     };
-    let parts = (0..all.len()).map(is_a_part).collect_vec();
-    all.into_iter().zip(parts).filter(|own| !own.1).map(|own| own.0).collect()
+    let is_an_echo = |at: usize, source: usize| {
+        let [asks, grants] = all[at].reading.is_named();
+        let is_read = |bit: &Lit| bit.as_constant().is_none() && cones[at].contains(&bit.node());
+        !grants
+            && (!asks || shape(&all[at]) == shape(&all[source]))
+            && all[source].reading.is_named() == [true; 2]
+            && all[source].reading.grants(own).iter().any(is_read)
+    };
+    let (echoes, others): (Vec<_>, Vec<_>) =
+        (0..all.len()).partition(|&at| (0..all.len()).any(|source| is_an_echo(at, source)));
+    let is_a_piece = |at| echoes.contains(&at) || others.iter().any(|&whole| is_a_part(at, whole));
+    let pieces = (0..all.len()).map(is_a_piece).collect_vec();
+    all.into_iter().zip(pieces).filter(|own| !own.1).map(|own| own.0).collect()
 }
 
 fn shape(candidate: &Candidate) -> String {

@@ -40,6 +40,8 @@ pub(super) struct Grants {
     pub served: usize,
     /// The first step in which it shows.
     pub delay: usize,
+    /// In how many steps of all runs a port that asks alone has it.
+    pub frequency: u32,
 }
 
 fn lanes(step: &[u64], pattern: &[(usize, bool)]) -> u64 {
@@ -140,6 +142,7 @@ impl<'t> Trial<'t> {
         let (patterns, has): (Vec<Pattern>, Vec<_>) = all.into_iter().unzip();
         let (mut is_contested, mut served, mut delay) =
             (false, vec![false; self.ports], usize::MAX);
+        let mut frequency = 0;
         for runs in &self.batches {
             for (time, (solo, full)) in runs.solo.iter().zip(&runs.full).enumerate() {
                 let granted = patterns.iter().map(|pattern| lanes(full, pattern)).collect_vec();
@@ -148,8 +151,9 @@ impl<'t> Trial<'t> {
                     return None;
                 }
                 for (port, pattern) in patterns.iter().enumerate() {
-                    is_contested |=
-                        lanes(solo, pattern) & runs.lanes_of[port] & !granted[port] & any != 0;
+                    let alone = lanes(solo, pattern) & runs.lanes_of[port];
+                    is_contested |= alone & !granted[port] & any != 0;
+                    frequency += alone.count_ones();
                     served[port] |= granted[port] != 0;
                 }
                 delay = if any == 0 { delay } else { delay.min(time) };
@@ -164,6 +168,7 @@ impl<'t> Trial<'t> {
             may_park,
             served,
             delay,
+            frequency,
         })
     }
 

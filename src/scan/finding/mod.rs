@@ -11,7 +11,7 @@ use super::block::Block;
 use super::reading::{Port, Reading, Term};
 use crate::budget::{Meter, Work};
 use crate::design::Direction;
-use crate::inference::vocabulary::{Role, leaf, stem, suggests, suggests_any};
+use crate::inference::vocabulary::{Role, is_called, stem, suggests, suggests_any};
 use crate::logic::Lit;
 use crate::tuning::scan::TICKS_PER_SCOPE;
 use effects::Wiring;
@@ -46,7 +46,7 @@ pub(super) fn arbiters_of(
     let wiring = Wiring::of(block, scope, &families, meter)?;
     let likeliness = |family: &&Family| {
         (
-            !suggests(leaf(&family.name), Role::Request),
+            !is_called(&family.name, Role::Request),
             family.direction != Some(Direction::Input),
             family.members.len(),
             family.name.len(),
@@ -63,7 +63,7 @@ pub(super) fn arbiters_of(
         for requests in tried {
             // The lines of a decoder never meet, and nor do rare requests, but those have their names.
             let is_vouched_for = requests.direction == Some(Direction::Input)
-                || suggests(leaf(&requests.name), Role::Request);
+                || is_called(&requests.name, Role::Request);
             let do_meet = ever_meet(requests, &unforced);
             if (is_vouched_for || do_meet)
                 && (suggests(&requests.name, Role::Request)
@@ -152,6 +152,18 @@ fn reading(
     let answers = all.iter().flat_map(|grants| &grants.has).map(|terms| terms[0].clone()).collect();
     // A column of a matrix of grants does not answer what asks for any column.
     all.retain(|grants| !is_a_column(&grants.name) || is_a_column(&requests.name));
+    // What a grant steers answers like it, as a response does that also waits for the slave.
+    let called = all.iter().filter(|grants| is_called(&grants.name, Role::Grant));
+    let called = called
+        .map(|grants| (grants.frequency, literals(grants).iter().all(|&bit| block.is_latch(bit))))
+        .collect_vec();
+    all.retain(|grants| {
+        let steers = |&(frequency, is_a_register): &(u32, bool)| {
+            3 * frequency > 4 * grants.frequency
+                || is_a_register && grants.direction != Some(Direction::Output)
+        };
+        suggests_any(&grants.name, &[Role::Grant, Role::Ready]) || !called.iter().any(steers)
+    });
     let cones = all.iter().map(|grants| block.read_by(literals(grants), ends)).collect_vec();
     // One of two encoders is not the grant, if a multiplexer chooses between them.
     let is_a_part = |at: usize| {
