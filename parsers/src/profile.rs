@@ -79,8 +79,6 @@ pub struct Ledger {
     pub opens: Guard,
     /// When the request that is being answered is removed.
     pub closes: Guard,
-    /// When the oldest is, unless one closes.
-    pub drops: Option<Guard>,
     /// When all are.
     pub clears: Option<Guard>,
     /// The id of a request, and that of an answer. An answer is to the oldest request with its id.
@@ -117,10 +115,19 @@ pub enum Kind {
     Plain,
     /// No rule of the protocol. It keeps the open requests within what a ledger holds.
     Bound,
+    /// The same, where most proofs can do without it and its ledger.
+    Load,
     /// Most proofs can do without it, and are quicker so.
     Detail,
     /// It follows from the details, and stands in for them where they are left out.
     Implied,
+}
+
+impl Kind {
+    /// Whether such a rule is the protocol's own.
+    pub fn is_of_the_protocol(self) -> bool {
+        !matches!(self, Kind::Bound | Kind::Load)
+    }
 }
 
 /// See [`Rule::demand`].
@@ -344,7 +351,6 @@ fn ledger(block: &mut Block) -> Result<Definition> {
     Ok(Definition::Ledger(Box::new(Ledger {
         opens: block.require("opens")?.guard()?,
         closes: block.require("closes")?.guard()?,
-        drops: block.guard("drops")?,
         clears: block.guard("clears")?,
         ids: ids.transpose()?,
         place: block.name("place")?,
@@ -366,9 +372,10 @@ fn rule(block: &mut Block) -> Result<Rule> {
     let kind = match block.take("kind") {
         None => Kind::Plain,
         Some(word) if word.text == "bound" => Kind::Bound,
+        Some(word) if word.text == "load" => Kind::Load,
         Some(word) if word.text == "detail" => Kind::Detail,
         Some(word) if word.text == "implied" => Kind::Implied,
-        Some(word) => return word.fault("`bound`, `detail` or `implied`"),
+        Some(word) => return word.fault("`bound`, `load`, `detail` or `implied`"),
     };
     let source = block.take("source").map(|own| own.text.to_owned());
     Ok(Rule { side: side.side()?, text: text.text.to_owned(), source, kind, demand })

@@ -117,8 +117,7 @@ pub(super) fn check_names(profile: &Profile) -> Result<()> {
                     .try_for_each(|guard| check_guard(profile, guard, all))?;
             }
             Definition::Ledger(ledger) => {
-                let Ledger { opens, closes, drops, clears, ids, place, stores, beats, peeks } =
-                    &**ledger;
+                let Ledger { opens, closes, clears, ids, place, stores, beats, peeks } = &**ledger;
                 ids.iter().flatten().try_for_each(signal)?;
                 let is_plain = |own: Meaning| match own {
                     Meaning::OfLedger(other, _, field) => {
@@ -131,7 +130,7 @@ pub(super) fn check_names(profile: &Profile) -> Result<()> {
                     .into_iter()
                     .flatten()
                     .try_for_each(|name| operand(name, wanted, &is_plain))?;
-                let guards = [opens, closes].into_iter().chain(drops).chain(clears).chain(beats);
+                let guards = [opens, closes].into_iter().chain(clears).chain(beats);
                 guards.into_iter().try_for_each(|guard| check_guard(profile, guard, all))?;
             }
         }

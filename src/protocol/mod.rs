@@ -92,12 +92,11 @@ pub(crate) fn find_buses(choices: &[String], wires: &[Wire]) -> Result<Vec<Bus>>
 #[cfg(test)]
 mod tests {
     use super::*;
-    use roundsym_parsers::profile::Kind;
 
     #[test]
     fn every_rule_of_a_protocol_cites_its_source() {
         for rule in PROFILES.iter().flat_map(|own| &own.0.rules) {
-            assert!(rule.source.is_some() != (rule.kind == Kind::Bound), "{}", rule.text);
+            assert!(rule.source.is_some() == rule.kind.is_of_the_protocol(), "{}", rule.text);
         }
     }
 

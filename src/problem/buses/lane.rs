@@ -145,10 +145,9 @@ impl<'l, 'p> Lane<'l, 'p> {
     fn connect_ledger(&mut self, at: usize, written: &profile::Ledger) -> Option<()> {
         let [opens, closes] = [self.guard(&written.opens)?, self.guard(&written.closes)?];
         let [clears, beats] = [self.optional(&written.clears)?, self.optional(&written.beats)?];
-        let drops = self.optional(&written.drops)?;
         self.idle.extend((opens == Lit::FALSE).then_some(at));
         let ledger = self.ledger(at, written)?;
-        ledger.connect(&mut self.lowering.problem.circuit, [opens, closes, drops, clears, beats]);
+        ledger.connect(&mut self.lowering.problem.circuit, [opens, closes, clears, beats]);
         Some(())
     }
 

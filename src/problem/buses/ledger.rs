@@ -149,7 +149,7 @@ impl Ledger {
     }
 
     /// A request is added before one is answered, so it may be answered in its own step.
-    pub fn connect(&self, circuit: &mut Circuit, [opens, closes, drops, clears, beats]: [Lit; 5]) {
+    pub fn connect(&self, circuit: &mut Circuit, [opens, closes, clears, beats]: [Lit; 4]) {
         let (aig, low) = (&mut circuit.aig, |bits: &[Lit]| vec![Lit::FALSE; bits.len()]);
         let empty = Entry {
             is_taken: Lit::FALSE,
@@ -162,7 +162,7 @@ impl Ledger {
             entries.push(self.offered.or_else(aig, is_filled, slot));
             is_next = aig.and(opens, slot.is_taken);
         }
-        let (answered, mut has_gone) = (self.answered(aig, &entries), aig.and(drops, !closes));
+        let (answered, mut has_gone) = (self.answered(aig, &entries), Lit::FALSE);
         let mut next = Vec::new();
         for (at, slot) in self.slots.iter().enumerate() {
             let (falls, goes) = (aig.and(answered[at], beats), aig.and(answered[at], closes));

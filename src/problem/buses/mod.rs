@@ -62,16 +62,17 @@ impl Problem {
             for lane in 0..bus.lanes {
                 let mut lane =
                     Lane::new(&mut lowering, bus, lane, terms.most_open, steering.as_deref());
-                let left_out = if terms.is_rough { Kind::Detail } else { Kind::Implied };
-                for rule in bus.profile.rules.iter().filter(|rule| rule.kind != left_out) {
+                let left_out: &[Kind] =
+                    if terms.is_rough { &[Kind::Detail, Kind::Load] } else { &[Kind::Implied] };
+                for rule in bus.profile.rules.iter().filter(|rule| !left_out.contains(&rule.kind)) {
                     match lane.rule(rule) {
                         Some(built) if rule.side == bus.neighbour && built.says_something() => {
                             applied
                                 .promises
-                                .extend((rule.kind != Kind::Bound).then(|| rule.text.clone()));
+                                .extend(rule.kind.is_of_the_protocol().then(|| rule.text.clone()));
                             pending.push((rule, built));
                         }
-                        Some(Built::Always(holds)) if rule.kind != Kind::Bound => {
+                        Some(Built::Always(holds)) if rule.kind.is_of_the_protocol() => {
                             applied.breaches.push((rule.text.clone(), !holds))
                         }
                         _ => {}
