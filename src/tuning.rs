@@ -14,6 +14,23 @@ pub(crate) mod simulation {
     pub const STEPS_PER_MOOD: usize = 16;
 }
 
+/// Invariants that count.
+pub(crate) mod balances {
+    /// The effort of an attempt from which on they are sought. Less delays the proofs that need none.
+    pub const FIRST_EFFORT: u64 = 16_000_000;
+    /// How often they are guessed anew, after a run has refuted one.
+    pub const MOST_GUESSES: usize = 12;
+    /// The most terms of one. Its gates grow with the square of that.
+    pub const HEAVIEST: usize = 32;
+    /// The most bits of a queue's entries if those are counted by their values. Each bit doubles the work.
+    pub const WIDEST_ENTRY: usize = 3;
+    /// How many products of conditions one may have, how many are followed up in the search for each, and how
+    /// often each has to change. Fewer changes fit by chance.
+    pub const MOST_PRODUCTS: usize = 5;
+    pub const BEAM: usize = 8;
+    pub const FEWEST_CHANGES: u32 = 8;
+}
+
 /// Whether a circuit can raise an output.
 pub(crate) mod safety {
     use crate::budget::Handicap;

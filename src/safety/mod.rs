@@ -7,6 +7,7 @@
 //! merged. The provers race on what is left, and their answer is carried back through both steps.
 
 mod abc;
+mod balances;
 mod closed;
 mod conjectures;
 mod correspondence;
@@ -23,6 +24,7 @@ mod sightings;
 mod tests;
 
 pub(crate) use abc::find_abc;
+pub(crate) use balances::{Balances, Weighed};
 pub(crate) use closed::{closed, opened};
 pub(crate) use conjectures::unreachable_pairs;
 pub(crate) use correspondence::reduce;
@@ -31,7 +33,7 @@ pub(crate) use invariant::Invariant;
 pub(crate) use localised::Localised;
 pub(crate) use miter::Miter;
 pub(crate) use obedient::Obedient;
-pub(crate) use queues::with_queues_at_rest;
+pub(crate) use queues::{Queue, with_queues_at_rest};
 pub(crate) use reachable::{Reach, can_happen, path_to, reach, reachable_as_start};
 pub(crate) use sightings::Sightings;
 

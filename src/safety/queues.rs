@@ -11,8 +11,8 @@ use crate::model::Circuit;
 use crate::tuning::safety::{TICKS_PER_QUEUE, WIDEST_POINTER};
 use itertools::Itertools;
 
-/// The latches stay as they are, with their start values.
-pub(crate) fn with_queues_at_rest(circuit: &Circuit, meter: &Meter) -> Work<Circuit> {
+/// The latches stay as they are, with their start values. The write pointer of each queue is then its length.
+pub(crate) fn with_queues_at_rest(circuit: &Circuit, meter: &Meter) -> Work<(Circuit, Vec<Queue>)> {
     let mut search = Search { circuit: circuit.clone(), solver: ConeSat::default() };
     let mut pointers = Vec::new();
     for register in
@@ -20,7 +20,7 @@ pub(crate) fn with_queues_at_rest(circuit: &Circuit, meter: &Meter) -> Work<Circ
     {
         pointers.extend(search.counts_up(&register, meter)?.then_some(register));
     }
-    let mut result = circuit.clone();
+    let (mut result, mut queues) = (circuit.clone(), Vec::new());
     for write in &pointers {
         let starts_at_zero =
             |read: &&Vec<usize>| read.iter().all(|&at| circuit.latches[at].initial == Some(false));
@@ -35,16 +35,17 @@ pub(crate) fn with_queues_at_rest(circuit: &Circuit, meter: &Meter) -> Work<Circ
             continue;
         };
         for read in reads {
-            let queue = Queue { write, read, slots: &slots };
+            let queue = Queue { write: write.clone(), read: read.clone(), slots: slots.clone() };
             if meter.attempt(TICKS_PER_QUEUE, |meter| queue.can_be_turned(&result, meter))?
                 == Some(true)
             {
                 queue.bring_to_rest(&mut result);
+                queues.push(queue);
                 break;
             }
         }
     }
-    Ok(result)
+    Ok((result, queues))
 }
 
 struct Search {
@@ -104,13 +105,14 @@ fn of(register: &[usize], state: &[Lit]) -> Vec<Lit> {
 }
 
 /// Positions of latches.
-struct Queue<'q> {
-    write: &'q [usize],
-    read: &'q [usize],
-    slots: &'q [Vec<usize>],
+#[derive(Clone)]
+pub(crate) struct Queue {
+    pub write: Vec<usize>,
+    read: Vec<usize>,
+    pub slots: Vec<Vec<usize>>,
 }
 
-impl Queue<'_> {
+impl Queue {
     /// How many values a pointer has.
     fn period(&self) -> usize {
         if self.slots.len().is_power_of_two() { 1 << self.write.len() } else { self.slots.len() }
@@ -122,7 +124,7 @@ impl Queue<'_> {
         for (slot, later) in self.slots.iter().circular_tuple_windows() {
             slot.iter().zip(later).for_each(|(&cell, &source)| turned[cell] = state[source]);
         }
-        for pointer in [self.write, self.read] {
+        for pointer in [&self.write, &self.read] {
             let inverted = pointer.iter().map(|&at| !state[at]).collect_vec();
             let wraps = aig.all(inverted.iter().copied());
             for (bit, less) in aig.increment(&inverted, Lit::TRUE).into_iter().enumerate() {
@@ -135,7 +137,7 @@ impl Queue<'_> {
 
     fn is_in_range(&self, aig: &mut Aig, state: &[Lit]) -> Lit {
         let [write, read] =
-            [self.write, self.read].map(|own| aig.is_below(&of(own, state), self.period()));
+            [&self.write, &self.read].map(|own| aig.is_below(&of(own, state), self.period()));
         aig.and(write, read)
     }
 
@@ -153,8 +155,10 @@ impl Queue<'_> {
             [self.turned_back(&mut aig, &step.next), step.output, vec![step.allowed]].concat();
         let found = [other.next, other.output, vec![other.allowed]].concat();
         let mut faults = expected.into_iter().zip(found).map(|(a, b)| aig.xor(a, b)).collect_vec();
-        let (is_at_rest, stays_near) =
-            (aig.is_number(&of(self.read, &state), 0), aig.is_below(&of(self.read, &step.next), 2));
+        let (is_at_rest, stays_near) = (
+            aig.is_number(&of(&self.read, &state), 0),
+            aig.is_below(&of(&self.read, &step.next), 2),
+        );
         let (start, _) = circuit.any_start(&mut aig);
         faults.extend([
             aig.and(is_at_rest, !stays_near),

@@ -85,6 +85,39 @@ impl Sightings {
         self.histories.iter().map(|history| history[time]).collect()
     }
 
+    /// For each step, the lanes that took it.
+    pub fn taken(&self) -> &[u64] {
+        &self.taken
+    }
+
+    /// For each of `conditions`, which read no input of `circuit`, its lanes at each time.
+    pub fn lanes_of(
+        &self,
+        circuit: &Circuit,
+        conditions: &[Lit],
+        meter: &Meter,
+    ) -> Work<Vec<Vec<u64>>> {
+        let cone = circuit.aig.cone(conditions.iter().copied());
+        let mut lanes = vec![Vec::new(); cone.len()];
+        lanes[0] = vec![0; self.taken.len() + 1];
+        let of = |lanes: &[Vec<u64>], lit: Lit| {
+            let flip = u64::from(lit.is_negated()).wrapping_neg();
+            lanes[lit.node()].iter().map(|own| own ^ flip).collect_vec()
+        };
+        for node in (1..cone.len()).filter(|&node| cone[node]) {
+            meter.spend(self.taken.len() / 4)?;
+            lanes[node] = match circuit.aig.gate(node) {
+                Some([a, b]) => {
+                    of(&lanes, a).iter().zip(of(&lanes, b)).map(|(a, b)| a & b).collect()
+                }
+                None => self.histories
+                    [circuit.latch_position(Lit::of_node(node)).expect("it reads no input")]
+                .clone(),
+            };
+        }
+        Ok(conditions.iter().map(|&own| of(&lanes, own)).collect())
+    }
+
     /// The earliest state in which the latches at some positions have some values.
     pub fn first_with(&self, values: &[(usize, bool)]) -> Option<Sighting> {
         (0..=self.taken.len()).find_map(|time| {

@@ -133,7 +133,7 @@ fn a_ring_is_brought_to_rest_only_if_no_output_can_tell() {
     let flaws = [None, ShowsItsPointer, ShowsASlot, InvertsOneSlot, IsCleared, StallsAtOnePlace];
     for (depth, flaw) in [3, 4, 5, 8].into_iter().cartesian_product(flaws) {
         let circuit = ring(depth, flaw);
-        let rested = with_queues_at_rest(&circuit, &meter()).unwrap();
+        let (rested, _) = with_queues_at_rest(&circuit, &meter()).unwrap();
         let mut read = rested.latches.iter().filter(|latch| latch.name.starts_with("read"));
         assert_eq!(read.all(|latch| latch.next == Lit::FALSE), flaw == None, "{depth}");
         let inputs = random_inputs(&circuit, 300, &mut rng);

@@ -25,6 +25,7 @@ use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Simulator};
 use crate::safety::{Engine, closed, opened, with_queues_at_rest};
+use crate::tuning::balances;
 use crate::tuning::fairness::{
     EFFORT_OF_LASSOS, EFFORT_OF_LATER_PORTS, FIRST_EFFORT, MAX_CYCLE_STEPS, SHARES_OF_PORTS,
 };
@@ -32,7 +33,7 @@ use bounds::Bound;
 use itertools::Itertools;
 use lassos::Lassos;
 use liveness::Liveness;
-use reachable::Reachable;
+use reachable::{Reachable, Weighing};
 use rustc_hash::FxHashSet;
 use traps::Cycle;
 
@@ -46,11 +47,12 @@ pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
         known.promises = Some(PromiseCheck::PASSED);
     }
     let core = &task.arbiter.core;
-    let reachable =
-        Reachable::new(&closed(&with_queues_at_rest(core, meter)?), core.buses(), meter)?;
+    let (rested, queues) = with_queues_at_rest(core, meter)?;
+    let reachable = Reachable::new(&closed(&rested), core.buses(), meter)?;
     task.in_shares(&mut known.ports, SHARES_OF_PORTS, meter, |ports, meter| {
+        let weighing = Weighing::new(&queues);
         take_turns(
-            Prover { arbiter: task.arbiter, reachable: reachable.clone() },
+            Prover { arbiter: task.arbiter, reachable: reachable.clone(), weighing },
             task,
             ports,
             meter,
@@ -63,6 +65,7 @@ struct Prover<'p> {
     arbiter: &'p Arbiter,
     /// Its base has the outputs of the core on the same inputs, but not always the same states.
     reachable: Reachable,
+    weighing: Weighing<'p>,
 }
 
 enum Attempt {
@@ -85,6 +88,13 @@ fn take_turns(mut prover: Prover, task: &Task, ports: &mut [Findings], meter: &M
     let (mut open, mut effort) = (of_ports.collect_vec(), FIRST_EFFORT);
     let mut has_served = false;
     while !open.is_empty() {
+        let Prover { reachable, weighing, .. } = &mut prover;
+        if effort >= balances::FIRST_EFFORT
+            && meter.attempt(2 * effort, |meter| reachable.add_balances(weighing, meter))?
+                == Some(true)
+        {
+            open.iter_mut().for_each(|(_, attempt)| attempt.forget_the_base());
+        }
         for (at, mut attempt) in std::mem::take(&mut open) {
             let is_behind = open.first().is_some_and(|first| first.0 != at);
             let (known, effort) =
@@ -132,6 +142,14 @@ fn attempts(task: &Task, known: &Findings) -> Vec<Attempt> {
 }
 
 impl Attempt {
+    fn forget_the_base(&mut self) {
+        match self {
+            Attempt::Bound(_, bound) => *bound = None,
+            Attempt::Finite(_, liveness) | Attempt::NoLockOut(liveness) => *liveness = None,
+            Attempt::Limit(..) | Attempt::Cycle(..) | Attempt::CanAsk => {}
+        }
+    }
+
     fn is_needless(&self, task: &Task, known: &Findings) -> bool {
         match *self {
             Attempt::Bound(figure, _) | Attempt::Limit(figure, _) => {

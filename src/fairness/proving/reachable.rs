@@ -3,7 +3,10 @@
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
 use crate::model::Circuit;
-use crate::safety::{Cube, Ic3, Localised, Obedient, Outcome, Sightings, unreachable_pairs};
+use crate::safety::{
+    Balances, Cube, Ic3, Localised, Obedient, Outcome, Queue, Sightings, Weighed, unreachable_pairs,
+};
+use crate::tuning::balances::MOST_GUESSES;
 use crate::tuning::safety::{SIGHTED_STEPS, TICKS_PER_TURN};
 use crate::tuning::simulation::STEPS_PER_MOOD;
 use itertools::Itertools;
@@ -12,7 +15,7 @@ use std::collections::VecDeque;
 #[derive(Clone)]
 pub(super) struct Reachable {
     pub base: Obedient,
-    /// Cubes of its latches that are proved unreachable.
+    /// Conditions on its state that are proved never to hold together.
     pub unreachable: Vec<Cube>,
     /// The positions of the inputs of each bus.
     buses: Vec<Vec<usize>>,
@@ -33,6 +36,19 @@ pub(super) struct Inquiry {
 enum Search {
     Whole(Box<Ic3>, Lit),
     Localised(Box<Localised>),
+}
+
+/// The search for balances. It can be stopped and taken up again.
+pub(super) struct Weighing<'w> {
+    queues: &'w [Queue],
+    guesses_left: usize,
+    balances: Option<Balances>,
+}
+
+impl<'w> Weighing<'w> {
+    pub fn new(queues: &'w [Queue]) -> Self {
+        Self { queues, guesses_left: MOST_GUESSES, balances: None }
+    }
 }
 
 impl Inquiry {
@@ -60,6 +76,30 @@ impl Reachable {
             self.is_surveyed = true;
         }
         Ok(())
+    }
+
+    /// Returns whether it has proved balances just now. Then the base has further gates, and no copy of it is valid.
+    pub fn add_balances(&mut self, weighing: &mut Weighing, meter: &Meter) -> Work<bool> {
+        while weighing.guesses_left > 0 {
+            self.survey(meter)?;
+            if weighing.balances.is_none() {
+                let seen = (weighing.queues, &self.sightings);
+                weighing.balances =
+                    Balances::guess(&self.base.circuit, seen, &self.unreachable, meter)?;
+            }
+            let Some(balances) = &mut weighing.balances else { break };
+            match balances.weigh(meter)? {
+                Weighed::Refuted(inputs) => self.explore((&inputs, STEPS_PER_MOOD), meter),
+                Weighed::Proved(circuit, cubes) => {
+                    (self.base.circuit, weighing.guesses_left) = (*circuit, 0);
+                    self.unreachable.extend(cubes);
+                    return Ok(true);
+                }
+            }
+            (weighing.balances, weighing.guesses_left) = (None, weighing.guesses_left - 1);
+        }
+        weighing.guesses_left = 0;
+        Ok(false)
     }
 
     /// The inputs that lead to such a state. If there are none, it is now among the unreachable ones. IC3 is asked

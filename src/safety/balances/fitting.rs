@@ -1,0 +1,184 @@
+//! Guesses at balances: the sums that never change in random runs.
+
+use super::span::{Changes, Projection, Span};
+use crate::budget::{Meter, Work};
+use crate::logic::Lit;
+use crate::model::Circuit;
+use crate::safety::{Queue, Sightings};
+use crate::tuning::balances::{BEAM, FEWEST_CHANGES, HEAVIEST, MOST_PRODUCTS, WIDEST_ENTRY};
+use itertools::Itertools;
+
+/// How many of these conditions hold. One may be there several times.
+pub(super) type Sum = Vec<Lit>;
+
+/// A conjunction of conditions on a state, with the lanes in which it holds at each time.
+#[derive(Clone)]
+struct Product {
+    terms: Vec<Lit>,
+    lanes: Vec<u64>,
+}
+
+pub(super) struct Fitting<'f> {
+    /// It gains the gates of the guesses.
+    pub circuit: &'f mut Circuit,
+    pub sightings: &'f Sightings,
+    pub meter: &'f Meter,
+}
+
+impl Fitting<'_> {
+    /// Conditions that hold in every sighted state. `gates` are conditions on a state that a balance may have.
+    pub fn guesses(&mut self, queues: &[Queue], gates: &[Lit]) -> Work<Vec<Lit>> {
+        let slots = queues.iter().flat_map(|queue| queue.slots.concat()).collect_vec();
+        let state = self.circuit.state().into_iter().enumerate();
+        let latches = state.filter(|own| !slots.contains(&own.0)).map(|own| own.1).collect_vec();
+        let (mut span, mut sums) = (Span::new(), Vec::new());
+        // The busiest go first, so that a rare latch explains no other by chance.
+        let latches = self.active(&latches)?;
+        let changes = latches.iter().map(|own| (own.terms.clone(), self.changes(&own.lanes)));
+        for (latch, changes) in changes.sorted_by_key(|own| std::cmp::Reverse(own.1.count())) {
+            if let Some(projection) = span.add(latch.clone(), changes, self.meter)? {
+                // Two latches that are equal need no sum.
+                sums.extend(balance(&span, &latch, &projection).filter(|sum| sum.len() > 2));
+            }
+        }
+
+        let (mut guesses, mut tallies) = (Vec::new(), Vec::new());
+        for (number, queue) in queues.iter().enumerate() {
+            let (is_short, own) = self.tallies(queue)?;
+            guesses.push(is_short);
+            tallies.extend(own.into_iter().map(|(sum, changes)| (number, sum, changes)));
+        }
+        let factors =
+            [latches, self.active(if tallies.is_empty() { &[] } else { gates })?].concat();
+        let factors = factors.into_iter().unique_by(|own| own.lanes.clone()).collect_vec();
+        for (queue, sum, changes) in &tallies {
+            let mut span = span.clone();
+            for (_, sum, changes) in tallies.iter().filter(|other| other.0 < *queue) {
+                span.add(sum.clone(), changes.clone(), self.meter)?;
+            }
+            sums.extend(self.explained(span, (sum, changes), &factors)?);
+        }
+
+        for sum in sums {
+            let lanes = self.sightings.lanes_of(self.circuit, &sum, self.meter)?;
+            let at_the_start = lanes.iter().filter(|own| own[0] & 1 == 1).count();
+            guesses.push(self.circuit.aig.exactly(&sum, at_the_start));
+        }
+        let lanes = self.sightings.lanes_of(self.circuit, &guesses, self.meter)?;
+        let always =
+            |own: &(Lit, Vec<u64>)| own.0 != Lit::TRUE && own.1.iter().all(|&own| own == u64::MAX);
+        Ok(guesses.into_iter().zip(lanes).filter(always).map(|own| own.0).collect())
+    }
+
+    fn changes(&self, lanes: &[u64]) -> Changes {
+        Changes::of(lanes, self.sightings.taken())
+    }
+
+    /// Those of `conditions` that are seen to change.
+    fn active(&self, conditions: &[Lit]) -> Work<Vec<Product>> {
+        let all = self.sightings.lanes_of(self.circuit, conditions, self.meter)?;
+        let all =
+            conditions.iter().zip(all).map(|(&own, lanes)| Product { terms: vec![own], lanes });
+        Ok(all.filter(|own| self.changes(&own.lanes).count() > 0).collect())
+    }
+
+    /// That `queue` is no longer than it was seen to be, and for each value how many of its entries have that.
+    fn tallies(&mut self, queue: &Queue) -> Work<(Lit, Vec<(Sum, Changes)>)> {
+        let state = self.circuit.state();
+        let bits = |latches: &[usize]| latches.iter().map(|&at| state[at]).collect_vec();
+        let (length, width) = (bits(&queue.write), queue.slots[0].len());
+        let is_used = (0..queue.slots.len()).map(|at| !self.circuit.aig.is_below(&length, at + 1));
+        let is_used = is_used.collect_vec();
+        let longest = self.active(&is_used)?.len();
+        let mut tallies = Vec::new();
+        for value in (0..1 << width.min(WIDEST_ENTRY)).filter(|_| width <= WIDEST_ENTRY) {
+            let has_it = |at: usize| {
+                let is_equal = self.circuit.aig.is_number(&bits(&queue.slots[at]), value);
+                self.circuit.aig.and(is_used[at], is_equal)
+            };
+            let sum = (0..longest).map(has_it).collect_vec();
+            let parts = self.sightings.lanes_of(self.circuit, &sum, self.meter)?;
+            let parts = parts.iter().map(|lanes| self.changes(lanes)).collect_vec();
+            tallies.push((sum, Changes::of_a_sum(&parts, self.sightings.taken().len())));
+        }
+        tallies.retain(|own| own.1.count() > 0);
+        Ok((is_used.get(longest).map_or(Lit::TRUE, |&own| !own), tallies))
+    }
+
+    /// A balance of `target`, with `span` and a few products of `factors`, as for an entry that is on its way.
+    fn explained(
+        &mut self,
+        mut span: Span<Sum>,
+        (target, changes): (&Sum, &Changes),
+        factors: &[Product],
+    ) -> Work<Option<Sum>> {
+        let mut projection = span.project(changes, self.meter)?;
+        for _ in 0..MOST_PRODUCTS {
+            if projection.is_exact() {
+                break;
+            }
+            let mut best = (0.0, None);
+            for product in self.products_like(&span.residue(changes, &projection), factors)? {
+                let own = self.changes(&product.lanes);
+                let gain = span.project(&own, self.meter)?.gain(&projection, [&own, changes]);
+                // Rounding must not favour a longer product.
+                best = if gain > best.0 + 1e-4 { (gain, Some((product.terms, own))) } else { best };
+            }
+            let Some((terms, own)) = best.1 else { break };
+            span.add(vec![self.circuit.aig.all(terms)], own, self.meter)?;
+            projection = span.project(changes, self.meter)?;
+        }
+        Ok(balance(&span, target, &projection).filter(|_| projection.is_exact()))
+    }
+
+    /// Products of up to three `factors` whose changes resemble `residue`, the shortest first.
+    fn products_like(&self, residue: &[f32], factors: &[Product]) -> Work<Vec<Product>> {
+        let always = Product { terms: Vec::new(), lanes: vec![u64::MAX; residue.len() / 64 + 1] };
+        let (mut beam, mut all) = (vec![always], Vec::new());
+        for _ in 0..3 {
+            let mut longer = Vec::new();
+            for (head, (factor, level)) in
+                beam.iter().cartesian_product(factors.iter().cartesian_product([true, false]))
+            {
+                let longer_one = head.and(factor, level);
+                let (changes, mut agreement) = (self.changes(&longer_one.lanes), 0.0);
+                changes.for_each(|at, sign| agreement += sign * residue[at]);
+                let count = changes.count();
+                self.meter.spend(head.lanes.len() / 2 + count as usize / 4)?;
+                if count >= FEWEST_CHANGES && longer_one.lanes != head.lanes {
+                    longer.push((agreement * agreement / count as f32, head, factor, level));
+                }
+            }
+            longer.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let longer = longer.into_iter().map(|(_, head, factor, level)| head.and(factor, level));
+            let longer = longer.unique_by(|own| own.lanes.clone()).take(4 * BEAM).collect_vec();
+            beam = longer.iter().take(BEAM).cloned().collect();
+            all.extend(longer);
+        }
+        Ok(all)
+    }
+}
+
+impl Product {
+    fn and(&self, factor: &Product, level: bool) -> Product {
+        let flip = u64::from(!level).wrapping_neg();
+        Product {
+            terms: [&self.terms[..], &[factor.terms[0].is(level)]].concat(),
+            lanes: self.lanes.iter().zip(&factor.lanes).map(|(a, b)| a & (b ^ flip)).collect(),
+        }
+    }
+}
+
+/// `target` less its `projection`, but for a constant. `None` unless the factors are small whole numbers.
+fn balance(span: &Span<Sum>, target: &Sum, projection: &Projection) -> Option<Sum> {
+    let mut sum = target.clone();
+    for (member, factor) in span.factors(projection) {
+        let times = factor.abs().round();
+        if (factor.abs() - times).abs() > 0.01 || sum.len() as f64 + times > HEAVIEST as f64 {
+            return None;
+        }
+        let terms = member.iter().map(|own| own.negated_if(factor > 0.0));
+        sum.extend(terms.flat_map(|own| std::iter::repeat_n(own, times as usize)));
+    }
+    Some(sum)
+}
