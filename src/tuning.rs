@@ -19,7 +19,9 @@ pub(crate) mod balances {
     /// The effort of an attempt from which on they are sought. Less delays the proofs that need none.
     pub const FIRST_EFFORT: u64 = 16_000_000;
     /// How often they are guessed anew, after a run has refuted one.
-    pub const MOST_GUESSES: usize = 12;
+    pub const MOST_GUESSES: usize = 6;
+    /// The effort of each guess for the entries of queues. More explains more queues, and delays the proofs.
+    pub const TICKS_FOR_TALLIES: u64 = 80_000_000;
     /// The most terms of one. Its gates grow with the square of that.
     pub const HEAVIEST: usize = 32;
     /// The most bits of a queue's entries if those are counted by their values. Each bit doubles the work.

@@ -42,7 +42,13 @@ fn try_runs(
         let Some(start) = start? else { break };
         let victim = known.ports[traffic.rng.usize(..known.ports.len())].port;
         let load = traffic.load(number % RUNS_PER_LENGTH, victim);
-        let run = traffic.extended(Run { start, ..Run::default() }, &load, length, meter)?;
+        let mut run = traffic.extended(Run { start, ..Run::default() }, &load, length, meter)?;
+        if task.arbiter.has_promises() && !load.is_steady() {
+            // A request that has got lost shows once the others have done all that they promised.
+            let wishes = [&[task.arbiter.asks()[victim]], task.arbiter.promises()].concat();
+            let lull = Load { chances: vec![0.0; load.chances.len()], wishes };
+            run = traffic.extended(run, &lull, length, meter)?;
+        }
         learn_from(task.arbiter, &run, &mut known.ports, meter)?;
         if task.is_cut_short(&known.ports) {
             break;
@@ -120,6 +126,12 @@ struct Load {
     wishes: Vec<Lit>,
 }
 
+impl Load {
+    fn is_steady(&self) -> bool {
+        self.chances.iter().all(|&chance| chance == 0.0 || chance == 1.0)
+    }
+}
+
 struct Traffic<'a> {
     arbiter: &'a Arbiter,
     simulator: Simulator<'a>,
@@ -174,7 +186,7 @@ impl<'a> Traffic<'a> {
     fn extended(&mut self, mut run: Run, load: &Load, steps: usize, meter: &Meter) -> Work<Run> {
         let last = self.simulator.steps(&run).and_then(|mut steps| steps.pop());
         let mut state = last.map_or_else(|| run.start.clone(), |step| step.next);
-        let is_steady = load.chances.iter().all(|&chance| chance == 0.0 || chance == 1.0);
+        let is_steady = load.is_steady();
         let (mut landmark, mut has_looped) = (state.clone(), false);
         for time in 1..=steps {
             let drawn = load.chances.iter().map(|&chance| self.rng.f32() < chance).collect_vec();

@@ -90,8 +90,7 @@ fn take_turns(mut prover: Prover, task: &Task, ports: &mut [Findings], meter: &M
     while !open.is_empty() {
         let Prover { reachable, weighing, .. } = &mut prover;
         if effort >= balances::FIRST_EFFORT
-            && meter.attempt(2 * effort, |meter| reachable.add_balances(weighing, meter))?
-                == Some(true)
+            && reachable.add_balances(weighing, 2 * effort, meter)?
         {
             open.iter_mut().for_each(|(_, attempt)| attempt.forget_the_base());
         }

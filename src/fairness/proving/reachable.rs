@@ -78,8 +78,13 @@ impl Reachable {
         Ok(())
     }
 
-    /// Returns whether it has proved balances just now. Then the base has further gates, and no copy of it is valid.
-    pub fn add_balances(&mut self, weighing: &mut Weighing, meter: &Meter) -> Work<bool> {
+    /// Gives each proof so much `effort`. Returns whether it has proved balances just now. Then the base has further gates, and no copy of it is valid.
+    pub fn add_balances(
+        &mut self,
+        weighing: &mut Weighing,
+        effort: u64,
+        meter: &Meter,
+    ) -> Work<bool> {
         while weighing.guesses_left > 0 {
             self.survey(meter)?;
             if weighing.balances.is_none() {
@@ -88,7 +93,10 @@ impl Reachable {
                     Balances::guess(&self.base.circuit, seen, &self.unreachable, meter)?;
             }
             let Some(balances) = &mut weighing.balances else { break };
-            match balances.weigh(meter)? {
+            let Some(weighed) = meter.attempt(effort, |meter| balances.weigh(meter))? else {
+                return Ok(false);
+            };
+            match weighed {
                 Weighed::Refuted(inputs) => self.explore((&inputs, STEPS_PER_MOOD), meter),
                 Weighed::Proved(circuit, cubes) => {
                     (self.base.circuit, weighing.guesses_left) = (*circuit, 0);

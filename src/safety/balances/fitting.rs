@@ -5,7 +5,9 @@ use crate::budget::{Meter, Work};
 use crate::logic::Lit;
 use crate::model::Circuit;
 use crate::safety::{Queue, Sightings};
-use crate::tuning::balances::{BEAM, FEWEST_CHANGES, HEAVIEST, MOST_PRODUCTS, WIDEST_ENTRY};
+use crate::tuning::balances::{
+    BEAM, FEWEST_CHANGES, HEAVIEST, MOST_PRODUCTS, TICKS_FOR_TALLIES, WIDEST_ENTRY,
+};
 use itertools::Itertools;
 
 /// How many of these conditions hold. One may be there several times.
@@ -51,13 +53,18 @@ impl Fitting<'_> {
         let factors =
             [latches, self.active(if tallies.is_empty() { &[] } else { gates })?].concat();
         let factors = factors.into_iter().unique_by(|own| own.lanes.clone()).collect_vec();
-        for (queue, sum, changes) in &tallies {
-            let mut span = span.clone();
-            for (_, sum, changes) in tallies.iter().filter(|other| other.0 < *queue) {
-                span.add(sum.clone(), changes.clone(), self.meter)?;
+        // What is explained by then stays.
+        self.meter.attempt(TICKS_FOR_TALLIES, |meter| {
+            let mut fitting = Fitting { circuit: self.circuit, sightings: self.sightings, meter };
+            for (queue, sum, changes) in &tallies {
+                let mut span = span.clone();
+                for (_, sum, changes) in tallies.iter().filter(|other| other.0 < *queue) {
+                    span.add(sum.clone(), changes.clone(), meter)?;
+                }
+                sums.extend(fitting.explained(span, (sum, changes), &factors)?);
             }
-            sums.extend(self.explained(span, (sum, changes), &factors)?);
-        }
+            Ok(())
+        })?;
 
         for sum in sums {
             let lanes = self.sightings.lanes_of(self.circuit, &sum, self.meter)?;
@@ -124,7 +131,9 @@ impl Fitting<'_> {
                 // Rounding must not favour a longer product.
                 best = if gain > best.0 + 1e-4 { (gain, Some((product.terms, own))) } else { best };
             }
-            let Some((terms, own)) = best.1 else { break };
+            // One of a few products explains a good part, and a chance likeness does not.
+            let is_telling = best.0 * MOST_PRODUCTS as f64 >= projection.rest;
+            let Some((terms, own)) = best.1.filter(|_| is_telling) else { break };
             span.add(vec![self.circuit.aig.all(terms)], own, self.meter)?;
             projection = span.project(changes, self.meter)?;
         }
