@@ -24,8 +24,13 @@ pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
     let lengths = std::iter::successors(Some(shortest), |length| Some(4 * length));
     let lengths = lengths.take_while(|&length| length <= LONGEST_RUN.max(shortest));
     task.go_on(&known.ports)?;
-    try_runs(task, known, lengths.flat_map(|length| [length; RUNS_PER_LENGTH]), meter)?;
-    Ok(())
+    // A request gets lost by a coincidence, and early. So under promises short runs keep up with the long ones.
+    let with_short_ones = |length: usize| {
+        let repeats = if task.arbiter.has_promises() { length / shortest } else { 0 };
+        [length].into_iter().chain(std::iter::repeat_n(shortest, repeats))
+    };
+    let lengths = lengths.flat_map(with_short_ones).flat_map(|length| [length; RUNS_PER_LENGTH]);
+    try_runs(task, known, lengths, meter)
 }
 
 fn try_runs(

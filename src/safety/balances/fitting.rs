@@ -20,6 +20,15 @@ struct Product {
     lanes: Vec<u64>,
 }
 
+/// How many entries of a queue have some value.
+struct Tally {
+    queue: usize,
+    sum: Sum,
+    changes: Changes,
+    /// That the last entry has that value.
+    is_last: Lit,
+}
+
 pub(super) struct Fitting<'f> {
     /// It gains the gates of the guesses.
     pub circuit: &'f mut Circuit,
@@ -33,48 +42,45 @@ impl Fitting<'_> {
         let slots = queues.iter().flat_map(|queue| queue.slots.concat()).collect_vec();
         let state = self.circuit.state().into_iter().enumerate();
         let latches = state.filter(|own| !slots.contains(&own.0)).map(|own| own.1).collect_vec();
-        let (mut span, mut sums) = (Span::new(), Vec::new());
+        let (latches, mut span, mut guesses) = (self.active(&latches)?, Span::new(), Vec::new());
         // The busiest go first, so that a rare latch explains no other by chance.
-        let latches = self.active(&latches)?;
         let changes = latches.iter().map(|own| (own.terms.clone(), self.changes(&own.lanes)));
         for (latch, changes) in changes.sorted_by_key(|own| std::cmp::Reverse(own.1.count())) {
-            if let Some(projection) = span.add(latch.clone(), changes, self.meter)? {
-                // Two latches that are equal need no sum.
-                sums.extend(balance(&span, &latch, &projection).filter(|sum| sum.len() > 2));
+            let projection = span.add(latch.clone(), changes, self.meter)?;
+            // Two latches that are equal need no sum.
+            if let Some(sum) = projection.and_then(|own| balance(&span, &latch, &own))
+                && sum.len() > 2
+            {
+                guesses.push(self.stays_as_it_starts(&sum)?);
             }
         }
-
-        let (mut guesses, mut tallies) = (Vec::new(), Vec::new());
+        let mut tallies = Vec::new();
         for (number, queue) in queues.iter().enumerate() {
-            let (is_short, own) = self.tallies(queue)?;
-            guesses.push(is_short);
-            tallies.extend(own.into_iter().map(|(sum, changes)| (number, sum, changes)));
+            guesses.push(self.add_tallies((number, queue), &mut tallies)?);
         }
-        let factors =
-            [latches, self.active(if tallies.is_empty() { &[] } else { gates })?].concat();
-        let factors = factors.into_iter().unique_by(|own| own.lanes.clone()).collect_vec();
+        let factors = [latches, self.active(if tallies.is_empty() { &[] } else { gates })?];
+        let factors = factors.concat().into_iter().unique_by(|own| own.lanes.clone()).collect_vec();
         // What is explained by then stays.
         self.meter.attempt(TICKS_FOR_TALLIES, |meter| {
             let mut fitting = Fitting { circuit: self.circuit, sightings: self.sightings, meter };
-            for (queue, sum, changes) in &tallies {
+            for tally in &tallies {
                 let mut span = span.clone();
-                for (_, sum, changes) in tallies.iter().filter(|other| other.0 < *queue) {
-                    span.add(sum.clone(), changes.clone(), meter)?;
+                for other in tallies.iter().filter(|other| other.queue < tally.queue) {
+                    span.add(other.sum.clone(), other.changes.clone(), meter)?;
                 }
-                sums.extend(fitting.explained(span, (sum, changes), &factors)?);
+                guesses.extend(fitting.explained(span, tally, &factors)?);
             }
             Ok(())
         })?;
-
-        for sum in sums {
-            let lanes = self.sightings.lanes_of(self.circuit, &sum, self.meter)?;
-            let at_the_start = lanes.iter().filter(|own| own[0] & 1 == 1).count();
-            guesses.push(self.circuit.aig.exactly(&sum, at_the_start));
-        }
         let lanes = self.sightings.lanes_of(self.circuit, &guesses, self.meter)?;
         let always =
             |own: &(Lit, Vec<u64>)| own.0 != Lit::TRUE && own.1.iter().all(|&own| own == u64::MAX);
         Ok(guesses.into_iter().zip(lanes).filter(always).map(|own| own.0).collect())
+    }
+
+    fn stays_as_it_starts(&mut self, sum: &Sum) -> Work<Lit> {
+        let lanes = self.sightings.lanes_of(self.circuit, sum, self.meter)?;
+        Ok(self.circuit.aig.exactly(sum, lanes.iter().filter(|own| own[0] & 1 == 1).count()))
     }
 
     fn changes(&self, lanes: &[u64]) -> Changes {
@@ -89,41 +95,49 @@ impl Fitting<'_> {
         Ok(all.filter(|own| self.changes(&own.lanes).count() > 0).collect())
     }
 
-    /// That `queue` is no longer than it was seen to be, and for each value how many of its entries have that.
-    fn tallies(&mut self, queue: &Queue) -> Work<(Lit, Vec<(Sum, Changes)>)> {
+    /// Returns the condition that `queue` is no longer than it was seen to be.
+    fn add_tallies(
+        &mut self,
+        (number, queue): (usize, &Queue),
+        tallies: &mut Vec<Tally>,
+    ) -> Work<Lit> {
         let state = self.circuit.state();
         let bits = |latches: &[usize]| latches.iter().map(|&at| state[at]).collect_vec();
         let (length, width) = (bits(&queue.write), queue.slots[0].len());
         let is_used = (0..queue.slots.len()).map(|at| !self.circuit.aig.is_below(&length, at + 1));
-        let is_used = is_used.collect_vec();
+        let is_used = is_used.chain([Lit::FALSE]).collect_vec();
         let longest = self.active(&is_used)?.len();
-        let mut tallies = Vec::new();
-        for value in (0..1 << width.min(WIDEST_ENTRY)).filter(|_| width <= WIDEST_ENTRY) {
-            let has_it = |at: usize| {
-                let is_equal = self.circuit.aig.is_number(&bits(&queue.slots[at]), value);
-                self.circuit.aig.and(is_used[at], is_equal)
-            };
-            let sum = (0..longest).map(has_it).collect_vec();
+        for value in 0..if width <= WIDEST_ENTRY { 1 << width } else { 0 } {
+            let (aig, mut sum, mut is_last) = (&mut self.circuit.aig, Vec::new(), Lit::FALSE);
+            for (slot, &is_used) in queue.slots[..longest].iter().zip(&is_used) {
+                let is_equal = aig.is_number(&bits(slot), value);
+                sum.push(aig.and(is_used, is_equal));
+                is_last = aig.mux(is_used, is_equal, is_last);
+            }
             let parts = self.sightings.lanes_of(self.circuit, &sum, self.meter)?;
             let parts = parts.iter().map(|lanes| self.changes(lanes)).collect_vec();
-            tallies.push((sum, Changes::of_a_sum(&parts, self.sightings.taken().len())));
+            let changes = Changes::of_a_sum(&parts, self.sightings.taken().len());
+            tallies.extend((changes.count() > 0).then_some(Tally {
+                queue: number,
+                sum,
+                changes,
+                is_last,
+            }));
         }
-        tallies.retain(|own| own.1.count() > 0);
-        Ok((is_used.get(longest).map_or(Lit::TRUE, |&own| !own), tallies))
+        Ok(!is_used[longest])
     }
 
-    /// A balance of `target`, with `span` and a few products of `factors`, as for an entry that is on its way.
+    /// A balance of `tally`, with `span` and a few products of `factors`. Such a product stands for an entry whose
+    /// request is still on its way, so it is also guessed that this is the last.
     fn explained(
         &mut self,
         mut span: Span<Sum>,
-        (target, changes): (&Sum, &Changes),
+        tally: &Tally,
         factors: &[Product],
-    ) -> Work<Option<Sum>> {
+    ) -> Work<Vec<Lit>> {
+        let (changes, mut products) = (&tally.changes, Vec::new());
         let mut projection = span.project(changes, self.meter)?;
-        for _ in 0..MOST_PRODUCTS {
-            if projection.is_exact() {
-                break;
-            }
+        while !projection.is_exact() {
             let mut best = (0.0, None);
             for product in self.products_like(&span.residue(changes, &projection), factors)? {
                 let own = self.changes(&product.lanes);
@@ -132,12 +146,17 @@ impl Fitting<'_> {
                 best = if gain > best.0 + 1e-4 { (gain, Some((product.terms, own))) } else { best };
             }
             // One of a few products explains a good part, and a chance likeness does not.
-            let is_telling = best.0 * MOST_PRODUCTS as f64 >= projection.rest;
-            let Some((terms, own)) = best.1.filter(|_| is_telling) else { break };
-            span.add(vec![self.circuit.aig.all(terms)], own, self.meter)?;
+            let is_telling =
+                best.0 * (MOST_PRODUCTS - products.len()) as f64 > 0.99 * projection.rest;
+            let Some((terms, own)) = best.1.filter(|_| is_telling) else { return Ok(Vec::new()) };
+            products.push(self.circuit.aig.all(terms));
+            span.add(products[products.len() - 1..].to_vec(), own, self.meter)?;
             projection = span.project(changes, self.meter)?;
         }
-        Ok(balance(&span, target, &projection).filter(|_| projection.is_exact()))
+        let Some(sum) = balance(&span, &tally.sum, &projection) else { return Ok(Vec::new()) };
+        let mut guesses = vec![self.stays_as_it_starts(&sum)?];
+        guesses.extend(products.into_iter().map(|own| self.circuit.aig.or(!own, tally.is_last)));
+        Ok(guesses)
     }
 
     /// Products of up to three `factors` whose changes resemble `residue`, the shortest first.

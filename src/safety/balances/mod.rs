@@ -17,9 +17,13 @@ use itertools::Itertools;
 pub(crate) struct Balances {
     /// The safety problem, with the gates of the guesses.
     circuit: Circuit,
-    guesses: Vec<Lit>,
-    search: Ic3,
-    is_upset: Lit,
+    /// Those for which it is yet to be shown that no step is the first to upset them.
+    open: Vec<Lit>,
+    /// What no run meets until it upsets a guess. The caller knows the first so many.
+    excluded: Vec<Cube>,
+    known: usize,
+    /// For the last of the open ones, with the condition that a step upsets it.
+    search: Option<(Ic3, Lit)>,
 }
 
 pub(crate) enum Weighed {
@@ -39,34 +43,39 @@ impl Balances {
     ) -> Work<Option<Self>> {
         let mut circuit = problem.clone();
         let gates = gates_on_low_inputs(&mut circuit, queues);
-        let guesses =
+        let mut guesses =
             Fitting { circuit: &mut circuit, sightings, meter }.guesses(queues, &gates)?;
+        // The simple ones are proved first, for their lemmas.
+        guesses.sort_by_cached_key(|&own| {
+            std::cmp::Reverse(circuit.aig.cone([own]).into_iter().filter(|&is_in| is_in).count())
+        });
         if guesses.is_empty() {
             return Ok(None);
         }
-        let (mut stepped, leaves) = (circuit.clone(), circuit.state().into_iter());
-        let later = stepped.aig.embed(&circuit.aig, leaves.zip(circuit.next_state()), &guesses);
-        let is_upset = !stepped.aig.all(later);
-        // The guesses hold in the start state, since that is sighted.
-        let known =
-            known.iter().cloned().chain(guesses.iter().map(|&own| upset(own))).collect_vec();
-        Ok(Some(Self { circuit, guesses, search: Ic3::new(stepped, &known), is_upset }))
+        // The guesses hold in the start state, since that is sighted. The constant keeps a gate in a solver's focus.
+        let upsets = guesses.iter().map(|&guess| vec![Lit::TRUE, !guess]);
+        let excluded = known.iter().cloned().chain(upsets).collect();
+        Ok(Some(Self { circuit, open: guesses, excluded, known: known.len(), search: None }))
     }
 
     pub fn weigh(&mut self, meter: &Meter) -> Work<Weighed> {
-        Ok(match self.search.reach(self.is_upset, meter)? {
-            Outcome::Reached(inputs) => Weighed::Refuted(inputs),
-            Outcome::Unreachable(cubes) => {
-                let upsets = self.guesses.iter().map(|&own| upset(own));
-                Weighed::Proved(self.circuit.clone().into(), upsets.chain(cubes).collect())
+        while let Some(&guess) = self.open.last() {
+            let (search, is_upset) = self.search.get_or_insert_with(|| {
+                let (old, mut stepped) = (&self.circuit, self.circuit.clone());
+                meter.charge(4 * old.aig.node_count());
+                let leaves = old.state().into_iter().zip(old.next_state());
+                let is_upset = !stepped.aig.embed(&old.aig, leaves, &[guess])[0];
+                (Ic3::new(stepped, &self.excluded), is_upset)
+            });
+            match search.reach(*is_upset, meter)? {
+                Outcome::Reached(inputs) => return Ok(Weighed::Refuted(inputs)),
+                Outcome::Unreachable(cubes) => self.excluded.extend(cubes),
             }
-        })
+            self.open.pop();
+            self.search = None;
+        }
+        Ok(Weighed::Proved(self.circuit.clone().into(), self.excluded[self.known..].to_vec()))
     }
-}
-
-/// The constant keeps the gate in a solver's focus.
-fn upset(guess: Lit) -> Cube {
-    vec![Lit::TRUE, !guess]
 }
 
 /// The gates that read no slot of `queues`, as conditions on a state. One may say whose request is being held.
