@@ -4,9 +4,10 @@ use super::args::Scan;
 use super::batch::save;
 use super::commands::Answer;
 use super::evidence;
-use super::output::Output;
+use super::output::{File, Output};
 use super::session::Session;
-use roundsym::{Outcome, Report, ScanQuestion};
+use roundsym::{Outcome, Report, ScanQuestion, Scanned};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -15,9 +16,12 @@ const QUIET_START: Duration = Duration::from_secs(2);
 /// How often the answer for a timeout is brought up to date. That takes time in the number of arbiters.
 const UPDATES: Duration = Duration::from_millis(250);
 
+/// The files and the warnings of each fault, by the flags that repeat it.
+type Faults = HashMap<Vec<String>, Output>;
+
 pub fn scan(job: &Scan, session: &Session) -> Answer {
     let (design, question) = (session.read(&job.model)?, question(job));
-    let (mut news, mut kept) = (Vec::new(), None);
+    let (mut news, mut kept, mut faults) = (Vec::new(), None, Faults::new());
     let scan = session.checker(None)?.scan(
         &design,
         &session.load_options(),
@@ -28,33 +32,24 @@ pub fn scan(job: &Scan, session: &Session) -> Answer {
             if now > QUIET_START && !job.common.json {
                 session.status().news.append(&mut news);
             }
-            if kept.is_none_or(|then| now > then + UPDATES)
-                || entry.is_some_and(|own| own.is_a_fault())
-            {
+            if let Some(fault) = entry.filter(|own| own.is_a_fault()) {
+                session.keep(&with_evidence(scan, &faults), "writing down a fault");
+                faults.insert(fault.flags.clone(), evidence_of(fault, job, session));
+                kept = None;
+            }
+            if kept.is_none_or(|then| now > then + UPDATES) {
                 session
-                    .keep(&Report::of_scan(scan).into(), "deciding the arbiters and the masters");
+                    .keep(&with_evidence(scan, &faults), "deciding the arbiters and the masters");
                 kept = Some(now);
             }
         },
     )?;
-    let mut output = Output::from(Report::of_scan(&scan));
-    let faults = scan.entries().filter(|entry| entry.is_a_fault());
-    let faults = faults.filter_map(|entry| Some((entry, entry.fairness.as_ref()?)));
-    let mut faults = (1..).zip(faults).peekable();
-    if faults.peek().is_none() {
+    let mut output = with_evidence(&scan, &faults);
+    if faults.is_empty() {
         let paths = job.evidence.paths().into_iter().flatten();
         output.report.warnings.extend(
             paths.map(|path| format!("{} is not written: there is no fault", path.display())),
         );
-    }
-    for (number, (entry, fairness)) in faults {
-        let mut flags = job.evidence.clone();
-        [&mut flags.vcd, &mut flags.svg, &mut flags.testbench]
-            .into_iter()
-            .flatten()
-            .for_each(|path| *path = numbered(path, number));
-        let fault = Report::of_fairness(&entry.question, fairness);
-        evidence::of_worst(&mut output, &fault, &flags, &fairness.machine, session);
     }
     evidence::add(&mut output, session, "assertions", &job.emit_sva, || {
         Ok(scan.assertions()?.into_bytes())
@@ -66,6 +61,35 @@ pub fn scan(job: &Scan, session: &Session) -> Answer {
         Ok(save::project(&scan, (&job.model, &whole), is_failing, &path))
     });
     Ok(output)
+}
+
+/// It is made as soon as the fault is found, since a hard verdict may take all the time that is left.
+fn evidence_of(fault: &Scanned, job: &Scan, session: &Session) -> Output {
+    let mut output = Output::default();
+    if let Some(fairness) = &fault.fairness {
+        let report = Report::of_fairness(&fault.question, fairness);
+        evidence::of_worst(
+            &mut output,
+            &report,
+            &job.evidence,
+            &fairness.machine,
+            &session.aside(),
+        );
+    }
+    output
+}
+
+fn with_evidence(scan: &roundsym::Scan, faults: &Faults) -> Output {
+    let mut output = Output::from(Report::of_scan(scan));
+    for (number, own) in (1..).zip(scan.entries().filter_map(|entry| faults.get(&entry.flags))) {
+        let files = own
+            .files
+            .iter()
+            .map(|file| File { path: numbered(&file.path, number), ..file.clone() });
+        output.files.extend(files);
+        output.report.warnings.extend_from_slice(&own.report.warnings);
+    }
+    output
 }
 
 /// `trace.vcd` for the first fault, and `trace-2.vcd` for the second.

@@ -66,6 +66,11 @@ impl Session {
         Self { shared, ..self }
     }
 
+    /// With the same budget, for work whose answer is not the command's.
+    pub fn aside(&self) -> Self {
+        Self { status: Arc::default(), ..self.clone() }
+    }
+
     pub fn is_among_others(&self) -> bool {
         self.shared.is_some()
     }

@@ -190,9 +190,9 @@ impl Aig {
         needed
     }
 
-    /// The cone while the literals in `given` hold. A gate that is false by them needs only the operand that
-    /// makes it so.
-    pub fn cone_given(&self, roots: &[Lit], given: &[Lit]) -> Vec<bool> {
+    /// The cone while the literals in `given` hold, down to the nodes that are `ends`. A gate that is false by
+    /// them needs only the operand that makes it so.
+    pub fn cone_given(&self, roots: &[Lit], given: &[Lit], ends: &[bool]) -> Vec<bool> {
         let mut holds = vec![false; 2 * self.node_count()];
         given.iter().chain([&Lit::TRUE]).for_each(|lit| holds[lit.code()] = true);
         for (node, [a, b]) in
@@ -204,7 +204,7 @@ impl Aig {
         let mut needed = vec![false; self.node_count()];
         roots.iter().for_each(|root| needed[root.node()] = true);
         for node in (1..needed.len()).rev() {
-            if let Some(operands) = self.gate(node).filter(|_| needed[node]) {
+            if let Some(operands) = self.gate(node).filter(|_| needed[node] && !ends[node]) {
                 let decisive = operands.into_iter().find(|&own| holds[(!own).code()]);
                 decisive
                     .map_or(operands, |own| [own; 2])

@@ -80,7 +80,8 @@ pub(crate) fn edges(circuit: &Circuit, watched: &[Lit]) -> Vec<Edge> {
     let (mut states, mut done) = (vec![from_bits(&circuit.only_start().unwrap())], 0);
     while let Some(&from) = states.get(done) {
         let state = to_bits(from, circuit.latches.len());
-        let steps = (0..1 << INPUTS).map(|own| simulator.step(&state, &to_bits(own, INPUTS), &[]));
+        let width = circuit.input_bits.len();
+        let steps = (0..1 << width).map(|own| simulator.step(&state, &to_bits(own, width), &[]));
         for step in steps.filter(|step| step.allowed) {
             let to = from_bits(&step.next);
             states.extend((!states.contains(&to)).then_some(to));

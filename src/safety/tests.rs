@@ -1,6 +1,9 @@
 //! The shortcuts of the provers against the listed graphs of small circuits.
 
-use super::{Localised, Obedient, Outcome, Sightings, unreachable_pairs, with_queues_at_rest};
+use super::{
+    Balances, Cube, Localised, Obedient, Outcome, Sightings, Weighed, unreachable_pairs,
+    with_queues_at_rest,
+};
 use crate::logic::{Bits, Lit};
 use crate::model::specimens::{edges, interrupted, meter, replayed, specimen};
 use crate::model::{Alphabet, Circuit};
@@ -140,4 +143,53 @@ fn a_ring_is_brought_to_rest_only_if_no_output_can_tell() {
         let [old, new] = [circuit, rested].map(|own| replayed(&own, &own.output_bits, &inputs));
         assert_eq!(old, new);
     }
+}
+
+/// The problem with the gates of the balances that runs of so many `steps` suggest, and what is then proved.
+/// `None` if there is no guess, or if a run refutes one.
+fn balanced(circuit: &Circuit, steps: usize) -> Option<(Circuit, Vec<Cube>)> {
+    let (circuit, queues) = with_queues_at_rest(circuit, &meter()).unwrap();
+    let mut sightings = Sightings::of_the_start(&circuit);
+    sightings.add_runs(&circuit, &circuit.buses(), (&[], steps), &meter());
+    let mut balances = Balances::guess(&circuit, (&queues, &sightings), &[], &meter()).unwrap()?;
+    let Weighed::Proved(circuit, cubes) = interrupted(|meter| balances.weigh(meter)) else {
+        return None;
+    };
+    assert!(cubes.iter().all(|cube| !can_have(&circuit, cube)));
+    Some((*circuit, cubes))
+}
+
+#[test]
+fn a_balance_that_holds_only_in_short_runs_is_refuted() {
+    let mut rng = Rng::with_seed(5);
+    let proved =
+        (1..4).cycle().take(600).filter_map(|steps| balanced(&specimen(&mut rng), steps)).count();
+    assert!(proved > 3, "{proved}");
+}
+
+#[test]
+fn the_entries_of_a_queue_are_counted_by_their_values() {
+    // A ring of four that is never overfilled, and beside it a count of its entries that are high.
+    let mut circuit = ring(4, Flaw::None);
+    let (push, pop, data, _) = circuit.input_bits.iter().copied().collect_tuple().unwrap();
+    let (state, is_empty, head) = (circuit.state(), circuit.output_bits[0], circuit.output_bits[1]);
+    let highs =
+        (0..3).map(|bit| circuit.add_latch(format!("highs[{bit}]"), Some(false))).collect_vec();
+    let aig = &mut circuit.aig;
+    let (rises, falls) = (aig.and(push, data), aig.all([pop, !is_empty, head]));
+    let inverted = aig.increment(&highs, rises).into_iter().map(|bit| !bit).collect_vec();
+    let next = aig.increment(&inverted, falls).into_iter().map(|bit| !bit).collect_vec();
+    let is_abreast = aig.equal(&state[..2], &state[3..5]);
+    let is_full = aig.and(is_abreast, !is_empty);
+    circuit.set_next(state.len(), &next);
+    circuit.constrain_if(is_full, !push);
+
+    let (circuit, cubes) = balanced(&circuit, 64).unwrap();
+    let is_excluded = |high: [usize; 3]| {
+        let state = (0..circuit.latches.len()).map(|at| high.contains(&at)).collect_vec();
+        let shown = |cube: &Cube| replayed(&circuit.starting_in(&state), cube, &[vec![false; 4]]);
+        cubes.iter().any(|cube| !shown(cube)[0].contains(&false))
+    };
+    // It has two entries, of which the second is high, and the count is one or two.
+    assert_eq!([[1, 7, 10], [1, 7, 11]].map(is_excluded), [false, true]);
 }

@@ -137,3 +137,122 @@ fn slang_writes_assertions_that_fire_only_on_the_faulty_design() {
         );
     }
 }
+
+/// Three masters and two slaves with no instance, and a matrix of requests. A master keeps its slave while it asks.
+const MATRIX: &str = "module matrix(input clk, rst, input [2:0] wants, which, input [1:0] done, output [2:0] stalls, finished);
+  wire [1:0] request [0:2];
+  reg [1:0] grant [0:2];
+  wire [1:0] taken = grant[0] | grant[1] | grant[2];
+  wire [1:0] claimed [0:3];
+  assign claimed[0] = taken;
+  for (genvar m = 0; m < 3; m++) begin : master
+    assign request[m] = wants[m] << which[m], claimed[m + 1] = claimed[m] | request[m];
+    always @(posedge clk) grant[m] <= rst ? 0 : request[m] & (grant[m] | ~claimed[m]);
+    assign stalls[m] = wants[m] && grant[m] == 0, finished[m] = |(grant[m] & done);
+  end
+endmodule";
+
+#[test]
+#[ignore = "needs a Yosys with read_slang"]
+fn slang_finds_each_column_of_an_inline_crossbar_and_nothing_that_it_steers() {
+    let desk = Desk::with("matrix.sv", MATRIX);
+    assert_eq!(verdicts(&scan(&desk, "matrix.sv")), "=starves =starves");
+    slang(&desk, "scan matrix.sv")
+        .says("grant[*][0] and grant[*][1] STARVE")
+        .says("request[*][0] -> grant[*][0]")
+        .says("request[*][1] -> grant[*][1]");
+}
+
+#[test]
+#[ignore = "needs a Yosys with read_slang"]
+fn slang_takes_no_response_for_the_grant() {
+    let design = "module pick(input clk, rst, input [1:0] req, input fault, output [1:0] blame, output chosen);
+      reg last;
+      reg [1:0] served;
+      wire [1:0] gnt = req == 3 ? {!last, last} : req;
+      always @(posedge clk) {last, served} <= rst ? 0 : {gnt == 0 ? last : gnt[1], gnt};
+      assign blame = served & {2{fault}}, chosen = gnt[1];
+    endmodule";
+    slang(&Desk::with("pick.v", design), "scan pick.v").exits(0).says("req -> gnt");
+}
+
+/// A write side of AXI4-Lite for each of two masters.
+fn two_writers(body: &str) -> Desk {
+    let ports = [0, 1].map(|n| {
+        format!("input s{n}_awvalid, s{n}_wvalid, s{n}_bready, output s{n}_awready, s{n}_wready, s{n}_bvalid")
+    });
+    let vectors = ["awvalid", "wvalid", "bready"]
+        .map(|own| format!("wire [1:0] {own} = {{s1_{own}, s0_{own}}};"));
+    let outputs = ["awready", "wready", "bvalid"]
+        .map(|own| format!("wire [1:0] {own}; assign {{s1_{own}, s0_{own}}} = {own};"));
+    let (ports, wires) = (ports.join(", "), [vectors, outputs].concat().join("\n"));
+    Desk::with(
+        "hub.sv",
+        format!("module hub(input clk, rst, {ports});\n{wires}\n{body}\nendmodule"),
+    )
+}
+
+fn masters(report: &Value) -> Vec<&str> {
+    report["masters"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|own| own["verdict"].as_str().unwrap())
+        .collect()
+}
+
+#[test]
+#[ignore = "needs a Yosys with read_slang"]
+fn slang_sees_a_master_starve_though_the_responses_come_too_early() {
+    let priority = "reg [1:0] owner, answered;
+      assign awready = owner == 0 ? awvalid & -awvalid : 0;
+      always @(posedge clk) owner <= rst ? 0 : awready | owner & ~(wvalid & wready);
+      always @(posedge clk) answered <= rst ? 0 : owner & (answered | bvalid & bready);";
+    for response in [
+        "assign bvalid = owner & wvalid, wready = owner & bready;",
+        "assign bvalid = owner & ~answered, wready = owner & answered;",
+    ] {
+        let desk = two_writers(&format!("{priority}\n{response}"));
+        assert_eq!(masters(&scan(&desk, "hub.sv --max-open 1")), ["fair", "starves"], "{response}");
+    }
+}
+
+/// The data of the writes is taken in the order of their addresses, which a queue keeps.
+const QUEUED: &str = "parameter SLOTS = 8;
+  reg last;
+  reg [3:0] head, tail;
+  reg order [0:SLOTS-1];
+  reg [1:0] owed;
+  wire [3:0] length = tail - head;
+  wire [1:0] first = length == 0 ? 0 : 1 << order[head % SLOTS];
+  assign awready = length == 4 ? 0 : awvalid == 3 ? {!last, last} : awvalid;
+  assign wready = first & ~owed, bvalid = owed;
+  always @(posedge clk) begin
+    if (awready != 0) {order[tail % SLOTS], tail, last} <= {awready[1], tail + 4'd1, awready[1]};
+    if ((wvalid & wready) != 0) head <= head + 1;
+    owed <= wvalid & wready | owed & ~bready;
+    if (rst) {last, head, tail, owed} <= 0;
+  end";
+
+#[test]
+#[ignore = "needs a Yosys with read_slang"]
+fn slang_proves_the_masters_behind_a_queue_unless_that_loses_entries() {
+    let desk = two_writers(QUEUED);
+    assert_eq!(masters(&scan(&desk, "hub.sv")), ["fair", "fair"]);
+    let report = scan(&desk, "hub.sv -P SLOTS=2");
+    assert!(masters(&report).iter().all(|own| ["locks", "starves"].contains(own)), "{report}");
+}
+
+#[test]
+#[ignore = "needs a Yosys with read_slang, and Icarus"]
+fn slang_has_a_fault_confirmed_though_the_data_is_undefined() {
+    let design =
+        "module pick(input clk, input [1:0] req, input [3:0] words, output [1:0] gnt, output word);
+      wire [2:0] at = req == 3 ? 4 : req;
+      assign gnt = req & -req, word = words[at];
+    endmodule";
+    let desk = Desk::with("pick.v", design);
+    slang(&desk, "scan pick.v --testbench tb.v").exits(1);
+    desk.tool("iverilog", "-g2012 -s roundsym_testbench tb.v pick.v");
+    assert!(desk.tool("vvp", "a.out").contains("PASS"));
+}

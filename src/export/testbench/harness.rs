@@ -44,7 +44,8 @@ pub(super) struct Harness<'m> {
 }
 
 impl<'m> Harness<'m> {
-    pub fn of(machine: &'m Machine) -> Result<Self> {
+    /// `is_of_guards` if the trace only has to show what the guards of `machine` read.
+    pub fn of(machine: &'m Machine, is_of_guards: bool) -> Result<Self> {
         let (Extract { name, format, rtl: design, .. }, wiring) =
             (&*machine.problem.source, &machine.problem.wiring);
         let design = design.as_ref().filter(|_| *format == verilog::FORMAT).ok_or_else(|| {
@@ -64,7 +65,7 @@ impl<'m> Harness<'m> {
             design.ports.iter().filter(|port| port.is_input == is_input && is_used(port)).collect()
         };
         let (driven, compared) = (ports(true, &wiring.inputs), ports(false, &wiring.outputs));
-        let observer = observer(machine);
+        let observer = observer(machine, is_of_guards);
         let counts = &observer.output_bits[observer.output_bits.len() / 2..];
         let always = |signal| wiring.outputs.get(signal).is_some_and(|&at| counts[at] == Lit::TRUE);
         let masked = Vec::clone(&compared).into_iter();
@@ -258,8 +259,9 @@ impl<'m> Harness<'m> {
     }
 }
 
-/// An output does not count while `--valid` masks it, nor an id while it names nobody.
-fn observer(machine: &Machine) -> Circuit {
+/// An output does not count while `--valid` masks it, nor an id while it names nobody. Nor does one while the
+/// source leaves it undefined, if only the guards matter and nothing undefined reaches them or a register.
+fn observer(machine: &Machine, is_of_guards: bool) -> Circuit {
     let mut circuit = machine.circuit().clone();
     let positions = machine.circuit().outputs.positions();
     let masks = machine.problem.taps.validity.iter();
@@ -273,6 +275,13 @@ fn observer(machine: &Machine) -> Circuit {
     let mut counts = vec![Lit::TRUE; circuit.output_bits.len()];
     for (bit, valid) in masks.chain(ids.map(|(&bit, valid)| (bit, circuit.output_bits[valid]))) {
         counts[bit] = circuit.aig.and(counts[bit], valid);
+    }
+    for undefined in machine.problem.taps.undefined.iter().filter(|_| is_of_guards) {
+        for (name, is_undefined) in &undefined.in_outputs {
+            let Some(&bit) = positions.get(name.as_str()) else { continue };
+            let is_excused = circuit.aig.and(*is_undefined, !undefined.in_state);
+            counts[bit] = circuit.aig.and(counts[bit], !is_excused);
+        }
     }
     circuit.output_bits.extend(machine.problem.inner_values());
     circuit.output_bits.extend(counts);

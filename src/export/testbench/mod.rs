@@ -22,7 +22,7 @@ impl Counterexample {
     /// # Errors
     /// As for [`Trace::testbench`].
     pub fn testbench(&self, machine: &Machine, budget: &Budget) -> Result<Vec<u8>> {
-        let mut bench = Testbench::of(machine, budget)?;
+        let mut bench = Testbench::of(machine, false, budget)?;
         bench.add_run("trace", self.replayed_on(machine)?.0, None)?;
         if let (Subject::Permutation(_), Some(instead)) = (&self.subject, &self.instead) {
             bench.add_trace("instead", instead, None)?;
@@ -43,7 +43,7 @@ impl Mapping {
         is_symmetry: bool,
         budget: &Budget,
     ) -> Result<Vec<u8>> {
-        let mut bench = Testbench::of(machine, budget)?;
+        let mut bench = Testbench::of(machine, false, budget)?;
         bench.add_trace("given", &self.given, None)?;
         if let (true, Ok(matched)) = (is_symmetry, &self.matched) {
             bench.add_trace("matched", matched, None)?;
@@ -66,7 +66,7 @@ impl Trace {
         loop_from: Option<usize>,
         budget: &Budget,
     ) -> Result<Vec<u8>> {
-        let mut bench = Testbench::of(machine, budget)?;
+        let mut bench = Testbench::of(machine, false, budget)?;
         bench.add_trace("trace", self, loop_from)?;
         Ok(bench.finish())
     }
@@ -79,8 +79,11 @@ impl Worst {
     /// # Errors
     /// As for [`Trace::testbench`].
     pub fn testbench(&self, machine: &Machine, budget: &Budget) -> Result<Vec<u8>> {
-        let once = |_| self.trace.testbench(machine, None, budget);
-        self.trace.testbench(machine, self.loop_from, budget).or_else(once)
+        let with = |loop_from: Option<usize>| {
+            let mut bench = Testbench::of(machine, true, budget)?;
+            bench.add_trace("trace", &self.trace, loop_from).map(|()| bench.finish())
+        };
+        with(self.loop_from).or_else(|_| with(None))
     }
 }
 
@@ -94,8 +97,8 @@ struct Testbench<'m> {
 }
 
 impl<'m> Testbench<'m> {
-    fn of(machine: &'m Machine, budget: &Budget) -> Result<Self> {
-        let harness = Harness::of(machine)?;
+    fn of(machine: &'m Machine, is_of_guards: bool, budget: &Budget) -> Result<Self> {
+        let harness = Harness::of(machine, is_of_guards)?;
         Ok(Self { machine, harness, meter: Meter::new(budget, None), runs: Vec::new() })
     }
 

@@ -9,6 +9,9 @@ use crate::safety::{Cube, excluding};
 use crate::tuning::fairness::MOST_CASES;
 use itertools::Itertools;
 
+/// The position of a latch, and its value.
+type Value = (usize, bool);
+
 /// Its work can be stopped and taken up again.
 pub(super) struct Window {
     aig: Aig,
@@ -25,7 +28,7 @@ pub(super) struct Window {
     demands: Vec<Lit>,
     is_settled: bool,
     /// The cases that are ruled out, as the values of latches at some positions.
-    closed: Vec<Vec<(usize, bool)>>,
+    closed: Vec<Vec<Value>>,
 }
 
 /// Some of the cycles.
@@ -109,7 +112,7 @@ impl Window {
         }
     }
 
-    pub fn closed_cases(&self) -> &[Vec<(usize, bool)>] {
+    pub fn closed_cases(&self) -> &[Vec<Value>] {
         &self.closed
     }
 
@@ -146,6 +149,7 @@ impl Window {
     pub fn rules_the_cycle_out(&mut self, meter: &Meter) -> Work<bool> {
         if !self.is_settled {
             let mut all = self.case([], self.moving.clone());
+
             if self.settle(&mut all, meter)? {
                 return Ok(true);
             }
@@ -160,7 +164,7 @@ impl Window {
         let positions = self.still_latches();
         let still = positions.iter().map(|&latch| self.states[1][latch]).collect_vec();
         while !still.is_empty() && self.closed.len() < MOST_CASES {
-            let is_not = |case: &Vec<(usize, bool)>| {
+            let is_not = |case: &Vec<Value>| {
                 !self.aig.all(case.iter().map(|&(at, high)| self.states[1][at].is(high)))
             };
             let demands =
@@ -170,49 +174,72 @@ impl Window {
                 return Ok(true);
             }
             let values = positions.iter().copied().zip(self.solver.values(&still)).collect_vec();
-            let mut case = self.narrowed(&values, meter);
-            let is_ruled_out = self.settle(&mut case, meter);
+            let outcome = self.rules_a_case_out(&values, meter);
             self.solver.focus_on(&self.aig, []);
-            if !is_ruled_out? {
-                break;
-            }
-            let used = values
-                .into_iter()
-                .zip(case.terms)
-                .filter(|own| own.1.1)
-                .map(|own| own.0)
-                .collect_vec();
+            let Some(used) = outcome? else { break };
             self.closed.push(used);
         }
         Ok(false)
     }
 
-    /// The case that the still latches have these `values`, with only what the stretch then reads: in a
-    /// crossbar, one column. To leave out a gate, a demand or a goal allows more cycles, never fewer.
-    fn narrowed(&mut self, values: &[(usize, bool)], meter: &Meter) -> Case {
-        let throughout = |&(at, high): &(usize, bool)| {
-            self.states.iter().map(|state| state[at].is(high)).collect_vec()
-        };
-        let fixed = values.iter().map(throughout).collect_vec();
-        let terms = fixed.iter().map(|own| self.aig.all(own.iter().copied())).collect_vec();
-        meter.charge(3 * self.aig.node_count());
-        let is_read = self.aig.cone_given(&self.stretches, &fixed.concat());
-        let mut is_foreign = vec![false; is_read.len()];
-        self.states.iter().flatten().for_each(|latch| is_foreign[latch.node()] = true);
-        for node in 0..is_read.len() {
-            let reads_one = self
-                .aig
-                .gate(node)
-                .is_some_and(|own| own.iter().any(|operand| is_foreign[operand.node()]));
-            is_foreign[node] = (is_foreign[node] || reads_one) && !is_read[node];
+    /// If no cycle has these `values` of the still latches: those that this rests on. The first try follows only
+    /// the latches near the stretch, which in a crossbar are those of one column.
+    fn rules_a_case_out(&mut self, values: &[Value], meter: &Meter) -> Work<Option<Vec<Value>>> {
+        meter.charge(6 * self.aig.node_count());
+        let throughout = |&(at, high): &Value| self.states.iter().map(move |own| own[at].is(high));
+        let given = values.iter().flat_map(throughout).collect_vec();
+        for loose in [self.latches_afar(&given), Vec::new()] {
+            let (mut case, read) = self.narrowed(values, &given, &loose);
+            if self.settle(&mut case, meter)? {
+                let used = read.into_iter().zip(case.terms).filter(|own| own.1.1);
+                return Ok(Some(used.map(|own| own.0).collect()));
+            }
         }
-        let latches =
-            (0..self.changes.len()).filter(|&at| is_read[self.states[1][at].node()]).collect_vec();
-        let mut case = self.case(terms, self.moving.with_any(&latches));
+        Ok(None)
+    }
+
+    /// The latches whose next value reads one that a single step of the stretch does not, while `given` hold.
+    fn latches_afar(&self, given: &[Lit]) -> Vec<usize> {
+        let is_latch = self.marked(&self.states[1]);
+        let is_read = self.aig.cone_given(&self.stretches[1..2], given, &is_latch);
+        let is_afar = self.beyond(&is_read, is_latch);
+        self.states[2].iter().positions(|next| is_afar[next.node()]).collect()
+    }
+
+    fn marked<'l>(&self, lits: impl IntoIterator<Item = &'l Lit>) -> Vec<bool> {
+        let mut marks = vec![false; self.aig.node_count()];
+        lits.into_iter().for_each(|lit| marks[lit.node()] = lit.as_constant().is_none());
+        marks
+    }
+
+    /// The nodes outside `cone` that are `marked`, or depend on such a one without passing through `cone`.
+    fn beyond(&self, cone: &[bool], mut marked: Vec<bool>) -> Vec<bool> {
+        for node in 0..cone.len() {
+            let reads_one =
+                self.aig.gate(node).is_some_and(|own| own.iter().any(|one| marked[one.node()]));
+            marked[node] = (marked[node] || reads_one) && !cone[node];
+        }
+        marked
+    }
+
+    /// The case of `values` with only what the stretch then reads, and with any next value for the `loose` latches.
+    /// Also returns the values that it has. To leave out a gate, a demand or a goal allows more cycles, never fewer.
+    fn narrowed(&mut self, values: &[Value], given: &[Lit], loose: &[usize]) -> (Case, Vec<Value>) {
+        let ends = self.marked(self.states.iter().flat_map(|own| loose.iter().map(|&at| &own[at])));
+        let is_read = self.aig.cone_given(&self.stretches, given, &ends);
+        let is_foreign = self.beyond(&is_read, self.marked(self.states.iter().flatten()));
+        let has = |&at: &usize| is_read[self.states[1][at].node()];
+        let values = values.iter().copied().filter(|own| has(&own.0)).collect_vec();
+        let followed = (0..self.changes.len()).filter(|at| has(at) && !loose.contains(at));
+        let moving = self.moving.with_any(&followed.collect_vec());
+        let in_each_step =
+            |&(at, high): &Value| self.aig.all(self.states[..3].iter().map(|own| own[at].is(high)));
+        let terms = values.iter().map(in_each_step).collect_vec();
+        let mut case = self.case(terms, moving);
         case.demands.retain(|own| !is_foreign[own.node()]);
         case.goals.retain(|own| !is_foreign[own.node()]);
         self.solver.focus_only_on(&self.aig, (0..is_read.len()).filter(|&node| is_read[node]));
-        case
+        (case, values)
     }
 
     /// The solver grants as many of `wishes` as it can.
