@@ -130,7 +130,7 @@ impl<'m> Harness<'m> {
     }
 
     pub fn module(&self, run: &str, script: impl Iterator<Item = String>) -> String {
-        let script = [self.power_up()].into_iter().chain(script).chain(["done = 1;".to_owned()]);
+        let script = script.chain(["done = 1;".to_owned()]);
         let parts = [
             "reg done = 0;\ninteger mismatches = 0;".to_owned(),
             self.design.ports.iter().map(declaration).join("\n"),
@@ -169,7 +169,7 @@ impl<'m> Harness<'m> {
 
     /// A reset acts asynchronously only at an edge, and at time 0 the design may not yet be
     /// waiting for one. So the resets begin inactive.
-    fn power_up(&self) -> String {
+    pub fn power_up(&self) -> String {
         let origin = origin_of(self.machine);
         let given = self.wiring.inputs.iter().filter_map(|(name, &at)| match origin.feeds[at] {
             Feed::Reset { active } => Some((name, active)),

@@ -137,8 +137,12 @@ impl<'m> Testbench<'m> {
             let turn = syntax::indented((cycle..steps.len()).map(step));
             format!("repeat ({TURNS}) begin\n{turn}end")
         });
+        // A block that runs only at time 0 would keep an `x`, and an edge at that time may undo an assignment.
+        let presets = stimulus.lasting.iter().map(preset).collect_vec();
         let sections = [
-            ("Registers without an initial value.", stimulus.lasting.iter().map(preset).collect()),
+            ("Registers without an initial value.", presets.clone()),
+            ("Power-up.", vec![harness.power_up()]),
+            ("The same registers again.", presets),
             ("The reset.", reset.collect()),
             ("The way to the start state.", (0..approach).map(step).collect()),
             ("The trace.", (approach..cycle).map(step).collect()),
