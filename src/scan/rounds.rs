@@ -136,12 +136,29 @@ impl Scanner<'_> {
         let faults = self.scan.entries().filter_map(|own| own.fairness.as_deref());
         let faults = faults.filter(|own| own.keeps_limits == Some(false));
         let leads = faults.flat_map(|own| own.worst.first()).cloned().collect_vec();
+        // What keeps this look from an answer takes nothing from the verdicts.
+        let look = |ticks: u64, entries: &mut [Scanned]| {
+            _ = masters::look_for_lost_answers(
+                &checker.within(ticks),
+                (top, masters),
+                leads.clone(),
+                entries,
+            );
+        };
+        // What one master has lost its rivals mostly can, and that is sooner shown than an endless wait.
+        let rivals = entries[0].question.clients.iter().map(|own| &own.name).collect_vec();
+        if self
+            .scan
+            .masters
+            .iter()
+            .any(|own| own.standing == Standing::Locks && rivals.contains(&&own.name))
+        {
+            look(effort / 2, entries);
+        }
         let may_decide_more =
             masters::decide(&checker.within(effort), top, leads.clone(), entries)?;
         if effort == FIRST_EFFORT {
-            let checker = checker.within(TICKS_FOR_LOST_ANSWERS);
-            // What keeps this look from an answer takes nothing from the verdicts.
-            _ = masters::look_for_lost_answers(&checker, (top, masters), leads, entries);
+            look(TICKS_FOR_LOST_ANSWERS, entries);
         }
         Ok(may_decide_more && entries.iter().any(|own| own.standing == Standing::Unknown))
     }
