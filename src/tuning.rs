@@ -12,6 +12,8 @@ pub(crate) mod slices {
 pub(crate) mod simulation {
     /// For how long a random input stays mostly low or mostly high.
     pub const STEPS_PER_MOOD: usize = 16;
+    /// From so many inputs on, chance seldom gives a gate the values that it waits for.
+    pub const SHORTEST_PATTERN: usize = 5;
 }
 
 /// Invariants that count.

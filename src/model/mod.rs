@@ -19,7 +19,7 @@ pub use alphabet::Letter;
 pub(crate) use alphabet::{Alphabet, IdBus, Port, Symbol, listing};
 pub(crate) use circuit::{Circuit, Latch, Step};
 pub use mode::{Mode, Modes};
-pub(crate) use moods::Moods;
+pub(crate) use moods::{Habits, Moods};
 pub use permutation::Permutation;
 pub(crate) use processes::{Grouping, bus_name, named_processes, processes};
 pub(crate) use query::Query;

@@ -2,7 +2,7 @@
 
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
-use crate::model::{Circuit, Moods, Simulator, broadcast, lane};
+use crate::model::{Circuit, Habits, Moods, Simulator, broadcast, lane};
 use crate::tuning::safety::{FIRST_VALUES, REDRAWS};
 use itertools::Itertools;
 
@@ -32,11 +32,11 @@ impl Sightings {
     pub fn add_runs(
         &mut self,
         problem: &Circuit,
-        buses: &[Vec<usize>],
+        habits: &Habits,
         (prefix, steps): (&[Bits], usize),
         meter: &Meter,
     ) {
-        let mut moods = Moods::new(problem.input_bits.len(), buses, self.taken.len() as u64);
+        let mut moods = Moods::new(problem.input_bits.len(), habits, self.taken.len() as u64);
         self.record(vec![0; problem.input_bits.len()], self.state_at(0), 0);
         self.restarts.push(self.taken.len());
         let inputs_of = |&constraint: &Lit| {

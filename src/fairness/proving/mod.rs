@@ -23,7 +23,7 @@ use super::{Aim, Arbiter, Findings, Lock, Measured, PromiseCheck, Task};
 use crate::answer::{Amount, Figure};
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
-use crate::model::{Circuit, Simulator};
+use crate::model::{Circuit, Habits, Simulator};
 use crate::safety::{Engine, closed, opened, with_queues_at_rest};
 use crate::tuning::balances;
 use crate::tuning::fairness::{
@@ -48,7 +48,7 @@ pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
     }
     let core = &task.arbiter.core;
     let (rested, queues) = with_queues_at_rest(core, meter)?;
-    let reachable = Reachable::new(&closed(&rested), core.buses(), meter)?;
+    let reachable = Reachable::new(&closed(&rested), Habits::of(core), meter)?;
     task.in_shares(&mut known.ports, SHARES_OF_PORTS, meter, |ports, meter| {
         let weighing = Weighing::new(&queues);
         take_turns(

@@ -2,7 +2,7 @@
 
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
-use crate::model::Circuit;
+use crate::model::{Circuit, Habits};
 use crate::safety::{
     Balances, Cube, Ic3, Localised, Obedient, Outcome, Queue, Sightings, Weighed, unreachable_pairs,
 };
@@ -17,8 +17,7 @@ pub(super) struct Reachable {
     pub base: Obedient,
     /// Conditions on its state that are proved never to hold together.
     pub unreachable: Vec<Cube>,
-    /// The positions of the inputs of each bus.
-    buses: Vec<Vec<usize>>,
+    habits: Habits,
     pub sightings: Sightings,
     pub is_surveyed: bool,
 }
@@ -58,13 +57,13 @@ impl Inquiry {
 }
 
 impl Reachable {
-    pub fn new(problem: &Circuit, buses: Vec<Vec<usize>>, meter: &Meter) -> Work<Self> {
+    pub fn new(problem: &Circuit, habits: Habits, meter: &Meter) -> Work<Self> {
         let (base, sightings) = (Obedient::of(problem, meter)?, Sightings::of_the_start(problem));
-        Ok(Self { base, unreachable: Vec::new(), buses, sightings, is_surveyed: false })
+        Ok(Self { base, unreachable: Vec::new(), habits, sightings, is_surveyed: false })
     }
 
     fn explore(&mut self, runs: (&[Bits], usize), meter: &Meter) {
-        self.sightings.add_runs(&self.base.circuit, &self.buses, runs, meter);
+        self.sightings.add_runs(&self.base.circuit, &self.habits, runs, meter);
     }
 
     /// Simulates, and proves what that suggests.

@@ -5,8 +5,8 @@ use super::reachable::Reachable;
 use super::traps::{Cycle, Traps};
 use crate::budget::{Meter, Work};
 use crate::logic::Lit;
-use crate::model::Circuit;
 use crate::model::specimens::{condition, edges, interrupted, meter, replayed, specimen};
+use crate::model::{Circuit, Habits};
 use fastrand::Rng;
 use itertools::Itertools;
 use petgraph::graph::DiGraph;
@@ -31,7 +31,7 @@ fn agrees_with_the_graph<S>(
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
         let problem = specimen(rng);
-        let mut reachable = Reachable::new(&problem, problem.buses(), &meter()).unwrap();
+        let mut reachable = Reachable::new(&problem, Habits::of(&problem), &meter()).unwrap();
         // The second search begins with a part of what the first has proved, which need not be inductive.
         for _ in 0..2 {
             reachable.unreachable.retain(|_| rng.bool());

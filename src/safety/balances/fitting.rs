@@ -58,17 +58,23 @@ impl Fitting<'_> {
         for (number, queue) in queues.iter().enumerate() {
             guesses.push(self.add_tallies((number, queue), &mut tallies)?);
         }
-        let factors = [latches, self.active(if tallies.is_empty() { &[] } else { gates })?];
-        let factors = factors.concat().into_iter().unique_by(|own| own.lanes.clone()).collect_vec();
-        // What is explained by then stays.
-        self.meter.attempt(TICKS_FOR_TALLIES, |meter| {
+        let gates = self.active(if tallies.is_empty() { &[] } else { gates })?;
+        let all =
+            latches.iter().cloned().chain(gates).unique_by(|own| own.lanes.clone()).collect_vec();
+        // What is explained by then stays. The latches alone are far fewer, so they get the first try.
+        self.meter.attempt(TICKS_FOR_TALLIES * crate::ev("TT", 1) as u64, |meter| {
             let mut fitting = Fitting { circuit: self.circuit, sightings: self.sightings, meter };
-            for tally in &tallies {
-                let mut span = span.clone();
-                for other in tallies.iter().filter(|other| other.queue < tally.queue) {
-                    span.add(other.sum.clone(), other.changes.clone(), meter)?;
+            let mut open = tallies.iter().collect_vec();
+            for factors in [&latches, &all] {
+                for tally in std::mem::take(&mut open) {
+                    let mut span = span.clone();
+                    for other in tallies.iter().filter(|other| other.queue < tally.queue) {
+                        span.add(other.sum.clone(), other.changes.clone(), meter)?;
+                    }
+                    let found = fitting.explained(span, tally, factors)?;
+                    open.extend(found.is_empty().then_some(tally));
+                    guesses.extend(found);
                 }
-                guesses.extend(fitting.explained(span, tally, &factors)?);
             }
             Ok(())
         })?;

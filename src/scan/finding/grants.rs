@@ -7,7 +7,7 @@ use super::families::Family;
 use crate::budget::{Meter, Work};
 use crate::design::Direction;
 use crate::inference::vocabulary::{Role, suggests, suggests_any};
-use crate::model::{Circuit, Moods, Simulator, broadcast};
+use crate::model::{Circuit, Habits, Moods, Simulator, broadcast};
 use crate::scan::block::Wire;
 use crate::scan::reading::Term;
 use crate::tuning::scan::UNFORCED_STEPS;
@@ -70,8 +70,8 @@ pub(super) fn ever_meet(family: &Family, steps: &[Vec<u64>]) -> bool {
 
 /// The steps of a scope with nothing forced. The outputs of `whole` are its bits.
 pub(super) fn unforced(whole: &Circuit, meter: &Meter) -> Work<Vec<Vec<u64>>> {
-    let (buses, mut simulator) = (whole.buses(), Simulator::new(whole));
-    let mut moods = Moods::new(whole.input_bits.len(), &buses, 0);
+    let (habits, mut simulator) = (Habits::of(whole), Simulator::new(whole));
+    let mut moods = Moods::new(whole.input_bits.len(), &habits, 0);
     let mut state =
         broadcast(&whole.latches.iter().map(|latch| latch.initial == Some(true)).collect_vec());
     let step = |_| {
