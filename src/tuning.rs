@@ -28,11 +28,8 @@ pub(crate) mod balances {
     pub const HEAVIEST: usize = 32;
     /// The most bits of a queue's entries if those are counted by their values. Each bit doubles the work.
     pub const WIDEST_ENTRY: usize = 3;
-    /// How many products of conditions one may have, how many are followed up in the search for each, and how
-    /// often each has to change. Fewer changes fit by chance.
-    pub const MOST_PRODUCTS: usize = 5;
-    pub const BEAM: usize = 8;
-    pub const FEWEST_CHANGES: u32 = 8;
+    /// How many latches may tell such a count. More fit by chance.
+    pub const MOST_WITNESSES: usize = 12;
 }
 
 /// Whether a circuit can raise an output.

@@ -3,14 +3,14 @@
 //! IC3 would need a lemma for every way in which the two sides can differ. So balances are guessed from random
 //! runs, and IC3 only shows that no step is the first to upset one. If one is, the guesses learn from its run.
 
-mod fitting;
-mod span;
+mod sums;
+mod tallies;
 
 use super::{Cube, Ic3, Outcome, Queue, Sightings};
 use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
 use crate::model::Circuit;
-use fitting::Fitting;
+use crate::tuning::balances::TICKS_FOR_TALLIES;
 use itertools::Itertools;
 
 /// Its work can be stopped and taken up again.
@@ -42,9 +42,7 @@ impl Balances {
         meter: &Meter,
     ) -> Work<Option<Self>> {
         let mut circuit = problem.clone();
-        let gates = gates_on_low_inputs(&mut circuit, queues);
-        let mut guesses =
-            Fitting { circuit: &mut circuit, sightings, meter }.guesses(queues, &gates)?;
+        let mut guesses = guesses(&mut circuit, queues, sightings, meter)?;
         // The simple ones are proved first, for their lemmas.
         guesses.sort_by_cached_key(|&own| {
             std::cmp::Reverse(circuit.aig.cone([own]).into_iter().filter(|&is_in| is_in).count())
@@ -78,18 +76,54 @@ impl Balances {
     }
 }
 
-/// The gates that read no slot of `queues`, as conditions on a state. One may say whose request is being held.
-fn gates_on_low_inputs(circuit: &mut Circuit, queues: &[Queue]) -> Vec<Lit> {
-    let old = circuit.aig.clone();
-    let mut reads_a_slot = vec![false; old.node_count()];
-    let slots = queues.iter().flat_map(|queue| queue.slots.concat());
-    slots.for_each(|at| reads_a_slot[circuit.latches[at].value.node()] = true);
-    let mut gates = Vec::new();
-    for (node, operands) in (0..old.node_count()).filter_map(|node| Some((node, old.gate(node)?))) {
-        reads_a_slot[node] = operands.iter().any(|own| reads_a_slot[own.node()]);
-        gates.extend((!reads_a_slot[node]).then(|| Lit::of_node(node)));
+/// A condition on a state, with the lanes in which it holds at each time.
+struct Watched {
+    condition: Lit,
+    lanes: Vec<u64>,
+}
+
+impl Watched {
+    fn varies(&self) -> bool {
+        self.lanes.iter().any(|&lanes| lanes != self.lanes[0])
     }
-    let inputs = circuit.input_bits.iter().map(|&bit| (bit, Lit::FALSE));
-    let leaves = inputs.chain(circuit.state().into_iter().map(|own| (own, own)));
-    circuit.aig.embed(&old, leaves, &gates).into_iter().unique().collect()
+}
+
+fn watched(
+    circuit: &Circuit,
+    conditions: &[Lit],
+    sightings: &Sightings,
+    meter: &Meter,
+) -> Work<Vec<Watched>> {
+    let all = conditions.iter().zip(sightings.lanes_of(circuit, conditions, meter)?);
+    Ok(all.map(|(&condition, lanes)| Watched { condition, lanes }).collect())
+}
+
+/// Conditions that hold in every sighted state. `circuit` gains their gates.
+fn guesses(
+    circuit: &mut Circuit,
+    queues: &[Queue],
+    sightings: &Sightings,
+    meter: &Meter,
+) -> Work<Vec<Lit>> {
+    let slots = queues.iter().flat_map(|queue| queue.slots.concat()).collect_vec();
+    let state = circuit.state().into_iter().enumerate();
+    let latches = state.filter(|own| !slots.contains(&own.0)).map(|own| own.1).collect_vec();
+    let mut latches = watched(circuit, &latches, sightings, meter)?;
+    latches.retain(Watched::varies);
+    let mut guesses = sums::steady_sums(&latches, sightings.taken(), &mut circuit.aig, meter)?;
+    // What is explained by then stays.
+    meter.attempt(TICKS_FOR_TALLIES * crate::ev("TT", 1) as u64, |meter| {
+        for queue in queues {
+            let (tallies, is_short) = tallies::of(queue, circuit, sightings, meter)?;
+            guesses.push(is_short);
+            for tally in tallies {
+                guesses.extend(tally.guess(&latches, &mut circuit.aig, meter)?);
+            }
+        }
+        Ok(())
+    })?;
+    let all = watched(circuit, &guesses, sightings, meter)?.into_iter();
+    let all = all
+        .filter(|own| own.condition != Lit::TRUE && own.lanes.iter().all(|&own| own == u64::MAX));
+    Ok(all.map(|own| own.condition).collect())
 }
