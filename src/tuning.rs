@@ -51,6 +51,8 @@ pub(crate) mod safety {
     pub const CONJECTURES_PER_LATCH: usize = 16;
     /// The effort that a search for one unseen part gets before the next has its turn.
     pub const TICKS_PER_TURN: u64 = 10_000_000;
+    /// The search for all of a cube gets this part of the effort for its parts, and later turns that of all before.
+    pub const SHARE_OF_A_WHOLE_CUBE: u64 = 8;
     /// A wider register is not tried as the pointer of a queue, and the effort for showing that one is.
     pub const WIDEST_POINTER: usize = 10;
     pub const TICKS_PER_QUEUE: u64 = 100_000_000;
@@ -223,8 +225,8 @@ pub(crate) mod scan {
     /// The effort for each verdict in the first round, by what it grows, and without a timeout up to where. A
     /// greater factor repeats less work, and lets a hard verdict hold up the others for longer.
     pub const FIRST_EFFORT: u64 = 40_000_000;
-    pub const EFFORT_FACTOR: u64 = 25;
-    pub const LAST_EFFORT: u64 = 1_000_000_000;
+    pub const EFFORT_FACTOR: u64 = 60;
+    pub const LAST_EFFORT: u64 = 2_400_000_000;
     /// The least effort for a cut between an arbiter and the top. It is lost if the proof needs promises.
     pub const TICKS_FOR_A_CUT: u64 = 5_000_000;
     /// Once all verdicts are known, the effort for the figures of an arbiter, and for its group.

@@ -13,6 +13,8 @@ use roundsym_parsers::profile::{Channel, Side};
 pub(crate) struct Handshake {
     /// Its name, when it asks, and when it is served.
     pub client: Client,
+    /// The names of the bits that its grant reads, which has those of the request.
+    pub bits: Vec<String>,
     /// The protocol and the channel. The masters of one kind are alike.
     pub kind: (String, String),
     /// When its turn ends.
@@ -80,6 +82,7 @@ impl Bus {
         };
         let (grant, answer) = (text(&channel.grant)?, channel.answer.as_ref().and_then(text));
         Some(Handshake {
+            bits: self.bits_in(&channel.grant, lane),
             kind: (self.profile.name.clone(), channel.name.clone()),
             turn: text(channel.turn.as_ref().unwrap_or(&channel.grant))?,
             answer: answer
@@ -117,6 +120,26 @@ impl Bus {
                 matches!(atom, Atom::Anything).then_some(Spelled::Constant(true))?
             }
         })
+    }
+
+    fn bits_in(&self, guard: &Guard, lane: usize) -> Vec<String> {
+        let of_atom = |atom: &Atom| match atom {
+            Atom::Past(inner, _) => self.bits_in(inner, lane),
+            Atom::Pending(inner, _) => {
+                inner.iter().flat_map(|own| self.bits_in(own, lane)).collect()
+            }
+            Atom::Signal(path) => {
+                match path.as_plain().and_then(|name| Meaning::of(&self.profile, name)) {
+                    Some(Meaning::Signal(at) | Meaning::Bit(at, _)) => {
+                        self.bits(at, lane).map(|bit| bit.1.clone()).collect()
+                    }
+                    Some(Meaning::Let(_, inner)) => self.bits_in(inner, lane),
+                    _ => Vec::new(),
+                }
+            }
+            _ => Vec::new(),
+        };
+        guard.atoms().into_iter().flat_map(of_atom).collect()
     }
 
     fn spelled_bit(&self, signal: usize, bit: usize, lane: usize) -> Option<Spelled> {

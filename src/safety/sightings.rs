@@ -5,6 +5,7 @@ use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Habits, Moods, Simulator, broadcast, lane};
 use crate::tuning::safety::{FIRST_VALUES, REDRAWS};
 use itertools::Itertools;
+use std::iter::repeat;
 
 /// Sixty-four runs side by side. A lane whose step is not allowed stays where it is.
 #[derive(Clone)]
@@ -18,6 +19,8 @@ pub(crate) struct Sightings {
     restarts: Vec<usize>,
 }
 
+const EVERY_OTHER_LANE: u64 = u64::MAX / 3;
+
 /// A time and a lane.
 pub(crate) type Sighting = (usize, usize);
 
@@ -28,23 +31,27 @@ impl Sightings {
         Self { histories, inputs: Vec::new(), taken: Vec::new(), restarts: vec![0] }
     }
 
-    /// Adds runs that begin with `prefix`, and take so many random `steps` after it.
+    /// Adds runs that begin with `prefix`, and take so many random `steps` after it. In half of them the inputs
+    /// lean towards `wishes`, such as the promises, as a design whose neighbours stall shows little.
     pub fn add_runs(
         &mut self,
         problem: &Circuit,
-        habits: &Habits,
+        (habits, wishes): (&Habits, &[Lit]),
         (prefix, steps): (&[Bits], usize),
         meter: &Meter,
     ) {
         let mut moods = Moods::new(problem.input_bits.len(), habits, self.taken.len() as u64);
         self.record(vec![0; problem.input_bits.len()], self.state_at(0), 0);
         self.restarts.push(self.taken.len());
-        let inputs_of = |&constraint: &Lit| {
+        let inputs_of = |(&constraint, lanes): (&Lit, u64)| {
             let cone = problem.aig.cone([constraint]);
-            (constraint, problem.input_bits.iter().positions(|bit| cone[bit.node()]).collect_vec())
+            let bits = problem.input_bits.iter().positions(|bit| cone[bit.node()]);
+            (constraint, lanes, bits.collect_vec())
         };
+        let (demands, eager) = (problem.aig.conjuncts(problem.allowed), EVERY_OTHER_LANE);
         let constraints =
-            problem.aig.conjuncts(problem.allowed).iter().map(inputs_of).collect_vec();
+            demands.iter().zip(repeat(u64::MAX)).chain(wishes.iter().zip(repeat(eager)));
+        let constraints = constraints.map(inputs_of).collect_vec();
         meter.charge(constraints.len() * problem.aig.node_count() / 4);
         let mut simulator = Simulator::new(problem);
         for input in prefix.iter().map(|letter| broadcast(letter)) {
@@ -54,13 +61,12 @@ impl Sightings {
         for _ in 0..steps {
             let (state, mut input) = (self.state_at(self.taken.len()), moods.draw());
             let mut step = simulator.step_lanes(&state, &input, &[]);
-            for _ in 0..REDRAWS {
+            for redraw in 0..REDRAWS {
                 meter.charge(simulator.ticks_per_step());
-                if step.allowed == u64::MAX {
-                    break;
-                }
-                for (constraint, bits) in &constraints {
-                    let broken = !simulator.lanes(*constraint);
+                // The last draw is for the constraints alone.
+                let counting = if redraw + 1 < REDRAWS { constraints.len() } else { demands.len() };
+                for (constraint, lanes, bits) in &constraints[..counting] {
+                    let broken = lanes & !simulator.lanes(*constraint);
                     bits.iter()
                         .filter(|_| broken != 0)
                         .for_each(|&bit| input[bit] ^= broken & moods.rng.u64(..));

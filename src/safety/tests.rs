@@ -46,7 +46,7 @@ fn what_a_short_simulation_misses_is_not_taken_for_unreachable() {
     for steps in (0..4).cycle().take(200) {
         let circuit = specimen(&mut rng);
         let mut sightings = Sightings::of_the_start(&circuit);
-        sightings.add_runs(&circuit, &Habits::of(&circuit), (&[], steps), &meter());
+        sightings.add_runs(&circuit, (&Habits::of(&circuit), &[]), (&[], steps), &meter());
         for cube in unreachable_pairs(&circuit, &sightings, &meter()).unwrap() {
             assert!(!can_have(&circuit, &cube));
             proved += 1;
@@ -150,7 +150,7 @@ fn a_ring_is_brought_to_rest_only_if_no_output_can_tell() {
 fn balanced(circuit: &Circuit, steps: usize) -> Option<(Circuit, Vec<Cube>)> {
     let (circuit, queues) = with_queues_at_rest(circuit, &meter()).unwrap();
     let mut sightings = Sightings::of_the_start(&circuit);
-    sightings.add_runs(&circuit, &Habits::of(&circuit), (&[], steps), &meter());
+    sightings.add_runs(&circuit, (&Habits::of(&circuit), &[]), (&[], steps), &meter());
     let mut balances = Balances::guess(&circuit, (&queues, &sightings), &[], &meter()).unwrap()?;
     let Weighed::Proved(circuit, cubes) = interrupted(|meter| balances.weigh(meter)) else {
         return None;

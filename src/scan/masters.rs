@@ -1,12 +1,15 @@
 //! Whether each master of the top is served: its wait is finite under the rules of the buses.
 
+use super::block::Block;
 use super::{Top, standing_of};
 use crate::answer::{Amount, Fairness, Figure, PortFigures, Scanned, Standing, Worst};
 use crate::checker::{Checker, FairnessQuestion};
 use crate::error::Result;
+use crate::logic::Lit;
 use crate::protocol::Handshake;
 use crate::spec::Client;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 fn question(top: &Top, clients: Vec<Client>, name: &str) -> FairnessQuestion {
     let ports = Vec::from_iter(clients.iter().position(|client| client.name == name));
@@ -19,14 +22,37 @@ fn question(top: &Top, clients: Vec<Client>, name: &str) -> FairnessQuestion {
     })
 }
 
-/// With nothing known of it yet. Its rivals are the masters of its kind, or all if it is the only one.
-pub(super) fn entry(top: &Top, own: &Handshake, all: &[Handshake]) -> Scanned {
-    let is_alone = all.iter().filter(|other| other.kind == own.kind).count() == 1;
-    let rivals = all
+/// With nothing known of them yet. The rivals of a master are those of its kind, and those of a kind that acts on its
+/// own and is acted on by it, as where reads and writes share an arbiter. They are all if it is the only one of its kind.
+pub(super) fn entries(top: &Top, block: &Block, all: &[Handshake]) -> Vec<Scanned> {
+    let bits = |own: &Handshake| {
+        own.bits.iter().filter_map(|name| block.scopes[0].bit(name)).collect_vec()
+    };
+    let kinds = all.iter().into_group_map_by(|own| &own.kind);
+    let bits: FxHashMap<_, Vec<Lit>> = kinds
         .iter()
-        .filter(|other| is_alone || other.kind == own.kind)
-        .map(|other| other.client.clone());
-    top.entry(&own.client.name, question(top, rivals.collect_vec(), &own.client.name))
+        .map(|(kind, masters)| (*kind, masters.iter().copied().flat_map(bits).collect()))
+        .collect();
+    let cones: FxHashMap<_, _> = bits
+        .iter()
+        .map(|(kind, own)| (*kind, block.behind(own.iter().copied(), |_| false)))
+        .collect();
+    let acts_on = |kind, other| {
+        bits[kind]
+            .iter()
+            .any(|bit| bit.as_constant().is_none() && cones[other].contains(&bit.node()))
+    };
+    let mut entries = Vec::new();
+    for Handshake { kind, client, .. } in all {
+        let rivals = all.iter().filter(|other| {
+            kinds[kind].len() == 1
+                || *kind == other.kind
+                || acts_on(kind, &other.kind) && acts_on(&other.kind, kind)
+        });
+        let rivals = rivals.map(|other| other.client.clone()).collect();
+        entries.push(top.entry(&client.name, question(top, rivals, &client.name)));
+    }
+    entries
 }
 
 /// Decides `entries`, which are rivals, in one question, since what is proved for one mostly serves the next.

@@ -209,9 +209,7 @@ impl Scanner<'_> {
             let entry = domain.subject(arbiter).entry();
             self.scan.arbiters.push(Scanned { name: joined(path, &entry.name), ..entry });
         }
-        self.scan.masters.extend(
-            domain.masters.iter().map(|own| masters::entry(&domain.top, own, &domain.masters)),
-        );
+        self.scan.masters.extend(masters::entries(&domain.top, &domain.block, &domain.masters));
         if is_whole {
             let nobody = vec![crate::spec::Client::new("", "*", "*"); 1];
             let question = self

@@ -48,7 +48,12 @@ pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
     }
     let core = &task.arbiter.core;
     let (rested, queues) = with_queues_at_rest(core, meter)?;
-    let reachable = Reachable::new(&closed(&rested), Habits::of(core), meter)?;
+    let reachable = Reachable::new(
+        &closed(&rested),
+        Habits::of(core),
+        2 * task.arbiter.processes.len(),
+        meter,
+    )?;
     task.in_shares(&mut known.ports, SHARES_OF_PORTS, meter, |ports, meter| {
         let weighing = Weighing::new(&queues);
         take_turns(

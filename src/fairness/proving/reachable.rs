@@ -7,7 +7,7 @@ use crate::safety::{
     Balances, Cube, Ic3, Localised, Obedient, Outcome, Queue, Sightings, Weighed, unreachable_pairs,
 };
 use crate::tuning::balances::MOST_GUESSES;
-use crate::tuning::safety::{SIGHTED_STEPS, TICKS_PER_TURN};
+use crate::tuning::safety::{SHARE_OF_A_WHOLE_CUBE, SIGHTED_STEPS, TICKS_PER_TURN};
 use crate::tuning::simulation::STEPS_PER_MOOD;
 use itertools::Itertools;
 use std::collections::VecDeque;
@@ -18,6 +18,8 @@ pub(super) struct Reachable {
     /// Conditions on its state that are proved never to hold together.
     pub unreachable: Vec<Cube>,
     habits: Habits,
+    /// The position of the first output that is a promise.
+    first_promise: usize,
     pub sightings: Sightings,
     pub is_surveyed: bool,
 }
@@ -27,7 +29,10 @@ pub(super) struct Inquiry {
     cube: Cube,
     /// For parts of it. They take turns, which grow, since the check of a proof cannot be taken up again.
     searches: VecDeque<Search>,
-    turns: u64,
+    of_all: Option<Search>,
+    /// The ticks that went into the parts, and those that the search for all of it has earned by that.
+    spent: u64,
+    earned: u64,
     /// The parts that are yet to be tried, the likeliest last.
     parts: Vec<Cube>,
 }
@@ -46,24 +51,54 @@ pub(super) struct Weighing<'w> {
 
 impl<'w> Weighing<'w> {
     pub fn new(queues: &'w [Queue]) -> Self {
-        Self { queues, guesses_left: MOST_GUESSES, balances: None }
+        // Without a queue IC3 does as well with its own lemmas, and each sum slows the solver.
+        Self {
+            queues,
+            guesses_left: if queues.is_empty() { 0 } else { MOST_GUESSES },
+            balances: None,
+        }
     }
 }
 
 impl Inquiry {
     pub fn new(cube: Cube) -> Self {
-        Self { cube, searches: VecDeque::new(), turns: 0, parts: Vec::new() }
+        Self {
+            cube,
+            searches: VecDeque::new(),
+            of_all: None,
+            spent: 0,
+            earned: 0,
+            parts: Vec::new(),
+        }
     }
 }
 
 impl Reachable {
-    pub fn new(problem: &Circuit, habits: Habits, meter: &Meter) -> Work<Self> {
+    pub fn new(
+        problem: &Circuit,
+        habits: Habits,
+        first_promise: usize,
+        meter: &Meter,
+    ) -> Work<Self> {
         let (base, sightings) = (Obedient::of(problem, meter)?, Sightings::of_the_start(problem));
-        Ok(Self { base, unreachable: Vec::new(), habits, sightings, is_surveyed: false })
+        Ok(Self {
+            base,
+            unreachable: Vec::new(),
+            habits,
+            first_promise,
+            sightings,
+            is_surveyed: false,
+        })
     }
 
     fn explore(&mut self, runs: (&[Bits], usize), meter: &Meter) {
-        self.sightings.add_runs(&self.base.circuit, &self.habits, runs, meter);
+        let (circuit, habits) = (&self.base.circuit, &self.habits);
+        self.sightings.add_runs(
+            circuit,
+            (habits, &circuit.output_bits[self.first_promise..]),
+            runs,
+            meter,
+        );
     }
 
     /// Simulates, and proves what that suggests.
@@ -110,7 +145,8 @@ impl Reachable {
     }
 
     /// The inputs that lead to such a state. If there are none, it is now among the unreachable ones. IC3 is asked
-    /// about a few of the values that were never seen together, as its answer then covers many like states.
+    /// about a few of the values that were never seen together, as its answer then covers many like states. But
+    /// those may be merely rare, so it is asked about all of them too, and above all once a part is reached.
     pub fn way_to(&mut self, inquiry: &mut Inquiry, meter: &Meter) -> Work<Option<Vec<Bits>>> {
         let position =
             |&lit: &Lit| Some((self.base.circuit.latch_position(lit)?, !lit.is_negated()));
@@ -124,25 +160,34 @@ impl Reachable {
                 inquiry.parts = parts
                     .map(|part| part.into_iter().map(|at| inquiry.cube[at]).collect())
                     .collect();
-                let mut circuit = self.base.circuit.clone();
-                let goal = circuit.aig.all(inquiry.parts.last().into_iter().flatten().copied());
-                meter.charge(4 * circuit.aig.node_count());
-                let search = Ic3::new(circuit, &self.unreachable);
-                inquiry.searches.push_back(Search::Whole(search.into(), goal));
+                inquiry
+                    .searches
+                    .extend(inquiry.parts.last().map(|part| self.search_for(part, meter)));
             }
-            let effort = TICKS_PER_TURN * (1 + inquiry.turns / inquiry.searches.len() as u64);
-            let outcome = meter.attempt(effort, |meter| match &mut inquiry.searches[0] {
+            let effort = TICKS_PER_TURN.max(inquiry.spent / SHARE_OF_A_WHOLE_CUBE);
+            let (began, is_for_all) = (meter.ticks(), inquiry.earned >= effort);
+            let search = match is_for_all {
+                true => inquiry.of_all.get_or_insert_with(|| self.search_for(&inquiry.cube, meter)),
+                false => &mut inquiry.searches[0],
+            };
+            let outcome = meter.attempt(effort, |meter| match search {
                 Search::Whole(search, goal) => search.reach(*goal, meter),
                 Search::Localised(search) => search.reach(&self.unreachable, meter),
             });
+            let ticks = meter.ticks() - began;
+            (inquiry.spent, inquiry.earned) = match outcome {
+                _ if is_for_all => (inquiry.spent, inquiry.earned.saturating_sub(ticks)),
+                Ok(Some(Outcome::Reached(_))) => (inquiry.spent + ticks, inquiry.earned + effort),
+                _ => (inquiry.spent + ticks, inquiry.earned + ticks / SHARE_OF_A_WHOLE_CUBE),
+            };
             match outcome? {
+                None if is_for_all => {}
                 None => {
                     if let Some(part) = inquiry.parts.pop() {
                         let search = Localised::new(&self.base.circuit, &part);
                         inquiry.searches.push_back(Search::Localised(search.into()));
                     }
                     inquiry.searches.rotate_left(1);
-                    inquiry.turns += 1;
                 }
                 Some(Outcome::Unreachable(cubes)) => {
                     self.remember(cubes);
@@ -154,6 +199,13 @@ impl Reachable {
                 }
             }
         }
+    }
+
+    fn search_for(&self, cube: &[Lit], meter: &Meter) -> Search {
+        let mut circuit = self.base.circuit.clone();
+        let goal = circuit.aig.all(cube.iter().copied());
+        meter.charge(4 * circuit.aig.node_count());
+        Search::Whole(Ic3::new(circuit, &self.unreachable).into(), goal)
     }
 
     /// Keeps those of `cubes` that are not about a monitor.

@@ -31,7 +31,7 @@ fn agrees_with_the_graph<S>(
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
         let problem = specimen(rng);
-        let mut reachable = Reachable::new(&problem, Habits::of(&problem), &meter()).unwrap();
+        let mut reachable = Reachable::new(&problem, Habits::of(&problem), 0, &meter()).unwrap();
         // The second search begins with a part of what the first has proved, which need not be inductive.
         for _ in 0..2 {
             reachable.unreachable.retain(|_| rng.bool());

@@ -112,7 +112,7 @@ fn guesses(
     latches.retain(Watched::varies);
     let mut guesses = sums::steady_sums(&latches, sightings.taken(), &mut circuit.aig, meter)?;
     // What is explained by then stays.
-    meter.attempt(TICKS_FOR_TALLIES * crate::ev("TT", 1) as u64, |meter| {
+    meter.attempt(TICKS_FOR_TALLIES, |meter| {
         for queue in queues {
             let (tallies, is_short) = tallies::of(queue, circuit, sightings, meter)?;
             guesses.push(is_short);
