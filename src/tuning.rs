@@ -151,7 +151,10 @@ pub(crate) mod fairness {
     /// The part of its effort that a port gets while an earlier one is open. More finds a fault of a later
     /// port sooner, and the first proof later.
     pub const EFFORT_OF_LATER_PORTS: u64 = 8;
-    /// The same for the unrolling that looks for a cycle, beside the proof that finds one too.
+    /// The part of the effort for its own ports that a share then puts into the others. It is lost if their own
+    /// share is quicker.
+    pub const EFFORT_OF_OTHER_SHARES: u64 = 2;
+    /// The part of a turn for the unrolling that looks for a cycle, beside the proof that finds one too.
     pub const EFFORT_OF_LASSOS: u64 = 4;
     /// The effort for reaching the state in which a trace of a coarse graph begins.
     pub const TICKS_FOR_AN_APPROACH: u64 = 30_000_000;

@@ -22,7 +22,7 @@ pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
     meter.announce(None, "cutting the cone");
     // Whether a port starves comes first.
     for figure in [Figure::Overtaken, Figure::Wait, Figure::Lag] {
-        task.in_shares(&mut known.ports, SHARES_OF_PORTS, meter, |ports, meter| {
+        task.in_shares(&mut known.ports, SHARES_OF_PORTS, meter, |[ports, _], meter| {
             // What has served one port is likely to serve the next.
             let mut has_served = false;
             ports.iter_mut().try_for_each(|own| {

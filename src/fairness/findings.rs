@@ -141,7 +141,7 @@ impl Findings {
         (self.can_ask, self.findings) = (from.can_ask, findings.collect());
     }
 
-    fn merge(&mut self, other: Findings) -> Work<()> {
+    pub(super) fn merge(&mut self, other: Findings) -> Work<()> {
         if let (Lock::Never, Lock::From(..)) | (Lock::From(..), Lock::Never) =
             (&self.lock, &other.lock)
         {

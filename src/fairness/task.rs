@@ -4,7 +4,6 @@ use super::{Arbiter, Findings, Lock, Measured};
 use crate::answer::{Amount, Figure};
 use crate::budget::{Handicap, Meter, Race, Stop, Work, race};
 use crate::safety::Engine;
-use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Aim {
@@ -57,6 +56,11 @@ impl Task<'_> {
         }
     }
 
+    /// Whether only the limits count, and those of this port are decided.
+    pub(super) fn has_its_verdict(&self, known: &Findings) -> bool {
+        self.aim == Aim::Limits && Figure::ALL.iter().all(|&own| self.want(known, own).is_none())
+    }
+
     pub(super) fn wants_service(&self) -> bool {
         self.aim != Aim::Limits && !self.skips_lock_outs
     }
@@ -91,35 +95,37 @@ impl Task<'_> {
         }
     }
 
-    /// Runs `job` on so many `shares` of `ports` side by side. What it finds stays if it is stopped.
+    /// Runs `job` on so many `shares` of `ports` side by side. What it finds stays if it is stopped. It also gets
+    /// the other ports, in case it has learnt enough to decide their limits sooner than their own share does.
     pub(super) fn in_shares(
         &self,
         ports: &mut [Findings],
         shares: usize,
         meter: &Meter,
-        job: impl Fn(&mut [Findings], &Meter) -> Work<()> + Sync,
+        job: impl Fn([&mut [Findings]; 2], &Meter) -> Work<()> + Sync,
     ) -> Work<()> {
         let size = ports.len().div_ceil(shares).max(1);
         let of_share = |index: usize, meter: &Meter| {
-            let mut own = ports.chunks(size).nth(index).unwrap_or_default().to_vec();
-            let outcome = job(&mut own, meter);
-            Ok((own, outcome))
+            let (mut all, first) = (ports.to_vec(), index * size);
+            all.rotate_left(first);
+            let outcome = job(all.split_at_mut(size.min(ports.len() - first)).into(), meter);
+            all.rotate_right(first);
+            Ok((all, outcome))
         };
         // On a small design all ports get their figures, though one has broken its limit.
-        let is_decisive = |share: &(Vec<Findings>, Work<()>)| share.1 == Err(Stop::Answered);
-        let results = match race(
-            meter,
-            &vec![Handicap::NONE; ports.len().div_ceil(size)],
-            of_share,
-            is_decisive,
-        )? {
-            Race::Won(index, share) => vec![(index, Ok(share))],
-            Race::Open(results) => results.into_iter().enumerate().collect_vec(),
+        let is_decisive = |(all, outcome): &(Vec<Findings>, Work<()>)| {
+            *outcome == Err(Stop::Answered)
+                || outcome.is_ok() && all.iter().all(|own| self.has_its_verdict(own))
+        };
+        let terms = vec![Handicap::NONE; ports.len().div_ceil(size)];
+        let results = match race(meter, &terms, of_share, is_decisive)? {
+            Race::Won(_, share) => vec![Ok(share)],
+            Race::Open(results) => results,
         };
         let mut stops = Vec::new();
-        for (index, result) in results {
-            let outcome = result.and_then(|(own, outcome)| {
-                ports[index * size..][..own.len()].clone_from_slice(&own);
+        for result in results {
+            let outcome = result.and_then(|(all, outcome)| {
+                ports.iter_mut().zip(all).try_for_each(|(own, other)| own.merge(other))?;
                 outcome
             });
             stops.extend(outcome.err());

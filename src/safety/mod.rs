@@ -22,6 +22,7 @@ mod samples;
 mod sightings;
 #[cfg(test)]
 mod tests;
+mod vacant;
 
 pub(crate) use abc::find_abc;
 pub(crate) use balances::{Balances, Weighed};
@@ -36,6 +37,7 @@ pub(crate) use obedient::Obedient;
 pub(crate) use queues::{Queue, with_queues_at_rest};
 pub(crate) use reachable::{Reach, can_happen, path_to, reach, reachable_as_start};
 pub(crate) use sightings::Sightings;
+pub(crate) use vacant::with_vacant_slots_cleared;
 
 use crate::budget::{Handicap, Meter, Stop, Work, first_answer};
 use crate::logic::{Bits, Lit};

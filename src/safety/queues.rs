@@ -5,6 +5,7 @@
 //! turning the ring, with both pointers, changes no output and commutes with every step. Then a state may be
 //! turned back whenever the read pointer has moved on, and the same inputs still give the same outputs.
 
+use super::Sightings;
 use crate::budget::{Meter, Work};
 use crate::logic::{Aig, ConeSat, Lit, Sat, from_bits};
 use crate::model::Circuit;
@@ -113,6 +114,27 @@ pub(crate) struct Queue {
 }
 
 impl Queue {
+    /// For each slot, that it holds an entry in `state`.
+    pub fn in_use(&self, aig: &mut Aig, state: &[Lit]) -> Vec<Lit> {
+        (0..self.slots.len()).map(|at| !aig.is_below(&of(&self.write, state), at + 1)).collect()
+    }
+
+    /// The most entries that it is seen to have.
+    pub fn longest(
+        &self,
+        circuit: &mut Circuit,
+        sightings: &Sightings,
+        meter: &Meter,
+    ) -> Work<usize> {
+        let state = circuit.state();
+        let in_use = self.in_use(&mut circuit.aig, &state);
+        Ok(sightings
+            .lanes_of(circuit, &in_use, meter)?
+            .iter()
+            .filter(|own| own.iter().any(|&lanes| lanes != 0))
+            .count())
+    }
+
     /// How many values a pointer has.
     fn period(&self) -> usize {
         if self.slots.len().is_power_of_two() { 1 << self.write.len() } else { self.slots.len() }

@@ -2,7 +2,7 @@
 
 use super::{
     Balances, Cube, Localised, Obedient, Outcome, Sightings, Weighed, unreachable_pairs,
-    with_queues_at_rest,
+    with_queues_at_rest, with_vacant_slots_cleared,
 };
 use crate::logic::{Bits, Lit};
 use crate::model::specimens::{edges, interrupted, meter, replayed, specimen};
@@ -192,4 +192,27 @@ fn the_entries_of_a_queue_are_counted_by_their_values() {
     };
     // It has two entries, of which the second is high, and the count is one or two.
     assert_eq!([[1, 7, 10], [1, 7, 11]].map(is_excluded), [false, true]);
+}
+
+#[test]
+fn vacant_slots_are_cleared_only_if_no_output_shows_them() {
+    for shows_a_stale_head in [false, true] {
+        let (mut circuit, queues) = with_queues_at_rest(&ring(4, Flaw::None), &meter()).unwrap();
+        let (state, push) = (circuit.state(), circuit.input_bits[0]);
+        let (is_empty, head) = (circuit.output_bits[0], circuit.output_bits[1]);
+        circuit.output_bits[1] =
+            circuit.aig.and(head, if shows_a_stale_head { Lit::TRUE } else { !is_empty });
+        circuit.constrain_if(state[1], !push);
+        let mut sightings = Sightings::of_the_start(&circuit);
+        sightings.add_runs(&circuit, (&Habits::of(&circuit), &[]), (&[], 32), &meter());
+        let known = unreachable_pairs(&circuit, &sightings, &meter()).unwrap();
+        let cleared =
+            with_vacant_slots_cleared(&circuit, (&queues, &sightings), &known, &meter()).unwrap();
+        assert_eq!(cleared.is_none(), shows_a_stale_head);
+        let Some(cleared) = cleared else { continue };
+        let inputs = sightings.way_to((33, 0));
+        let [old, new] = [&circuit, &cleared].map(|own| replayed(own, &own.output_bits, &inputs));
+        assert_eq!(old, new);
+        assert!(can_have(&circuit, &state[9..]) && !can_have(&cleared, &state[9..]));
+    }
 }

@@ -2,9 +2,8 @@
 
 use super::computing::Parameters;
 use super::project::word;
-use crate::cli::output::Output;
+use crate::cli::output::{Exit, Output};
 use itertools::Itertools;
-use roundsym::Outcome;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -37,11 +36,10 @@ pub struct Said {
 impl Said {
     pub fn of(output: &Output) -> Self {
         let error = (!output.errors.is_empty()).then(|| output.errors.join("\n"));
-        let verdict = match output.report.outcome() {
-            _ if error.is_some() => Verdict::Unknown,
-            Outcome::Holds | Outcome::Done => Verdict::Holds,
-            Outcome::Fails => Verdict::Fails,
-            _ => Verdict::Unknown,
+        let verdict = match output.exit() {
+            Exit::Success => Verdict::Holds,
+            Exit::Fails => Verdict::Fails,
+            Exit::Refused | Exit::Unknown => Verdict::Unknown,
         };
         let warnings = output.report.warnings.iter().map(|own| format!("warning: {own}\n"));
         let errors = error.iter().map(|own| format!("error: {own}\n"));

@@ -126,7 +126,9 @@ impl Explored<'_> {
             None => (meter.ticks() - before) * others.len() as u64,
         };
         if ticks == 0 || meter.attempt_in_background(ticks, task.rotates)? != Some(true) {
-            return task.in_shares(others, SIDE_BY_SIDE, meter, one_by_one).map(|()| false);
+            return task
+                .in_shares(others, SIDE_BY_SIDE, meter, |[own, _], meter| one_by_one(own, meter))
+                .map(|()| false);
         }
         others.iter_mut().for_each(|other| other.copy_figures(&first[0]));
         Ok(true)

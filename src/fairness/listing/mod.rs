@@ -29,7 +29,7 @@ fn list_and_measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<()
     let mut listed = Listed { arbiter: task.arbiter, states, all_promises, counting: Vec::new() };
     let mut own = known.blank();
     own.promises = Some(listed.check_promises(task.has_deadlines, meter)?);
-    let outcome = task.in_shares(&mut own.ports, SHARES_OF_PORTS, meter, |ports, meter| {
+    let outcome = task.in_shares(&mut own.ports, SHARES_OF_PORTS, meter, |[ports, _], meter| {
         ports.iter_mut().try_for_each(|own| listed.measure(task, own, meter))
     });
     known.merge(own).and(outcome)

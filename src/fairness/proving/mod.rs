@@ -27,7 +27,8 @@ use crate::model::{Circuit, Habits, Simulator};
 use crate::safety::{Engine, closed, opened, with_queues_at_rest};
 use crate::tuning::balances;
 use crate::tuning::fairness::{
-    EFFORT_OF_LASSOS, EFFORT_OF_LATER_PORTS, FIRST_EFFORT, MAX_CYCLE_STEPS, SHARES_OF_PORTS,
+    EFFORT_OF_LASSOS, EFFORT_OF_LATER_PORTS, EFFORT_OF_OTHER_SHARES, FIRST_EFFORT, MAX_CYCLE_STEPS,
+    SHARES_OF_PORTS,
 };
 use bounds::Bound;
 use itertools::Itertools;
@@ -54,14 +55,18 @@ pub(super) fn measure(task: &Task, known: &mut Measured, meter: &Meter) -> Work<
         2 * task.arbiter.processes.len(),
         meter,
     )?;
-    task.in_shares(&mut known.ports, SHARES_OF_PORTS, meter, |ports, meter| {
-        let weighing = Weighing::new(&queues);
-        take_turns(
-            Prover { arbiter: task.arbiter, reachable: reachable.clone(), weighing },
-            task,
-            ports,
-            meter,
-        )
+    task.in_shares(&mut known.ports, SHARES_OF_PORTS, meter, |[own, others], meter| {
+        let (reachable, weighing, began) =
+            (reachable.clone(), Weighing::new(&queues), meter.ticks());
+        let mut prover = Prover { arbiter: task.arbiter, reachable, weighing };
+        take_turns(&mut prover, task, own, meter)?;
+        // The first proof takes the longest, and how long is a matter of luck.
+        let ticks = if task.aim == Aim::Limits {
+            (meter.ticks() - began) / EFFORT_OF_OTHER_SHARES
+        } else {
+            0
+        };
+        meter.attempt(ticks, |meter| take_turns(&mut prover, task, others, meter)).map(drop)
     })
 }
 
@@ -85,7 +90,7 @@ enum Attempt {
     NoLockOut(Option<Box<Liveness>>),
 }
 
-fn take_turns(mut prover: Prover, task: &Task, ports: &mut [Findings], meter: &Meter) -> Work<()> {
+fn take_turns(prover: &mut Prover, task: &Task, ports: &mut [Findings], meter: &Meter) -> Work<()> {
     let of_ports = ports
         .iter()
         .enumerate()
@@ -93,7 +98,7 @@ fn take_turns(mut prover: Prover, task: &Task, ports: &mut [Findings], meter: &M
     let (mut open, mut effort) = (of_ports.collect_vec(), FIRST_EFFORT);
     let mut has_served = false;
     while !open.is_empty() {
-        let Prover { reachable, weighing, .. } = &mut prover;
+        let Prover { reachable, weighing, .. } = &mut *prover;
         if effort >= balances::FIRST_EFFORT
             && reachable.add_balances(weighing, 2 * effort, meter)?
         {
@@ -108,15 +113,14 @@ fn take_turns(mut prover: Prover, task: &Task, ports: &mut [Findings], meter: &M
             } else {
                 effort
             };
-            let advance = |meter: &Meter| attempt.advance(&mut prover, task, known, meter);
+            let advance = |meter: &Meter| attempt.advance(prover, task, known, meter);
             if meter.favouring(has_served, |meter| meter.attempt(effort, advance))?.is_none() {
                 open.push((at, attempt));
             }
             known.rule_out_a_lock_by_the_wait(task.arbiter.has_promises());
             task.go_on(std::slice::from_ref(known))?;
             // What has served one port is likely to serve the next.
-            has_served |= task.aim == Aim::Limits
-                && Figure::ALL.iter().all(|&own| task.want(known, own).is_none());
+            has_served |= task.has_its_verdict(known);
         }
         effort = effort.saturating_mul(2);
     }

@@ -4,10 +4,13 @@ use crate::budget::{Meter, Work};
 use crate::logic::{Bits, Lit};
 use crate::model::{Circuit, Habits};
 use crate::safety::{
-    Balances, Cube, Ic3, Localised, Obedient, Outcome, Queue, Sightings, Weighed, unreachable_pairs,
+    Balances, Cube, Ic3, Localised, Obedient, Outcome, Queue, Sightings, Weighed,
+    unreachable_pairs, with_vacant_slots_cleared,
 };
 use crate::tuning::balances::MOST_GUESSES;
-use crate::tuning::safety::{SHARE_OF_A_WHOLE_CUBE, SIGHTED_STEPS, TICKS_PER_TURN};
+use crate::tuning::safety::{
+    SHARE_OF_A_WHOLE_CUBE, SIGHTED_STEPS, TICKS_PER_QUEUE, TICKS_PER_TURN,
+};
 use crate::tuning::simulation::STEPS_PER_MOOD;
 use itertools::Itertools;
 use std::collections::VecDeque;
@@ -47,6 +50,7 @@ pub(super) struct Weighing<'w> {
     queues: &'w [Queue],
     guesses_left: usize,
     balances: Option<Balances>,
+    may_clear: bool,
 }
 
 impl<'w> Weighing<'w> {
@@ -56,6 +60,7 @@ impl<'w> Weighing<'w> {
             queues,
             guesses_left: if queues.is_empty() { 0 } else { MOST_GUESSES },
             balances: None,
+            may_clear: true,
         }
     }
 }
@@ -119,6 +124,7 @@ impl Reachable {
         effort: u64,
         meter: &Meter,
     ) -> Work<bool> {
+        let mut is_new = false;
         while weighing.guesses_left > 0 {
             self.survey(meter)?;
             if weighing.balances.is_none() {
@@ -128,20 +134,38 @@ impl Reachable {
             }
             let Some(balances) = &mut weighing.balances else { break };
             let Some(weighed) = meter.attempt(effort, |meter| balances.weigh(meter))? else {
-                return Ok(false);
+                return Ok(is_new);
             };
             match weighed {
                 Weighed::Refuted(inputs) => self.explore((&inputs, STEPS_PER_MOOD), meter),
                 Weighed::Proved(circuit, cubes) => {
-                    (self.base.circuit, weighing.guesses_left) = (*circuit, 0);
+                    (self.base.circuit, weighing.guesses_left, is_new) = (*circuit, 0, true);
                     self.unreachable.extend(cubes);
+                    if std::mem::take(&mut weighing.may_clear)
+                        && self.clear_vacant_slots(weighing.queues, meter)?
+                    {
+                        (weighing.guesses_left, weighing.balances) = (MOST_GUESSES, None);
+                        continue;
+                    }
                     return Ok(true);
                 }
             }
             (weighing.balances, weighing.guesses_left) = (None, weighing.guesses_left - 1);
         }
         weighing.guesses_left = 0;
-        Ok(false)
+        Ok(is_new)
+    }
+
+    /// Returns whether it could. Then the base has other states, of which nothing is known.
+    fn clear_vacant_slots(&mut self, queues: &[Queue], meter: &Meter) -> Work<bool> {
+        let (circuit, seen) = (&self.base.circuit, (queues, &self.sightings));
+        let clear =
+            |meter: &Meter| with_vacant_slots_cleared(circuit, seen, &self.unreachable, meter);
+        let Some(cleared) = meter.attempt(TICKS_PER_QUEUE, clear)?.flatten() else {
+            return Ok(false);
+        };
+        (self.base.circuit, self.unreachable, self.is_surveyed) = (cleared, Vec::new(), false);
+        Ok(true)
     }
 
     /// The inputs that lead to such a state. If there are none, it is now among the unreachable ones. IC3 is asked

@@ -28,11 +28,8 @@ pub(super) fn of(
 ) -> Work<(Vec<Tally>, Lit)> {
     let state = circuit.state();
     let bits = |latches: &[usize]| latches.iter().map(|&at| state[at]).collect_vec();
-    let (length, width) = (bits(&queue.write), queue.slots[0].len());
-    let is_used = (0..queue.slots.len()).map(|at| !circuit.aig.is_below(&length, at + 1));
-    let is_used = is_used.chain([Lit::FALSE]).collect_vec();
-    let longest =
-        watched(circuit, &is_used, sightings, meter)?.iter().filter(|own| own.varies()).count();
+    let (longest, width) = (queue.longest(circuit, sightings, meter)?, queue.slots[0].len());
+    let is_used = [queue.in_use(&mut circuit.aig, &state), vec![Lit::FALSE]].concat();
     let mut tallies = Vec::new();
     for value in 0..if width <= WIDEST_ENTRY { 1 << width } else { 0 } {
         let (aig, mut has_it, mut is_last) = (&mut circuit.aig, Vec::new(), Lit::FALSE);
