@@ -1,5 +1,6 @@
 //! Everything that a command has to say or to write: the library's report, and what the program adds.
 
+use super::batch::Entry;
 use super::{Refusal, files};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -10,6 +11,8 @@ use std::path::PathBuf;
 #[derive(Clone, Default)]
 pub struct Output {
     pub report: Report,
+    /// The arbiters and then the masters, if it is a scan.
+    pub entries: Vec<Entry>,
     /// The files that are yet to be written.
     pub files: Vec<File>,
     pub written: Vec<File>,

@@ -1,7 +1,7 @@
 //! `scan`, which tells of each verdict as it comes.
 
 use super::args::Scan;
-use super::batch::save;
+use super::batch::{Entry, save};
 use super::commands::Answer;
 use super::evidence;
 use super::output::{File, Output};
@@ -80,7 +80,7 @@ fn evidence_of(fault: &Scanned, job: &Scan, session: &Session) -> Output {
 }
 
 fn with_evidence(scan: &roundsym::Scan, faults: &Faults) -> Output {
-    let mut output = Output::from(Report::of_scan(scan));
+    let mut output = Output { entries: Entry::all_of(scan), ..Report::of_scan(scan).into() };
     for (number, own) in (1..).zip(scan.entries().filter_map(|entry| faults.get(&entry.flags))) {
         let files = own
             .files

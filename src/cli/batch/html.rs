@@ -1,7 +1,7 @@
 //! Runs as one page, which loads nothing and runs no script. Whatever comes from a design is escaped.
 
 use super::plot;
-use super::results::{Finished, Verdict, command_line, summary, verdict_of_all, verdict_of_entry};
+use super::results::{Finished, Verdict, command_line, summary, verdict_of_all};
 use itertools::Itertools;
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -114,30 +114,28 @@ impl Node {
 
 fn hierarchy(run: &Finished) -> String {
     let mut root = Node::default();
-    for (name, entry) in run.entries() {
-        let path = match entry.get("instance") {
-            Some(_) => ["(top)"]
-                .into_iter()
-                .chain(name.split('.').filter(|&part| part != "(top)"))
-                .collect_vec(),
-            None => vec!["masters", name],
+    let reports = ["arbiters", "masters"].map(|kind| run.said.report[kind].as_array());
+    for (entry, report) in run.said.entries.iter().zip(reports.into_iter().flatten().flatten()) {
+        let path = match &entry.path {
+            Some(path) => ["(top)"].into_iter().chain(path.iter().map(String::as_str)).collect(),
+            None => vec!["masters", &entry.label],
         };
         let node = path
             .into_iter()
             .fold(&mut root, |node, part| node.children.entry(part.to_owned()).or_default());
         let facts = ["scope", "policy", "place"]
             .iter()
-            .filter_map(|key| Some(entry[key].as_str()?.to_owned()));
+            .filter_map(|key| Some(report[key].as_str()?.to_owned()));
         let facts = facts
-            .chain(strings(&entry["conditions"]).into_iter().map(|own| format!("if {own}")))
+            .chain(strings(&report["conditions"]).into_iter().map(|own| format!("if {own}")))
             .join(", ");
         let words =
-            [vec!["fair".to_owned(), run.words[1].clone()], strings(&entry["flags"])].concat();
+            [vec!["fair".to_owned(), run.words[1].clone()], strings(&report["flags"])].concat();
         node.entries.push(format!(
             "<details class=\"entry\"><summary>{} {}</summary>{}{}</details>",
-            badge(verdict_of_entry(entry), entry["verdict"].as_str().unwrap_or_default()),
+            badge(entry.verdict, &entry.standing),
             escaped(&facts),
-            figures(&entry["fairness"]),
+            figures(&report["fairness"]),
             command(&words)
         ));
     }

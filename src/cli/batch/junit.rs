@@ -1,6 +1,6 @@
 //! Runs as JUnit XML. A failure is a run that is not as expected, and an error one without a verdict.
 
-use super::results::{Finished, Verdict, command_line, verdict_of_entry};
+use super::results::{Entry, Finished, Verdict, command_line};
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 use roundsym::printable;
 use std::time::Duration;
@@ -26,15 +26,9 @@ pub fn of(title: &str, runs: &[Finished], lists_entries: bool) -> Vec<u8> {
         let mut whole = case(&run.title(), run.verdict(), &message, &details);
         whole.set_time(Duration::from_secs_f64(run.seconds)).set_system_out(&run.said.text);
         suite.add_test_case(whole);
-        let of_entry = |(name, entry): (&str, &serde_json::Value)| {
-            case(
-                name,
-                verdict_of_entry(entry),
-                entry["verdict"].as_str().unwrap_or_default(),
-                run.said.headline(),
-            )
-        };
-        suite.add_test_cases(run.entries().filter(|_| lists_entries).map(of_entry));
+        let of_entry =
+            |own: &Entry| case(&own.label, own.verdict, &own.standing, run.said.headline());
+        suite.add_test_cases(run.said.entries.iter().filter(|_| lists_entries).map(of_entry));
     }
     let mut report = Report::new("roundsym");
     report.add_test_suite(suite);

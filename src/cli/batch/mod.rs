@@ -22,6 +22,7 @@ use indicatif::ProgressBar;
 use itertools::Itertools;
 use launcher::Launcher;
 use project::Run;
+pub use results::Entry;
 use results::{Finished, Said, Verdict, command_line, summary, verdict_of_all};
 use roundsym::{Limit, Report, printable};
 use std::path::Path;

@@ -4,6 +4,7 @@ use super::computing::Parameters;
 use super::project::word;
 use crate::cli::output::{Exit, Output};
 use itertools::Itertools;
+use roundsym::{Scan, Scanned, Standing};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +22,36 @@ impl Verdict {
     }
 }
 
+/// An arbiter or a master of a scan.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Entry {
+    pub label: String,
+    /// The instances from the top down to an arbiter. A master has none.
+    pub path: Option<Vec<String>>,
+    /// Such as `fair` or `locks`.
+    pub standing: String,
+    /// Whether that is a pass or a failure.
+    pub verdict: Verdict,
+}
+
+impl Entry {
+    pub fn all_of(scan: &Scan) -> Vec<Self> {
+        let path = |own: &Scanned| own.name.split_terminator('.').map(str::to_owned).collect();
+        let arbiters = scan.arbiters.iter().map(|own| Self::of(own, Some(path(own))));
+        arbiters.chain(scan.masters.iter().map(|own| Self::of(own, None))).collect()
+    }
+
+    fn of(scanned: &Scanned, path: Option<Vec<String>>) -> Self {
+        let verdict = match scanned.standing {
+            _ if scanned.is_a_fault() => Verdict::Fails,
+            Standing::Fair | Standing::Starves => Verdict::Holds,
+            _ => Verdict::Unknown,
+        };
+        let (label, standing) = (scanned.label().to_owned(), scanned.standing.to_string());
+        Self { label, path, standing, verdict }
+    }
+}
+
 /// What one command has said.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Said {
@@ -28,6 +59,7 @@ pub struct Said {
     /// Why it had no answer, if that was its input's fault.
     pub error: Option<String>,
     pub report: serde_json::Value,
+    pub entries: Vec<Entry>,
     pub text: String,
     /// Its traces, in SVG.
     pub pictures: Vec<String>,
@@ -51,7 +83,8 @@ impl Said {
             .chain(errors)
             .collect();
         let report = serde_json::from_str(&output.json()).expect("it has just been written");
-        Self { verdict, error, report, text, pictures: output.report.pictures() }
+        let (entries, pictures) = (output.entries.clone(), output.report.pictures());
+        Self { verdict, error, report, entries, text, pictures }
     }
 
     pub fn headline(&self) -> &str {
@@ -89,27 +122,6 @@ impl Finished {
             .map(|name| format!("{name}={}", word(&self.parameters[name]).unwrap_or_default()))
             .join(", ");
         if values.is_empty() { self.name.clone() } else { format!("{} ({values})", self.name) }
-    }
-
-    /// The arbiters and masters of a scan, each with its name.
-    pub fn entries(&self) -> impl Iterator<Item = (&str, &serde_json::Value)> {
-        let of_kind = |(kind, key): (&str, &'static str)| {
-            let entries = self.said.report[kind].as_array().into_iter().flatten();
-            entries.map(move |entry| {
-                (entry[key].as_str().filter(|own| !own.is_empty()).unwrap_or("(top)"), entry)
-            })
-        };
-        [("arbiters", "instance"), ("masters", "name")].into_iter().flat_map(of_kind)
-    }
-}
-
-/// An entry of a scan as a pass or a failure.
-pub fn verdict_of_entry(entry: &serde_json::Value) -> Verdict {
-    match entry["verdict"].as_str() {
-        Some("fair") => Verdict::Holds,
-        Some("starves") if entry["allowed"] == true => Verdict::Holds,
-        Some("starves" | "locks") => Verdict::Fails,
-        _ => Verdict::Unknown,
     }
 }
 
