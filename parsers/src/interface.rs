@@ -12,6 +12,9 @@ use std::cmp::Ordering;
 /// A condition on a step and the steps before it.
 pub type Guard = Formula<Atom>;
 
+/// How far `owed` can count. Each takes a latch.
+pub const MOST_OWED: usize = 256;
+
 /// A leaf of a [`Guard`]. Those that remember earlier steps come with their text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Atom {
@@ -31,6 +34,8 @@ pub enum Atom {
     Stable(Path, String),
     /// `pending(A, B)`
     Pending(Box<[Guard; 2]>, String),
+    /// `owed(A, B, N)`
+    Owed(Box<[Guard; 2]>, usize, String),
 }
 
 /// A side of a comparison.
@@ -53,12 +58,12 @@ pub fn parse(text: &str) -> Result<Guard> {
     Ok(guard)
 }
 
-/// The leaves of `guard`, with those inside `past` and `pending`.
+/// The leaves of `guard`, with those inside `past`, `pending` and `owed`.
 pub fn all_atoms(guard: &Guard) -> Vec<&Atom> {
     fn with_inner(atom: &Atom) -> impl Iterator<Item = &Atom> {
         let inner: &[Guard] = match atom {
             Atom::Past(inner, _) => std::slice::from_ref(inner),
-            Atom::Pending(inner, _) => &inner[..],
+            Atom::Pending(inner, _) | Atom::Owed(inner, ..) => &inner[..],
             _ => &[],
         };
         [atom].into_iter().chain(inner.iter().flat_map(all_atoms))
@@ -73,7 +78,7 @@ impl Atom {
             Atom::Signal(path) | Atom::Stable(path, _) => vec![path],
             Atom::Letter(paths) | Atom::Count(paths, ..) => paths.iter().collect(),
             Atom::Compare(sides, _) => sides.iter().filter_map(Operand::path).collect(),
-            Atom::Anything | Atom::Past(..) | Atom::Pending(..) => Vec::new(),
+            Atom::Anything | Atom::Past(..) | Atom::Pending(..) | Atom::Owed(..) => Vec::new(),
         }
     }
 
@@ -97,14 +102,19 @@ fn atom(cursor: &mut Cursor) -> Result<Atom> {
     let close = |cursor: &mut Cursor| {
         cursor.require(")").map(|()| whole[..cursor.at() - start].trim_end().to_owned())
     };
+    let pair = |cursor: &mut Cursor| {
+        let first = guard(cursor)?;
+        cursor.require(",")?;
+        Ok(Box::new([first, guard(cursor)?]))
+    };
     if opens(cursor, "past") || opens(cursor, "$past") {
         Ok(Atom::Past(Box::new(guard(cursor)?), close(cursor)?))
     } else if opens(cursor, "stable") || opens(cursor, "$stable") {
         Ok(Atom::Stable(cursor.path("a signal or a bus")?, close(cursor)?))
     } else if opens(cursor, "pending") {
-        let begins = guard(cursor)?;
-        cursor.require(",")?;
-        Ok(Atom::Pending(Box::new([begins, guard(cursor)?]), close(cursor)?))
+        Ok(Atom::Pending(pair(cursor)?, close(cursor)?))
+    } else if opens(cursor, "owed") {
+        Ok(Atom::Owed(pair(cursor)?, most_owed(cursor)?, close(cursor)?))
     } else if opens(cursor, "count") {
         count(cursor, start)
     } else if cursor.sees("{")
@@ -113,6 +123,15 @@ fn atom(cursor: &mut Cursor) -> Result<Atom> {
         Ok(Atom::Letter(high.value.into_iter().map(|s| Path::plain(s.at, s.value)).collect()))
     } else {
         signal_or_comparison(cursor)
+    }
+}
+
+fn most_owed(cursor: &mut Cursor) -> Result<usize> {
+    let wanted = format!("a number from 1 to {MOST_OWED}");
+    cursor.require(",")?;
+    match cursor.clone().number(&wanted)?.value {
+        1..=MOST_OWED => Ok(cursor.number(&wanted)?.value),
+        _ => Err(cursor.expected(&wanted)),
     }
 }
 

@@ -54,7 +54,7 @@ pub struct Scanned {
     pub is_allowed: bool,
     /// Whether the verdict holds on any inputs of the instance.
     pub is_alone: bool,
-    /// Whether it is not known if a port of a fair arbiter can be locked out.
+    /// Whether it is not known if a port can be locked out, though it is fair or allowed to starve.
     pub is_lock_out_open: bool,
     /// What a good verdict rests on.
     pub conditions: Vec<Condition>,
@@ -116,6 +116,10 @@ impl Scanned {
         self.standing == Standing::Locks || self.standing == Standing::Starves && !self.is_allowed
     }
 
+    pub(crate) fn starves_as_allowed(&self) -> bool {
+        self.standing == Standing::Starves && self.is_allowed
+    }
+
     /// Its name, or `(top)`.
     pub fn label(&self) -> &str {
         if self.name.is_empty() { "(top)" } else { &self.name }
@@ -155,6 +159,9 @@ impl Scan {
                 .as_ref()
                 .map_or("not every verdict could be found", |why| &why.reason),
             _ if !self.unchecked.is_empty() => "a part of the design was not searched",
+            _ if self.masters.iter().any(|own| own.is_lock_out_open) => {
+                "it is not known whether a master that is allowed to starve can lock"
+            }
             _ if !self.is_strict => return None,
             _ if !self.unread.is_empty() => {
                 "an instance that is named like an arbiter was not read as one"

@@ -12,8 +12,8 @@ use itertools::Itertools;
 
 /// Two are the fewest with which answers can come out of order.
 const USUALLY_OPEN: usize = 2;
-/// The gates of a ledger are quadratic in its slots.
-const MOST_OPEN: usize = 256;
+/// The gates of a ledger are quadratic in its slots, and a scan counts the open requests with `owed`.
+const MOST_OPEN: usize = roundsym_parsers::interface::MOST_OWED;
 
 /// What [`Checker::fairness`](super::Checker::fairness) measures.
 #[derive(Clone, Debug, Default)]
@@ -94,8 +94,12 @@ impl FairnessQuestion {
         }
     }
 
+    pub(crate) fn most_open(&self) -> usize {
+        self.max_open.unwrap_or(USUALLY_OPEN)
+    }
+
     pub(super) fn terms(&self) -> Result<Terms> {
-        match self.max_open.unwrap_or(USUALLY_OPEN) {
+        match self.most_open() {
             most_open @ 1..=MOST_OPEN => Ok(Terms { most_open, is_rough: self.is_rough }),
             _ => Err(Error::usage(format!("`{}` must be from 1 to {MOST_OPEN}", Setting::MaxOpen))),
         }

@@ -180,9 +180,9 @@ fn check_guard(profile: &Profile, guard: &Guard, defined: usize) -> Result<()> {
                 }
                 (Atom::Signal(_) | Atom::Compare(..), _) => {}
                 _ => {
-                    return Err(
-                        path.fault("a profile has only names, comparisons, `past` and `pending`")
-                    );
+                    return Err(path.fault(
+                        "a profile has only names, comparisons, `past`, `pending` and `owed`",
+                    ));
                 }
             }
         }

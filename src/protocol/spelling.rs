@@ -4,9 +4,9 @@ use super::{Bus, Meaning};
 use crate::spec::Client;
 use itertools::Itertools;
 use roundsym_parsers::Formula;
-use roundsym_parsers::interface::{Atom, Guard};
+use roundsym_parsers::interface::{Atom, Guard, all_atoms};
 use roundsym_parsers::name::spell;
-use roundsym_parsers::profile::{Channel, Side};
+use roundsym_parsers::profile::{Channel, Definition, Side};
 
 /// One way in which one master outside the design asks.
 #[derive(Clone, Debug)]
@@ -19,8 +19,24 @@ pub(crate) struct Handshake {
     pub kind: (String, String),
     /// When its turn ends.
     pub turn: String,
+    /// When it drives nothing of a request.
+    pub silence: String,
+    /// When an answer comes.
+    answer: Option<String>,
+    /// Whether a ledger says that each request has one answer.
+    is_counted: bool,
+}
+
+impl Handshake {
     /// When it waits for an answer, and when that comes.
-    pub answer: Option<Client>,
+    pub fn answers(&self, most_open: usize) -> Option<Client> {
+        let (Client { name, grant, .. }, answer) = (&self.client, self.answer.as_ref()?);
+        let waits = match self.is_counted {
+            true => format!("owed({grant}, {answer}, {most_open})"),
+            false => format!("pending({grant}, {answer})"),
+        };
+        Some(Client::new(name, waits, answer))
+    }
 }
 
 /// A guard, with how tightly it binds.
@@ -81,12 +97,23 @@ impl Bus {
             _ => format!("{}.{}", self.lane_name(lane), channel.name),
         };
         let (grant, answer) = (text(&channel.grant)?, channel.answer.as_ref().and_then(text));
+        let counts_them = |own: &(_, Definition)| {
+            matches!(&own.1, Definition::Ledger(ledger) if ledger.clears.is_none()
+                && text(&ledger.opens).as_ref() == Some(&grant) && text(&ledger.closes) == answer)
+        };
+        let bits = |signals: Vec<usize>| {
+            signals.into_iter().unique().flat_map(|at| self.bits(at, lane)).map(|bit| bit.1.clone())
+        };
+        let mut driven = self.signals_in(&channel.request);
+        driven.retain(|&at| self.profile.signals[at].side == Side::Master);
+        let low = bits(driven).map(|bit| Spelled::Tight(spell(&bit).into_owned()).negated());
         Some(Handshake {
-            bits: self.bits_in(&channel.grant, lane),
+            bits: bits(self.signals_in(&channel.grant)).collect(),
             kind: (self.profile.name.clone(), channel.name.clone()),
             turn: text(channel.turn.as_ref().unwrap_or(&channel.grant))?,
-            answer: answer
-                .map(|answer| Client::new(&name, format!("pending({grant}, {answer})"), answer)),
+            silence: Spelled::joined(low.collect(), true).text(),
+            is_counted: self.profile.definitions.iter().any(counts_them),
+            answer,
             client: Client::new(name, text(&channel.request)?, grant),
         })
     }
@@ -107,6 +134,10 @@ impl Bus {
                 "pending({})",
                 each(&inner[..])?.into_iter().map(Spelled::text).join(", ")
             )),
+            Formula::Atom(Atom::Owed(inner, most, _)) => Spelled::Tight(format!(
+                "owed({}, {most})",
+                each(&inner[..])?.into_iter().map(Spelled::text).join(", ")
+            )),
             Formula::Atom(Atom::Signal(path)) => {
                 match Meaning::of(&self.profile, path.as_plain()?)? {
                     Meaning::Signal(signal) => self.spelled_bit(signal, 0, lane)?,
@@ -122,24 +153,17 @@ impl Bus {
         })
     }
 
-    fn bits_in(&self, guard: &Guard, lane: usize) -> Vec<String> {
-        let of_atom = |atom: &Atom| match atom {
-            Atom::Past(inner, _) => self.bits_in(inner, lane),
-            Atom::Pending(inner, _) => {
-                inner.iter().flat_map(|own| self.bits_in(own, lane)).collect()
+    /// The positions of the profile's signals that `guard` reads.
+    fn signals_in(&self, guard: &Guard) -> Vec<usize> {
+        let of_atom = |atom: &Atom| {
+            let Atom::Signal(path) = atom else { return Vec::new() };
+            match path.as_plain().and_then(|name| Meaning::of(&self.profile, name)) {
+                Some(Meaning::Signal(at) | Meaning::Bit(at, _)) => vec![at],
+                Some(Meaning::Let(_, inner)) => self.signals_in(inner),
+                _ => Vec::new(),
             }
-            Atom::Signal(path) => {
-                match path.as_plain().and_then(|name| Meaning::of(&self.profile, name)) {
-                    Some(Meaning::Signal(at) | Meaning::Bit(at, _)) => {
-                        self.bits(at, lane).map(|bit| bit.1.clone()).collect()
-                    }
-                    Some(Meaning::Let(_, inner)) => self.bits_in(inner, lane),
-                    _ => Vec::new(),
-                }
-            }
-            _ => Vec::new(),
         };
-        guard.atoms().into_iter().flat_map(of_atom).collect()
+        all_atoms(guard).into_iter().flat_map(of_atom).collect()
     }
 
     fn spelled_bit(&self, signal: usize, bit: usize, lane: usize) -> Option<Spelled> {

@@ -158,6 +158,30 @@ impl Subject<'_> {
         Ok(())
     }
 
+    /// A port that starves ends a question before the lock-outs are known. This decides them for `entry`, which is
+    /// allowed to starve: alone if there are none, and otherwise in place.
+    pub fn look_for_a_lock(&self, checker: &Checker, entry: &mut Scanned) {
+        // Only a lock-out breaks this limit.
+        let limits = vec![(Figure::Overtaken, Amount::Unbounded)];
+        let has_none =
+            |own: &Fairness| own.ports.iter().all(|port| port.is_locked_out == Some(false));
+        let ((_, [request, grant]), part) =
+            self.posed(self.located.scope, self.located.reading.counting());
+        let alone =
+            FairnessQuestion { limits: limits.clone(), ..FairnessQuestion::new(request, grant) };
+        if checker.fairness(&self.machine_of(part), &alone).is_ok_and(|own| has_none(&own)) {
+            entry.is_lock_out_open = false;
+            return;
+        }
+        let in_place = FairnessQuestion { limits, ..entry.question.clone() };
+        let Ok(fairness) = checker.fairness(&self.top.machine, &in_place) else { return };
+        entry.is_lock_out_open = !has_none(&fairness);
+        if fairness.lock_out.is_some() {
+            (entry.standing, entry.flags) = (Standing::Locks, self.top.flags(&in_place));
+            (entry.question, entry.fairness) = (in_place, Some(fairness.into()));
+        }
+    }
+
     fn record_proof(
         &self,
         scope: usize,

@@ -4,10 +4,11 @@ use super::block::Block;
 use super::{Top, standing_of};
 use crate::answer::{Amount, Fairness, Figure, PortFigures, Scanned, Standing, Worst};
 use crate::checker::{Checker, FairnessQuestion};
-use crate::error::Result;
+use crate::error::{Result, Topic};
 use crate::logic::Lit;
 use crate::protocol::Handshake;
 use crate::spec::Client;
+use crate::tuning::scan::TICKS_FOR_LOST_ANSWERS;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -103,6 +104,16 @@ fn share_of(all: &Fairness, port: usize) -> Fairness {
     own
 }
 
+/// The handshakes of `entry` and its rivals, in the order of its question.
+fn rivals_of<'a>(entry: &Scanned, all: &'a [Handshake]) -> Vec<&'a Handshake> {
+    let named = |client: &Client| all.iter().find(|own| own.client.name == client.name);
+    entry.question.clients.iter().filter_map(named).collect()
+}
+
+fn answers(top: &Top, rivals: &[&Handshake]) -> Vec<Client> {
+    rivals.iter().filter_map(|own| own.answers(top.promises.most_open())).collect()
+}
+
 /// A master that has as many requests open as it may asks no more, so its wait would not show that the
 /// answers never come. This looks for that among `entries`, which are rivals among `all`.
 pub(super) fn look_for_lost_answers(
@@ -110,10 +121,8 @@ pub(super) fn look_for_lost_answers(
     (top, all): (&Top, &[Handshake]),
     leads: Vec<Worst>,
     entries: &mut [Scanned],
-) -> Result<()> {
-    let answer =
-        |client: &Client| all.iter().find(|own| own.client.name == client.name)?.answer.clone();
-    let answers = entries[0].question.clients.iter().filter_map(answer).collect_vec();
+) {
+    let answers = answers(top, &rivals_of(&entries[0], all));
     let may_lose_one = |own: &&mut Scanned| {
         let is_bounded = own.standing == Standing::Fair && !own.conditions.is_empty();
         (is_bounded || own.standing == Standing::Unknown)
@@ -122,9 +131,46 @@ pub(super) fn look_for_lost_answers(
     let entries = entries.iter_mut().filter(may_lose_one).collect_vec();
     let anew = |own: &&mut Scanned| top.entry(&own.name, question(top, answers.clone(), &own.name));
     let mut waits = entries.iter().map(anew).collect_vec();
-    decide(checker, top, leads, &mut waits)?;
-    entries.into_iter().zip(waits).filter(|own| own.1.is_a_fault()).for_each(|(entry, wait)| {
-        *entry = Scanned { is_allowed: entry.is_allowed, ..wait };
-    });
-    Ok(())
+    // What ends the look, such as that nobody else can ask, takes nothing from the faults that it has found.
+    _ = decide(checker, top, leads, &mut waits);
+    let is_out_of_time = checker.meter().has_time().is_err();
+    for (entry, wait) in entries.into_iter().zip(waits) {
+        if wait.is_a_fault() {
+            *entry = Scanned { is_allowed: entry.is_allowed, ..wait };
+        } else if is_out_of_time && wait.standing == Standing::Unknown {
+            // The clock must not turn a fault into a pass.
+            (entry.standing, entry.fairness) = (Standing::Unknown, None);
+        }
+    }
+}
+
+/// A priority is all that the user can intend, and none explains a wait that goes on while the rivals are silent.
+/// This decides that for `entry`, which starves and is allowed to, and looks briefly at its answers too.
+pub(super) fn look_for_a_lock(
+    checker: &Checker,
+    (top, all): (&Top, &[Handshake]),
+    entry: &mut Scanned,
+) {
+    let rivals = rivals_of(entry, all);
+    let others = rivals.iter().filter(|own| own.client.name != entry.name);
+    let silence = others.map(|own| format!(" & {}", own.silence)).join("");
+    let unrivalled = |checker: &Checker, mut clients: Vec<Client>| {
+        let own = clients.iter_mut().find(|own| own.name == entry.name)?;
+        own.request = format!("({}){silence}", own.request);
+        let mut wait = [top.entry(&entry.name, question(top, clients, &entry.name))];
+        let outcome = decide(checker, top, Vec::new(), &mut wait);
+        let [mut wait] = wait;
+        if outcome.is_err_and(|error| error.is_about(Topic::NobodyAsks)) {
+            wait.standing = Standing::Fair;
+        }
+        Some(wait)
+    };
+    let locks = |wait: &Scanned| wait.standing == Standing::Locks;
+    let wait = unrivalled(&checker.within(TICKS_FOR_LOST_ANSWERS), answers(top, &rivals))
+        .filter(locks)
+        .or_else(|| unrivalled(checker, rivals.iter().map(|own| own.client.clone()).collect()));
+    match wait {
+        Some(wait) if locks(&wait) => *entry = Scanned { is_allowed: true, ..wait },
+        wait => entry.is_lock_out_open = wait.is_none_or(|own| own.standing == Standing::Unknown),
+    }
 }

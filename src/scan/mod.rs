@@ -123,7 +123,7 @@ struct Scanner<'s> {
 impl Checker {
     /// Finds every arbiter of `design` and every master of its buses, and decides whether each is fair. The
     /// reset is inferred unless `options` have one. `on_verdict` gets what is known so far: first with no
-    /// entry, and then with each that is decided. All share the one timeout.
+    /// entry, and then with each that is decided or whose verdict changes. All share the one timeout.
     ///
     /// # Errors
     /// If an option does not fit the design, or if its hierarchy is not known.

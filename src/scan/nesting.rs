@@ -108,7 +108,9 @@ fn add(block: &Block, outer: Located, all: &mut Vec<Located>, bus_outputs: &FxHa
         let is_left_to_the_masters = (is_alike || feeds) && !answers.is_disjoint(bus_outputs);
         // Whatever an arbiter steers shows its contest too.
         let is_an_echo = feeds && !is_named && inner_requests != requests;
-        if inner_grants == grants || grants.is_subset(&inner.echoes) {
+        // A wire that was like the grant in a simulation may yet differ, so one that is called the grant is checked.
+        let is_called_its_grant = is_named && inner_requests == requests;
+        if inner_grants == grants || grants.is_subset(&inner.echoes) && !is_called_its_grant {
             return inner.echoes.extend(answers);
         } else if !inner.reading.is_stateless {
             // With the same requests, the logic around a sound arbiter may yet spoil it.

@@ -43,7 +43,8 @@ impl Scanner<'_> {
                 {
                     open.push(job);
                 }
-                for (position, entry) in positions.into_iter().zip(entries) {
+                for (position, mut entry) in positions.into_iter().zip(entries) {
+                    entry.is_lock_out_open |= job.arbiter.is_none() && entry.starves_as_allowed();
                     *self.scan.entry_at(position) = entry.clone();
                     if entry.standing != Standing::Unknown {
                         on_verdict(&self.scan, Some(&entry));
@@ -52,11 +53,39 @@ impl Scanner<'_> {
             }
             effort = effort.saturating_mul(EFFORT_FACTOR);
         }
-        if !open.is_empty() && self.scan.incomplete.is_none() {
+        self.look_for_locks(&jobs, on_verdict);
+        let is_open = |own: &Scanned| own.standing == Standing::Unknown;
+        if self.scan.entries().any(is_open) && self.has_time() && !open.is_empty() {
             self.scan.incomplete = Some(unknown(&Stop::Overtaken, &self.meter));
         }
         self.add_details(&jobs, &mut proofs);
         Ok(())
+    }
+
+    /// Who is allowed to starve may still not lock.
+    fn look_for_locks(
+        &mut self,
+        jobs: &[Job],
+        on_verdict: &mut impl FnMut(&Scan, Option<&Scanned>),
+    ) {
+        let all = jobs.iter().flat_map(|job| job.positions.iter().map(|&at| (job.arbiter, at)));
+        let is_open = |own: &Scanned| own.starves_as_allowed() && own.is_lock_out_open;
+        let open = all.filter(|own| is_open(self.scan.entry_at(own.1))).collect_vec();
+        for (turn, &(arbiter, position)) in open.iter().enumerate() {
+            let checker = self.with_a_share_of_the_time(open.len() - turn).within(LAST_EFFORT);
+            let entry = self.scan.entry_at(position);
+            match arbiter {
+                Some((domain, own)) => {
+                    self.domains[domain].subject(own).look_for_a_lock(&checker, entry)
+                }
+                None => {
+                    let Domain { top, masters, .. } = &self.domains[0];
+                    masters::look_for_a_lock(&checker, (top, masters), entry);
+                }
+            }
+            let fault = entry.is_a_fault().then(|| entry.clone());
+            on_verdict(&self.scan, fault.as_ref());
+        }
     }
 
     fn jobs(&self) -> Vec<Job> {
@@ -136,9 +165,8 @@ impl Scanner<'_> {
         let faults = self.scan.entries().filter_map(|own| own.fairness.as_deref());
         let faults = faults.filter(|own| own.keeps_limits == Some(false));
         let leads = faults.flat_map(|own| own.worst.first()).cloned().collect_vec();
-        // What keeps this look from an answer takes nothing from the verdicts.
         let look = |ticks: u64, entries: &mut [Scanned]| {
-            _ = masters::look_for_lost_answers(
+            masters::look_for_lost_answers(
                 &checker.within(ticks),
                 (top, masters),
                 leads.clone(),

@@ -19,6 +19,7 @@ mod interfaces;
 mod library;
 mod limits;
 mod manual;
+mod masters;
 mod mutants;
 mod progress;
 mod projects;

@@ -5,7 +5,7 @@ use crate::support::{Desk, Ran};
 use itertools::Itertools;
 use serde_json::Value;
 
-fn scan(desk: &Desk, arguments: &str) -> Value {
+pub fn scan(desk: &Desk, arguments: &str) -> Value {
     let ran = slang(desk, &format!("scan {arguments} --json"));
     serde_json::from_str(&ran.stdout).unwrap_or_else(|_| panic!("{ran:?}"))
 }
@@ -176,73 +176,6 @@ fn slang_takes_no_response_for_the_grant() {
     slang(&Desk::with("pick.v", design), "scan pick.v").exits(0).says("req -> gnt");
 }
 
-/// A write side of AXI4-Lite for each of two masters.
-fn two_writers(body: &str) -> Desk {
-    let ports = [0, 1].map(|n| {
-        format!("input s{n}_awvalid, s{n}_wvalid, s{n}_bready, output s{n}_awready, s{n}_wready, s{n}_bvalid")
-    });
-    let vectors = ["awvalid", "wvalid", "bready"]
-        .map(|own| format!("wire [1:0] {own} = {{s1_{own}, s0_{own}}};"));
-    let outputs = ["awready", "wready", "bvalid"]
-        .map(|own| format!("wire [1:0] {own}; assign {{s1_{own}, s0_{own}}} = {own};"));
-    let (ports, wires) = (ports.join(", "), [vectors, outputs].concat().join("\n"));
-    Desk::with(
-        "hub.sv",
-        format!("module hub(input clk, rst, {ports});\n{wires}\n{body}\nendmodule"),
-    )
-}
-
-fn masters(report: &Value) -> Vec<&str> {
-    report["masters"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|own| own["verdict"].as_str().unwrap())
-        .collect()
-}
-
-#[test]
-#[ignore = "needs a Yosys with read_slang"]
-fn slang_sees_a_master_starve_though_the_responses_come_too_early() {
-    let priority = "reg [1:0] owner, answered;
-      assign awready = owner == 0 ? awvalid & -awvalid : 0;
-      always @(posedge clk) owner <= rst ? 0 : awready | owner & ~(wvalid & wready);
-      always @(posedge clk) answered <= rst ? 0 : owner & (answered | bvalid & bready);";
-    for response in [
-        "assign bvalid = owner & wvalid, wready = owner & bready;",
-        "assign bvalid = owner & ~answered, wready = owner & answered;",
-    ] {
-        let desk = two_writers(&format!("{priority}\n{response}"));
-        assert_eq!(masters(&scan(&desk, "hub.sv --max-open 1")), ["fair", "starves"], "{response}");
-    }
-}
-
-/// The data of the writes is taken in the order of their addresses, which a queue keeps.
-const QUEUED: &str = "parameter SLOTS = 8;
-  reg last;
-  reg [3:0] head, tail;
-  reg order [0:SLOTS-1];
-  reg [1:0] owed;
-  wire [3:0] length = tail - head;
-  wire [1:0] first = length == 0 ? 0 : 1 << order[head % SLOTS];
-  assign awready = length == 4 ? 0 : awvalid == 3 ? {!last, last} : awvalid;
-  assign wready = first & ~owed, bvalid = owed;
-  always @(posedge clk) begin
-    if (awready != 0) {order[tail % SLOTS], tail, last} <= {awready[1], tail + 4'd1, awready[1]};
-    if ((wvalid & wready) != 0) head <= head + 1;
-    owed <= wvalid & wready | owed & ~bready;
-    if (rst) {last, head, tail, owed} <= 0;
-  end";
-
-#[test]
-#[ignore = "needs a Yosys with read_slang"]
-fn slang_proves_the_masters_behind_a_queue_unless_that_loses_entries() {
-    let desk = two_writers(QUEUED);
-    assert_eq!(masters(&scan(&desk, "hub.sv")), ["fair", "fair"]);
-    let report = scan(&desk, "hub.sv -P SLOTS=2");
-    assert!(masters(&report).iter().all(|own| ["locks", "starves"].contains(own)), "{report}");
-}
-
 #[test]
 #[ignore = "needs a Yosys with read_slang, and Icarus"]
 fn slang_has_a_fault_confirmed_though_the_data_is_undefined() {
@@ -255,4 +188,23 @@ fn slang_has_a_fault_confirmed_though_the_data_is_undefined() {
     slang(&desk, "scan pick.v --testbench tb.v").exits(1);
     desk.tool("iverilog", "-g2012 -s roundsym_testbench tb.v pick.v");
     assert!(desk.tool("vvp", "a.out").contains("PASS"));
+}
+
+#[test]
+#[ignore = "needs a Yosys with read_slang"]
+fn slang_checks_a_grant_that_is_masked_on_its_way_out() {
+    let design = "module turns(input clk, rst, input [1:0] req, output [1:0] gnt);
+      reg last;
+      assign gnt = req == 3 ? {!last, last} : req;
+      always @(posedge clk) last <= !rst && (gnt == 0 ? last : gnt[1]);
+    endmodule
+    module masked(input clk, rst, stall, input [1:0] req, output [1:0] gnt, take);
+      turns pick(.*);
+      assign take = stall ? 0 : gnt;
+    endmodule
+    module hub(input clk, rst, stall, input [1:0] req, output [1:0] gnt);
+      masked inner(.gnt(), .take(gnt), .*);
+    endmodule";
+    let report = scan(&Desk::with("hub.sv", design), "hub.sv --top hub");
+    assert_eq!(verdicts(&report), "=starves inner.pick=fair");
 }

@@ -265,6 +265,10 @@ impl<'l, 'p> Lane<'l, 'p> {
                 let (values, name) = (each(&inner[..])?, self.state_name(text));
                 Some(self.lowering.pending(&name, values[0], values[1]))
             }
+            Formula::Atom(Atom::Owed(inner, most, text)) => {
+                let (values, name) = (each(&inner[..])?, self.state_name(text));
+                Some(self.lowering.owed(&name, [values[0], values[1]], *most))
+            }
             Formula::Atom(Atom::Compare(sides, accepted)) => {
                 let [left, right] = [self.operand(&sides[0])?, self.operand(&sides[1])?];
                 Some(self.aig().is_ordered(&left, &right, accepted))

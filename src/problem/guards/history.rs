@@ -1,4 +1,4 @@
-//! The latches behind `past`, `stable` and `pending`. Each is low in the first step.
+//! The latches behind `past`, `stable`, `pending` and `owed`. Each is low in the first step.
 
 use super::lowering::{Built, Lowering};
 use super::scope::Bit;
@@ -45,6 +45,24 @@ impl Lowering<'_> {
         let next = circuit.aig.and(is_open, !ends);
         circuit.set_next(circuit.latches.len() - 1, &[next]);
         latch
+    }
+
+    /// Whether a count is positive that rises with `opens`, falls with `closes`, and stays from 0 to `most`.
+    pub fn owed(&mut self, name: &str, [opens, closes]: [Lit; 2], most: usize) -> Lit {
+        let circuit = &mut self.problem.circuit;
+        let (rises, falls) = (circuit.aig.and(opens, !closes), circuit.aig.and(closes, !opens));
+        let first = circuit.latches.len();
+        let latches =
+            (0..most).map(|count| circuit.add_latch(format!("{name} > {count}"), Some(false)));
+        let at_least: Vec<Lit> =
+            [Lit::TRUE].into_iter().chain(latches).chain([Lit::FALSE]).collect();
+        let next = |around: &[Lit]| {
+            let unless_it_rises = circuit.aig.mux(falls, around[2], around[1]);
+            circuit.aig.mux(rises, around[0], unless_it_rises)
+        };
+        let next: Vec<Lit> = at_least.windows(3).map(next).collect();
+        circuit.set_next(first, &next);
+        at_least[1]
     }
 
     /// A latch that holds `value` a step later.

@@ -102,6 +102,11 @@ impl<'p> Lowering<'p> {
                     self.pending(&label(text, port), values[0], values[1])
                 }))
             }
+            Atom::Owed(inner, most, text) => {
+                Ok(Condition::joined(&self.each(&inner[..])?, |port, values| {
+                    self.owed(&label(text, port), [values[0], values[1]], *most)
+                }))
+            }
         }
     }
 

@@ -222,7 +222,8 @@ fn omissions(scan: &Scan) -> Vec<String> {
         .unchecked
         .iter()
         .map(|(path, reason)| format!("{} was not searched in full: {reason}.", label(path)));
-    let open = scan.entries().filter(|own| own.standing == Standing::Fair && own.is_lock_out_open);
+    let passes = |own: &&Scanned| own.standing == Standing::Fair || own.starves_as_allowed();
+    let open = scan.entries().filter(passes).filter(|own| own.is_lock_out_open);
     let open = open.map(|own| {
         format!("It is not known whether a port of {} can be locked out.", scan.title_of(own))
     });

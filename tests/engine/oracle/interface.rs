@@ -17,6 +17,7 @@ pub enum Guard {
     /// Of a `Signal` or an `Indexed`.
     Stable(Box<Guard>),
     Pending(Box<Guard>, Box<Guard>),
+    Owed(Box<Guard>, Box<Guard>, usize),
     /// A whole bus, by the head and the tail of its names, against a number or else the port.
     Compare(String, String, &'static str, Option<usize>),
 }
@@ -42,6 +43,7 @@ impl Guard {
                 begins.holds(table, port, &steps[..then])
                     && (then..steps.len()).all(|since| !ends.holds(table, port, &steps[..since]))
             }),
+            Guard::Owed(..) => self.count(table, port, earlier) > 0,
             Guard::Compare(head, tail, operator, number) => {
                 let bit =
                     |at: usize| Guard::Own(head.clone(), tail.clone()).holds(table, at, steps);
@@ -70,6 +72,15 @@ impl Guard {
         }
     }
 
+    /// What an `Owed` has counted in `steps`.
+    fn count(&self, table: &Table, port: usize, steps: &[(Code, Code)]) -> usize {
+        let Guard::Owed(opens, closes, most) = self else { unreachable!() };
+        (1..=steps.len()).fold(0, |count, end| {
+            let one_if = |guard: &Guard| usize::from(guard.holds(table, port, &steps[..end]));
+            (count + one_if(opens)).saturating_sub(one_if(closes)).min(*most)
+        })
+    }
+
     pub fn reads_earlier_steps(&self) -> bool {
         match self {
             Guard::Signal(_) | Guard::Own(..) | Guard::Indexed(..) | Guard::Compare(..) => false,
@@ -77,7 +88,7 @@ impl Guard {
             Guard::And(a, b) | Guard::Or(a, b) => {
                 a.reads_earlier_steps() || b.reads_earlier_steps()
             }
-            Guard::Past(_) | Guard::Stable(_) | Guard::Pending(..) => true,
+            Guard::Past(_) | Guard::Stable(_) | Guard::Pending(..) | Guard::Owed(..) => true,
         }
     }
 
@@ -95,6 +106,11 @@ impl Guard {
                 let longer = [steps, &[(0, 0)]].concat();
                 let own = ports(table).map(|port| self.holds(table, port, &longer));
                 own.chain(begins.memory(table, steps)).chain(ends.memory(table, steps)).collect()
+            }
+            Guard::Owed(opens, closes, most) => {
+                let counts = ports(table).map(|port| self.count(table, port, steps));
+                let own = counts.flat_map(|count| (0..*most).map(move |level| count > level));
+                own.chain(opens.memory(table, steps)).chain(closes.memory(table, steps)).collect()
             }
             Guard::Not(inner) => inner.memory(table, steps),
             Guard::And(a, b) | Guard::Or(a, b) => {
@@ -135,6 +151,7 @@ impl fmt::Display for Guard {
             Guard::Indexed(head, _) => write!(f, "{}[port]", head.trim_end_matches(['[', '_'])),
             Guard::Stable(inner) => write!(f, "stable({inner})"),
             Guard::Pending(begins, ends) => write!(f, "pending({begins}, {ends})"),
+            Guard::Owed(opens, closes, most) => write!(f, "owed({opens}, {closes}, {most})"),
             Guard::Compare(head, _, operator, number) => {
                 let number = number.map_or("port".to_owned(), |number| format!("{number:#x}"));
                 write!(f, "{} {operator} {number}", head.trim_end_matches(['[', '_']))

@@ -57,7 +57,8 @@ pub fn guard(rng: &mut Rng, table: &Table, per_port: bool, depth: usize) -> Guar
         3 => Guard::And(part(rng), part(rng)),
         4 => Guard::Or(part(rng), part(rng)),
         5 => Guard::Past(part(rng)),
-        6 => Guard::Pending(part(rng), part(rng)),
+        6 if rng.bool() => Guard::Pending(part(rng), part(rng)),
+        6 => Guard::Owed(part(rng), part(rng), rng.usize(1..=3)),
         kind => {
             let side = pick(rng, &[&table.inputs, &table.outputs]);
             match (atom(rng, table, side, per_port), kind) {
