@@ -70,6 +70,8 @@ pub struct Scanned {
     pub group: Option<Arc<Group>>,
     /// The machine that the group is of.
     pub(crate) alone: Option<Arc<Machine>>,
+    /// Whether the question is about a master's answers, and not its requests.
+    pub(crate) is_about_answers: bool,
 }
 
 /// The verdict on an arbiter or a master.

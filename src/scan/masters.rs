@@ -136,7 +136,7 @@ pub(super) fn look_for_lost_answers(
     let is_out_of_time = checker.meter().has_time().is_err();
     for (entry, wait) in entries.into_iter().zip(waits) {
         if wait.is_a_fault() {
-            *entry = Scanned { is_allowed: entry.is_allowed, ..wait };
+            *entry = Scanned { is_allowed: entry.is_allowed, is_about_answers: true, ..wait };
         } else if is_out_of_time && wait.standing == Standing::Unknown {
             // The clock must not turn a fault into a pass.
             (entry.standing, entry.fairness) = (Standing::Unknown, None);
@@ -168,6 +168,7 @@ pub(super) fn look_for_a_lock(
     let locks = |wait: &Scanned| wait.standing == Standing::Locks;
     let wait = unrivalled(&checker.within(TICKS_FOR_LOST_ANSWERS), answers(top, &rivals))
         .filter(locks)
+        .map(|wait| Scanned { is_about_answers: true, ..wait })
         .or_else(|| unrivalled(checker, rivals.iter().map(|own| own.client.clone()).collect()));
     match wait {
         Some(wait) if locks(&wait) => *entry = Scanned { is_allowed: true, ..wait },

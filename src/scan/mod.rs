@@ -79,6 +79,7 @@ impl Top {
             fairness: None,
             group: None,
             alone: None,
+            is_about_answers: false,
         }
     }
 }

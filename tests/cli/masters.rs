@@ -95,6 +95,7 @@ fn slang_keeps_a_lost_answer_though_no_rival_can_ask() {
     for flags in ["", "--tie a_arvalid=0", "--always !a_arvalid", "--allow b.read"] {
         assert_eq!(masters(&scan(&desk, &format!("hub.sv {flags}"))), ["fair", "locks"], "{flags}");
     }
+    slang(&desk, "scan hub.sv").says("b.read: Its request is taken, and has no answer");
 }
 
 #[test]

@@ -29,7 +29,12 @@ pub(super) fn page(report: &ScanReport) -> Page {
     ]);
     for (entry, figures) in report.faults().take(MOST_TRACES) {
         let Some(worst) = figures.shown() else { continue };
-        page.say(format!("{}: {}", scan.title_of(entry), caption(figures.description(), worst)));
+        let caption = match entry.is_about_answers && !worst.is_lock_out {
+            true => "Its request is taken, and has no answer for as long as the loop repeats:"
+                .to_owned(),
+            false => caption(figures.description(), worst),
+        };
+        page.say(format!("{}: {caption}", scan.title_of(entry)));
         page.paragraphs.extend(short_trace(entry, figures.description(), worst));
         page.say(format!(
             "  roundsym fair {} {}",
@@ -64,8 +69,9 @@ fn short_trace(entry: &Scanned, description: &Description, worst: &Worst) -> Vec
     let rows = entry.question.clients.iter().enumerate().map(row);
     let rows = rows.filter(|row| row.1.iter().any(|&letter| letter != '.')).collect();
     let (svg, vcd) = (Setting::Svg, Setting::Vcd);
+    let served = if entry.is_about_answers { "answered" } else { "granted" };
     let key =
-        format!("  A port waits at w and is granted at G. `{svg}` and `{vcd}` give every signal.");
+        format!("  A port waits at w and is {served} at G. `{svg}` and `{vcd}` give every signal.");
     traces.outline(rows).into_iter().chain([vec![key]]).collect()
 }
 
