@@ -206,6 +206,8 @@ pub(crate) mod buses {
     /// The effort for showing that the bound on open requests is never reached, and for each look at
     /// whether the design breaks a rule. When it is spent, the condition stays or the warning is not given.
     pub const TICKS_FOR_A_RULE: u64 = 10_000_000;
+    /// Once a fault is known, the effort for one that keeps the usual rules too. It is lost if there is none.
+    pub const TICKS_FOR_A_USUAL_FAULT: u64 = 30_000_000;
 }
 
 /// The search for arbiters, and the verdicts on a whole block.

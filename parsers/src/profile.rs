@@ -121,12 +121,14 @@ pub enum Kind {
     Detail,
     /// It follows from the details, and stands in for them where they are left out.
     Implied,
+    /// Nobody promises it, and either side may break it. A trace that keeps it is easier to understand.
+    Usual,
 }
 
 impl Kind {
     /// Whether such a rule is the protocol's own.
     pub fn is_of_the_protocol(self) -> bool {
-        !matches!(self, Kind::Bound | Kind::Load)
+        !matches!(self, Kind::Bound | Kind::Load | Kind::Usual)
     }
 }
 
@@ -375,7 +377,8 @@ fn rule(block: &mut Block) -> Result<Rule> {
         Some(word) if word.text == "load" => Kind::Load,
         Some(word) if word.text == "detail" => Kind::Detail,
         Some(word) if word.text == "implied" => Kind::Implied,
-        Some(word) => return word.fault("`bound`, `load`, `detail` or `implied`"),
+        Some(word) if word.text == "usual" => Kind::Usual,
+        Some(word) => return word.fault("`bound`, `load`, `detail`, `implied` or `usual`"),
     };
     let source = block.take("source").map(|own| own.text.to_owned());
     Ok(Rule { side: side.side()?, text: text.text.to_owned(), source, kind, demand })

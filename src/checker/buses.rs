@@ -8,7 +8,7 @@ use crate::machine::Machine;
 use crate::model::Circuit;
 use crate::problem::{Applied, Clients};
 use crate::safety::can_happen;
-use crate::tuning::buses::{TICKS_BEFORE_A_ROUGH_TRY, TICKS_FOR_A_RULE};
+use crate::tuning::buses::{TICKS_BEFORE_A_ROUGH_TRY, TICKS_FOR_A_RULE, TICKS_FOR_A_USUAL_FAULT};
 use itertools::Itertools;
 use roundsym_parsers::profile::Side;
 use std::time::Instant;
@@ -24,6 +24,13 @@ impl Checker {
         let mut checker = self.clone();
         checker.budget.started.get_or_insert_with(Instant::now);
         let (mut fairness, clients) = checker.by_stages(machine, question)?;
+        if fairness.keeps_limits == Some(false)
+            && !question.wants_every_figure
+            && clients.buses.iter().any(|bus| bus.has_usual_rules)
+            && let Some(plainer) = checker.usual_fault(machine, question)
+        {
+            fairness = plainer;
+        }
         let circuit = fairness.machine.circuit();
         fairness.buses = clients.buses.iter().map(Applied::promises).collect();
         if !question.is_hasty {
@@ -92,6 +99,18 @@ impl Checker {
         } else {
             last
         })
+    }
+
+    /// An answer whose trace breaks a limit with nothing unusual on the buses, such as an error, if one comes quickly.
+    /// The trace is only a lead for the question as it was asked, so no figure rests on the usual rules.
+    fn usual_fault(&self, machine: &Machine, question: &FairnessQuestion) -> Option<Fairness> {
+        let fault = |checker: &Self, question: FairnessQuestion| {
+            let (fairness, _) = checker.by_stages(machine, &question).ok()?;
+            (fairness.keeps_limits == Some(false)).then_some(fairness)
+        };
+        let usual = FairnessQuestion { is_usual: true, is_hasty: true, ..question.clone() };
+        let leads = fault(&self.within(TICKS_FOR_A_USUAL_FAULT), usual)?.worst;
+        fault(self, FairnessQuestion { leads, ..question.clone() })
     }
 
     fn find_breaches(&self, circuit: &Circuit, applied: &[Applied], buses: &mut [BusPromises]) {

@@ -52,6 +52,8 @@ pub struct FairnessQuestion {
     pub(crate) wants_every_figure: bool,
     /// As in [`Terms`].
     pub(crate) is_rough: bool,
+    /// As in [`Terms`].
+    pub(crate) is_usual: bool,
     /// Whether little effort is to go into lock-outs once the limits are decided.
     pub(crate) is_hasty: bool,
     /// Traces of the same design that break a limit of a like question, and so may well lead to a fault.
@@ -100,7 +102,9 @@ impl FairnessQuestion {
 
     pub(super) fn terms(&self) -> Result<Terms> {
         match self.most_open() {
-            most_open @ 1..=MOST_OPEN => Ok(Terms { most_open, is_rough: self.is_rough }),
+            most_open @ 1..=MOST_OPEN => {
+                Ok(Terms { most_open, is_rough: self.is_rough, is_usual: self.is_usual })
+            }
             _ => Err(Error::usage(format!("`{}` must be from 1 to {MOST_OPEN}", Setting::MaxOpen))),
         }
     }

@@ -154,3 +154,31 @@ fn slang_lets_a_burst_end_though_it_states_no_length() {
         assert_eq!(masters(&scan(&Desk::with("hub.sv", design), "hub.sv")), ["fair"]);
     }
 }
+
+#[test]
+#[ignore = "needs a Yosys with read_slang"]
+fn slang_shows_a_fault_without_an_error_on_the_bus_where_there_is_one() {
+    let source = "module hub(input clk, rst, input [1:0] s_cyc, s_stb, output [1:0] s_ack, s_err,
+                             output m_cyc, m_stb, input m_ack, m_err);
+      reg [1:0] owner;
+      reg is_stuck;
+      wire [1:0] through = is_stuck ? 0 : owner;
+      assign m_cyc = |(through & s_cyc), m_stb = |(through & s_stb);
+      assign s_ack = m_ack ? through : 0, s_err = m_err ? through : 0;
+      always @(posedge clk) begin
+        if (!m_cyc) owner <= owner != 0 ? 0 : s_stb & -s_stb;
+        if (m_err) is_stuck <= 1;
+        if (rst) {owner, is_stuck} <= 0;
+      end
+    endmodule";
+    let desk = Desk::with("hub.sv", source);
+    let report = scan(&desk, "hub.sv");
+    assert_eq!(masters(&report), ["locks", "starves"]);
+    let has_an_error = |master: usize| {
+        report["masters"][master]["fairness"]["worst"]["wait"]["input"]
+            .to_string()
+            .contains("m_err")
+    };
+    assert_eq!([0, 1].map(has_an_error), [true, false]);
+    assert_eq!(masters(&scan(&desk, "hub.sv --allow s[1]")), ["locks", "locks"]);
+}

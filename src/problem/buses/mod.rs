@@ -22,6 +22,8 @@ pub(crate) struct Terms {
     /// Whether to leave out the details, the rules about inputs that the guards do not depend on, and the bits
     /// of ids that steer nothing. Fewer promises allow more traces, so a limit that is kept then is kept under all of them.
     pub is_rough: bool,
+    /// Whether the usual rules are imposed too. That hides traces, so it may only serve to find one.
+    pub is_usual: bool,
 }
 
 /// What came of one bus.
@@ -30,6 +32,8 @@ pub(crate) struct Applied {
     pub bus: Bus,
     /// The neighbours' rules that it has the signals for.
     pub promises: Vec<String>,
+    /// Whether a usual rule says something of it.
+    pub has_usual_rules: bool,
     /// When a ledger is full.
     pub is_at_the_bound: Lit,
     /// Each rule of the design's own side that is about single steps, with when it is broken.
@@ -56,6 +60,7 @@ impl Problem {
             let mut applied = Applied {
                 bus: bus.clone(),
                 promises: Vec::new(),
+                has_usual_rules: false,
                 is_at_the_bound: Lit::FALSE,
                 breaches: Vec::new(),
             };
@@ -66,6 +71,10 @@ impl Problem {
                     if terms.is_rough { &[Kind::Detail, Kind::Load] } else { &[Kind::Implied] };
                 for rule in bus.profile.rules.iter().filter(|rule| !left_out.contains(&rule.kind)) {
                     match lane.rule(rule) {
+                        Some(built) if rule.kind == Kind::Usual && built.says_something() => {
+                            applied.has_usual_rules = true;
+                            pending.extend(terms.is_usual.then_some((rule, built)));
+                        }
                         Some(built) if rule.side == bus.neighbour && built.says_something() => {
                             applied
                                 .promises
