@@ -29,9 +29,8 @@ pub(super) fn page(report: &ScanReport) -> Page {
     ]);
     for (entry, figures) in report.faults().take(MOST_TRACES) {
         let Some(worst) = figures.shown() else { continue };
-        let caption = match entry.is_about_answers && !worst.is_lock_out {
-            true => "Its request is taken, and has no answer for as long as the loop repeats:"
-                .to_owned(),
+        let caption = match entry.is_about_answers {
+            true => lost_answer(worst),
             false => caption(figures.description(), worst),
         };
         page.say(format!("{}: {caption}", scan.title_of(entry)));
@@ -49,6 +48,14 @@ pub(super) fn page(report: &ScanReport) -> Page {
         ));
     }
     page
+}
+
+fn lost_answer(worst: &Worst) -> String {
+    let when = match worst.is_lock_out {
+        true => format!("from step {} on, whatever the inputs do", worst.from + 1),
+        false => "for as long as the loop repeats".to_owned(),
+    };
+    format!("Its request is taken, and has no answer {when}:")
 }
 
 /// The signals if they are few, and otherwise only what each port does.
